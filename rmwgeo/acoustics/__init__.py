@@ -1,0 +1,1 @@
+"""The regulation as small pure functions. No GIS, no user files. Private."""
