@@ -1,0 +1,1 @@
+"""The layers and settings, their validation and repair. Private."""

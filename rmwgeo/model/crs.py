@@ -1,0 +1,131 @@
+"""Choosing one coordinate system with true metres, and bringing every layer into it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+from pyproj import CRS, Transformer
+
+from .._errors import InputError
+from .layer import Layer
+
+RD_NEW = 28992
+_NETHERLANDS = (3.2, 50.7, 7.3, 53.7)
+_STRETCH = 0.004  # under 0.02 dB
+_ASSIGN = 'Assign the right one in your GIS, or name it in a project file: crs = "EPSG:28992".'
+
+
+def parse_crs(text: Any) -> CRS:
+    try:
+        return CRS.from_user_input(text)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992."
+        ) from None
+
+
+def _horizontal(crs: CRS) -> CRS:
+    """The system without its heights, under its EPSG code if it is another spelling of one."""
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    if crs.is_projected and _is_rd(crs):
+        return CRS.from_epsg(RD_NEW)
+    code = crs.to_epsg()
+    return (CRS.from_epsg(code) if code else crs).to_2d()
+
+
+def _is_rd(crs: CRS) -> bool:
+    """ESRI writes RD New with other names and digits, so recognise it by what it does."""
+    if crs.ellipsoid is None or abs(crs.ellipsoid.semi_major_metre - 6377397.155) > 0.01:
+        return False
+    rd = CRS.from_epsg(RD_NEW)
+    own, true = (
+        Transformer.from_crs(c.geodetic_crs, c, always_xy=True).transform([4.0, 6.5], [51.5, 53.0])
+        for c in (crs, rd)
+    )
+    return bool(np.allclose(own, true, rtol=0, atol=0.05))
+
+
+def _is_true_metric(crs: CRS, longitude: float, latitude: float) -> bool:
+    if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+        return False
+    # Measured rather than asked: PROJ gives Web Mercator's scale on the sphere.
+    around = pyproj.Geod(ellps="WGS84").fwd([longitude] * 3, [latitude] * 3, [0, 0, 90], [0, 100, 100])
+    x, y = np.array(Transformer.from_crs(4326, crs, always_xy=True).transform(around[0], around[1]))
+    return bool((abs(np.hypot(x[1:] - x[0], y[1:] - y[0]) / 100 - 1) < _STRETCH).all())
+
+
+def _stated_crs(layer: Layer) -> CRS | None:
+    """The layer's system, or None after reporting why it cannot be believed."""
+    crs, bounds = layer.frame.crs, layer.frame.total_bounds
+    in_degrees = bool((abs(bounds) <= [180, 90, 180, 90]).all())
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        layer.remark("error", "missing-crs", f"The layer has no coordinate system (CRS). {_ASSIGN}")
+    elif crs.is_geographic and np.isfinite(bounds).all() and not in_degrees:
+        layer.remark(
+            "error", "wrong-crs", f"Its CRS, {crs.name}, is in degrees but its coordinates are not. {_ASSIGN}"
+        )
+    elif (
+        crs.is_projected and in_degrees and layer.name == "roads" and np.hypot(*(bounds[2:] - bounds[:2])) < 3
+    ):
+        layer.remark(
+            "error",
+            "wrong-crs",
+            f"Its CRS, {crs.name}, is in metres but its coordinates look like degrees. {_ASSIGN}",
+        )
+    else:
+        return _horizontal(crs)
+    return None
+
+
+def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
+    longitude, latitude = Transformer.from_crs(systems[0], 4326, always_xy=True).transform(*centre)
+    if not np.isfinite([longitude, latitude]).all():
+        raise InputError(f"The coordinates of the roads lie outside their CRS, {systems[0].name}. {_ASSIGN}")
+    if wanted:
+        crs = _horizontal(parse_crs(wanted))
+        if not _is_true_metric(crs, longitude, latitude):
+            raise InputError(
+                f"settings: crs = {wanted} does not give true metres here. Choose another, or leave it out."
+            )
+        return crs
+    west, south, east, north = _NETHERLANDS
+    rd = CRS.from_epsg(RD_NEW)
+    candidates = sorted(dict.fromkeys(systems), key=lambda crs: crs != rd)
+    candidates += [rd] * (west < longitude < east and south < latitude < north)
+    utm = (32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1
+    return next(
+        (crs for crs in candidates if _is_true_metric(crs, longitude, latitude)), None
+    ) or CRS.from_epsg(utm)
+
+
+def harmonise(layers: Sequence[Layer], wanted: str | None) -> CRS | None:
+    """Reproject the layers, of which the first decides. Those without a credible CRS are emptied, with an error."""
+    systems = [_stated_crs(layer) if len(layer) else None for layer in layers]
+    known = [(layer, crs) for layer, crs in zip(layers, systems, strict=True) if crs is not None]
+    placed = [(layer, crs) for layer, crs in known if np.isfinite(layer.frame.total_bounds).all()]
+    target = None
+    if placed:
+        centre = placed[0][0].frame.total_bounds.reshape(2, 2).mean(axis=0)
+        target = _choose([crs for _, crs in placed], centre, wanted)
+    for layer, crs in zip(layers, systems, strict=True):
+        if crs is None:
+            layer.keep(np.zeros(len(layer), bool))
+        elif target is not None:
+            _reproject(layer, crs, target)
+        layer.frame = layer.frame.set_crs(target, allow_override=True)
+    return target
+
+
+def _reproject(layer: Layer, crs: CRS, target: CRS) -> None:
+    axes = layer.frame.crs.axis_info
+    if len(axes) == 3 and (unit := axes[2].unit_conversion_factor) != 1:
+        layer.geometry = shapely.transform(
+            layer.geometry, lambda xyz: xyz * [1, 1, unit][: xyz.shape[1]], include_z=None
+        )
+        layer.remark("repair", "reprojected", f"Z was converted from {axes[2].unit_name} to metres.")
+    if crs != target:
+        layer.frame = layer.frame.set_crs(crs, allow_override=True).to_crs(target)
+        layer.remark("repair", "reprojected", f"Reprojected from {crs.name} to {target.name}.")

@@ -1,0 +1,207 @@
+"""A table under inspection: it reads its own columns and reports what is wrong with them."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import InputError, suggestion
+from .problems import Problems, Severity
+from .values import decimal_mark, numbers, switches, texts
+
+FILE, FEATURE = "_file", "_feature"
+"""Columns that say where a row came from."""
+_PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
+
+
+class Layer:
+    def __init__(
+        self, name: str, frame: pd.DataFrame, problems: Problems, file: str = "", decimal: str | None = None
+    ):
+        self.name, self.problems, self.file, self.decimal = name, problems, file, decimal
+        self.nodata: Sequence[float] = ()
+        if isinstance(frame, gpd.GeoDataFrame) and frame.geometry.name != "geometry":
+            frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
+        self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(
+            drop=True
+        )
+        if (twice := self.frame.columns[self.frame.columns.duplicated()]).size:
+            raise InputError(
+                f"{file or name}: two columns are called '{twice[0]}', letter case aside. Rename one."
+            )
+        if FILE not in self.frame:
+            self.frame[FILE] = file
+        if FEATURE not in self.frame:
+            self.frame[FEATURE] = np.array([f"#{n + 1}" for n in range(len(frame))], dtype=object)
+            self.identify("id")
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.frame[column].to_numpy()
+
+    def __setitem__(self, column: str, values: Any) -> None:
+        self.frame = self.frame.assign(**{column: values})
+
+    @property
+    def geometry(self) -> np.ndarray:
+        return np.asarray(self.frame["geometry"].array)
+
+    @geometry.setter
+    def geometry(self, shapes: np.ndarray) -> None:
+        self.frame = self.frame.set_geometry(
+            gpd.GeoSeries(shapes, index=self.frame.index, crs=self.frame.crs)
+        )
+
+    def identify(self, column: str) -> None:
+        """Let messages call the rows by this column, where it is filled."""
+        ids = self.text(column)
+        self.frame[FEATURE] = np.where(ids != "", ids, self[FEATURE])
+
+    def ids(self) -> np.ndarray:
+        """The id column, with the row's number where it is empty."""
+        ids = self.text("id")
+        return np.where(
+            ids != "", ids, np.array([label.lstrip("#") for label in self[FEATURE]], dtype=object)
+        )
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Go on with these rows, given as a mask or as numbers."""
+        self.frame = self.frame.iloc[rows].reset_index(drop=True)
+
+    def report(
+        self,
+        rows: Any,
+        severity: Severity,
+        code: str,
+        message: str,
+        column: str = "",
+        value: Any = None,
+        at: Any = None,
+    ) -> None:
+        """Report the rows of a mask or list. `value` has an entry for every row, `at` for each reported one."""
+        rows = np.asarray(rows)
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        if not len(rows):
+            return
+        chosen = self.frame.iloc[rows]
+        if value is None and column in self:
+            value = self[column]
+        shown = np.asarray(value)[rows] if value is not None else np.full(len(rows), "")
+        if at is None and "geometry" in self:
+            at = _places(self.geometry[rows])
+        spelled = [self.problems.spellings.get((self.name, file, column), column) for file in chosen[FILE]]
+        self.problems.add(
+            severity,
+            code,
+            self.name,
+            message,
+            file=chosen[FILE].to_numpy(object),
+            feature=chosen[FEATURE].to_numpy(object),
+            column=np.array(spelled, dtype=object),
+            value=texts(shown.round(3) if shown.dtype.kind == "f" else shown),
+            geometry=at,
+        )
+
+    def remark(self, severity: Severity, code: str, message: str, column: str = "") -> None:
+        """Report something about the layer as a whole."""
+        files = ", ".join(self.frame[FILE].unique()) or self.file
+        self.problems.add(severity, code, self.name, message, file=files, column=column)
+
+    def require(self, *alternatives: str, remedy: str = "Add it") -> bool:
+        """Whether one of the columns is there; an error if not."""
+        if len(self) and not any(column in self for column in alternatives):
+            others = [column for column in self.frame if column not in (FILE, FEATURE, "geometry")]
+            has = f" Its columns are: {', '.join(others[:30])}." if others else ""
+            self.remark(
+                "error", "missing-column", f"The column is missing.{has} {remedy}.", " or ".join(alternatives)
+            )
+            return False
+        return True
+
+    def text(self, column: str) -> np.ndarray:
+        return texts(self.frame[column]) if column in self else np.full(len(self), "", dtype=object)
+
+    def number(
+        self, column: str, default: Any = np.nan, low: float = -inf, high: float = inf, unit: str = ""
+    ) -> np.ndarray:
+        """A column as floats, with `default` where it is empty. Values that cannot be right are errors."""
+        if column not in self:
+            return np.broadcast_to(np.asarray(default, float), len(self)).copy()
+        values, bad, unclear = numbers(self.frame[column], self.decimal)
+        if unclear.any() and (
+            mark := decimal_mark(
+                self.frame.drop(columns=[FILE, FEATURE, "id", "geometry"], errors="ignore")
+                .to_numpy(object)
+                .ravel()
+            )
+        ):
+            values, bad, unclear = numbers(self.frame[column], mark)
+        values[np.isin(values, self.nodata)] = np.nan
+        self.report(
+            bad, "error", "not-a-number", "This is not a number. Write digits only, without a unit.", column
+        )
+        message = (
+            "It is unclear whether the mark separates decimals or thousands. Leave out thousands separators, "
+            'write more or fewer than three decimals, or name the decimal mark (decimal = "," in a project file).'
+        )
+        self.report(unclear, "error", "ambiguous-number", message, column)
+        outside = (values < low) | (values > high)
+        placeholder = np.isin(values, _PLACEHOLDERS) & outside
+        message = "This looks like a code for 'unknown'. Enter the value, or list the code under nodata in the project file."
+        self.report(placeholder, "error", "placeholder", message, column)
+        span = f"between {low:g} and {high:g}" if high < inf else f"at least {low:g}"
+        message = f"The value must be {span}{' ' + unit if unit else ''}. Check the value and its unit."
+        self.report(outside & ~placeholder, "error", "out-of-range", message, column)
+        return np.where(np.isnan(values) | outside, default, values)
+
+    def filled(self, column: str, low: float = -inf, high: float = inf, unit: str = "") -> np.ndarray:
+        """A column that needs a number in every row."""
+        values = self.number(column, np.nan, low, high, unit)
+        if self.require(column):
+            self.report(
+                np.isnan(values), "error", "missing-value", "The value is missing. Fill it in.", column
+            )
+        return values
+
+    def switch(self, column: str, default: Any) -> np.ndarray:
+        """A yes/no column."""
+        values, bad = switches(self.text(column)) if column in self else (np.full(len(self), np.nan), [])
+        self.report(bad, "error", "not-yes-or-no", "Write yes or no (ja or nee, 1 or 0).", column)
+        return np.where(np.isnan(values), default, values).astype(bool)
+
+    def choice(self, column: str, known: Iterable[str], default: str) -> np.ndarray:
+        """A column of words from a list, in lower case."""
+        known = list(known)
+        words = np.array([word.casefold() or default for word in self.text(column)], dtype=object)
+        for word in sorted(set(words) - {*known, default}):
+            self.report(
+                words == word,
+                "error",
+                "unknown-word",
+                f"'{word}' is not known. {suggestion(word, known)}",
+                column,
+            )
+            words[words == word] = default
+        return words
+
+
+def _places(shapes: np.ndarray) -> np.ndarray:
+    """A point on each shape, also where the shape is broken."""
+    places = np.full(len(shapes), None, dtype=object)
+    sound = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
+    places[sound] = shapely.point_on_surface(shapes[sound])
+    lines = sound & (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING)
+    places[lines] = shapely.line_interpolate_point(shapes[lines], 0.5, normalized=True)
+    xy, of = shapely.get_coordinates(np.where(sound, None, shapes), return_index=True)
+    finite = np.isfinite(xy).all(axis=1)
+    places[of[finite]] = shapely.points(xy[finite])
+    return shapely.force_2d(places)

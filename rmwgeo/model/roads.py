@@ -1,0 +1,234 @@
+"""Checking the roads, and their emission."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import suggestion
+from ..acoustics.editions import FAST_ROAD, HEAVY, MAIN_VEHICLES, VEHICLES, Edition
+from ..acoustics.emission import emission
+from ..acoustics.indicators import PERIODS
+from ..acoustics.maths import energy
+from ..acoustics.surface_table import REFERENCE
+from ..acoustics.surfaces import Surface, find_surface, surface_correction
+from . import limits
+from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
+from .layer import Layer
+from .settings import Settings
+from .terrain import Terrain
+from .traffic import check_flows, check_speeds
+
+OFF_GROUND = 1.0
+"""A road surface this many metres above the ground lies on a viaduct."""
+
+
+class Roads(NamedTuple):
+    layer: Layer
+    """Single 3D lines. Z is the road surface: absolute where the column `absolute` is set, else above ground."""
+    flow: np.ndarray
+    speed: np.ndarray
+    power: np.ndarray
+    """10^(L_E/10) per link, vehicle class, period and octave, without the gradient correction."""
+    surfaces: list[Surface]
+    """Per link."""
+
+
+def check_roads(
+    roads: Layer, settings: Settings, edition: Edition, known: Sequence[Surface], terrain: Terrain
+) -> Roads:
+    clean(roads, 1)
+    roads["id"] = roads.ids()
+    _check_cross_section(roads)
+    _check_heights(roads, settings.road_z, terrain)
+    flow = check_flows(roads, roads["lanes"])
+    speed = check_speeds(roads, flow)
+    keep = _without_duplicates(roads, flow, speed)
+    roads.keep(keep)
+    flow, speed = flow[keep], speed[keep]
+    _name_roads(roads)
+    roads["fast"] = speed[:, 0, 0] >= FAST_ROAD
+
+    power = np.zeros((*flow.shape, 8))
+    surfaces = _check_surfaces(roads, known, settings.edition)
+    roads["surface"] = [surface.code for surface in surfaces]
+    roads["porous"] = np.array([surface.porous and edition.porous_ground for surface in surfaces], bool)
+    for surface in {surface.code: surface for surface in surfaces}.values():
+        rows = roads["surface"] == surface.code
+        tyres = (
+            surface.tyre_reduction
+            * roads["fast"][rows]
+            * (edition.tyre_correction and settings.tyre_correction)
+        )
+        for m, vehicle in enumerate(VEHICLES):
+            level = emission(edition.vehicles[vehicle], flow[rows, m], speed[rows, m])
+            level += surface_correction(surface, vehicle, speed[rows, m], speed[rows, 0])
+            power[rows, m] = energy(level - tyres[:, None, None] * (vehicle in MAIN_VEHICLES))
+            _report_surface(roads, rows[:, None] & (flow[:, m] > 0), speed[:, m], surface, vehicle)
+    for m, vehicle in enumerate(VEHICLES):
+        low, high = edition.vehicles[vehicle].speeds
+        message = f"The emission formula holds from {low:g} to {high:g} km/h; the speed was used as given."
+        _report_speeds(roads, flow[:, m] > 0, speed[:, m], (low, high), vehicle, "speed-range", message)
+    return Roads(roads, flow, speed, power, surfaces)
+
+
+def traffic_columns(roads: Roads) -> dict[str, np.ndarray]:
+    """The hourly counts and speeds that were used, for the classes that have traffic."""
+    return {
+        f"{letter}_{vehicle}_{period}": values[:, m, n]
+        for letter, values in (("q", roads.flow), ("v", np.where(roads.flow > 0, roads.speed, np.nan)))
+        for m, vehicle in enumerate(VEHICLES)
+        for n, period in enumerate(PERIODS)
+        if vehicle in MAIN_VEHICLES or roads.flow[:, m].any()
+    }
+
+
+def _check_cross_section(roads: Layer) -> None:
+    lanes = roads.number("lanes", 1, 1, limits.LANES)
+    roads.report(
+        lanes % 1 != 0, "error", "out-of-range", "The number of lanes must be whole. Correct it.", "lanes"
+    )
+    roads["lanes"] = lanes.astype(int)
+    roads["lane_width"] = roads.number("lane_width", 3.5, 0.5, 20, "m")
+    roads["width"] = np.maximum(roads.number("width", 0, 0, 200, "m"), roads["lanes"] * roads["lane_width"])
+    roads["oneway"] = roads.switch("oneway", False)
+    roads["gradient"] = roads.number("gradient", np.nan, -40, 40, "%")
+
+
+def _check_heights(roads: Layer, setting: str | None, terrain: Terrain) -> None:
+    modes, has_z = stated_z_modes(roads, setting)
+    elevation = roads.number("elevation", 0, -100, 200, "m above the ground")
+    open_question = (modes == "") & has_z
+    choose = 'Say how to read it: road_z = "absolute", "relative" (above the ground) or "ignore"; --road-z as a flag.'
+    if open_question.any() and terrain.given:
+        xyz, owner = shapely.get_coordinates(roads.geometry, include_z=True, return_index=True)
+        buried = np.unique(owner[open_question[owner] & (xyz[:, 2] < terrain.height(xyz) - OFF_GROUND)])
+        roads.report(
+            buried,
+            "error",
+            "road-z",
+            f"As an absolute height, the line's Z lies under the terrain. {choose}",
+            "Z",
+        )
+        if not len(buried):
+            roads.remark(
+                "assumption",
+                "road-z",
+                f"The lines' Z was read as the absolute height of the road surface. {choose}",
+                "Z",
+            )
+            modes[open_question] = "absolute"
+    elif open_question.any():
+        roads.remark(
+            "warning",
+            "road-z",
+            f"The lines have a Z, which was ignored because there is no terrain. {choose}",
+            "Z",
+        )
+    from_z = np.isin(modes, ("absolute", "relative"))
+    message = "The line's Z gives the height, so this column was not used."
+    roads.report(from_z & (elevation != 0), "assumption", "road-z", message, "elevation")
+    if (modes == "absolute").any() and not terrain.given:
+        roads.remark(
+            "assumption",
+            "no-terrain",
+            "There is no terrain, so absolute heights count from a ground level of 0.",
+            "Z",
+        )
+    roads.geometry = with_z(roads.geometry, from_z, np.where(from_z, 0, elevation))
+    roads["absolute"] = modes == "absolute"
+
+
+def _without_duplicates(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    traffic = np.array([q.tobytes() + v.tobytes() for q, v in zip(flow, speed, strict=True)], dtype=object)
+    same, either_way = (traffic, roads.text("surface"), roads["lanes"]), shapely.normalize(roads.geometry)
+    twice = repeats(roads, roads.geometry, *same)
+    turned = repeats(roads, either_way, *same) & ~twice & ~roads["oneway"]
+    roads.report(
+        twice,
+        "repair",
+        "duplicate-road",
+        "An earlier road has the same line and traffic; this copy was left out.",
+    )
+    message = (
+        "An earlier road has the same traffic on the same line, drawn the other way. "
+        "Delete the copy, or set oneway = 1 on both if each carries one direction."
+    )
+    roads.report(turned, "error", "duplicate-road", message)
+    message = "An earlier road lies on the same line; the traffic of both counts. Delete one if it is a copy."
+    roads.report(repeats(roads, either_way) & ~twice & ~turned, "warning", "shared-line", message)
+    return ~twice
+
+
+def _name_roads(roads: Layer) -> None:
+    """Number the roads in law: links of one name, and nameless links that join up."""
+    names = roads.text("name")
+    nameless = names == ""
+    if nameless.any():
+        chain = joined_end_to_end(roads.geometry[nameless])
+        first = np.flatnonzero(nameless)[np.unique(chain, return_index=True)[1]]
+        labels = pd.Series([f"unnamed {id}" for id in roads["id"][first]])
+        count = labels.groupby(labels).cumcount()
+        names[nameless] = labels.where(count == 0, labels + "." + count.astype(str)).to_numpy(object)[chain]
+        message = "Links without a name count as one road in law where they join up. Name them for valid legal values."
+        roads.remark("assumption", "unnamed-roads", message, "name")
+    roads["road"], _ = pd.factorize(
+        np.array([" ".join(name.casefold().split()) for name in names], dtype=object)
+    )
+    roads["name"] = names[np.unique(roads["road"], return_index=True)[1]][roads["road"]]
+
+
+def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> list[Surface]:
+    names, found = roads.text("surface"), {"": REFERENCE}
+    for name in sorted(set(names) - {""}):
+        surface = find_surface(name, known, edition)
+        found[name] = surface or REFERENCE
+        if surface is None:
+            hint = suggestion(name, [word for s in known for word in (s.code, s.name, *s.aliases)])
+            message = f"'{name}' is not a known surface. {hint} `rmwgeo surfaces` lists them."
+            roads.report(names == name, "error", "unknown-surface", message, "surface")
+        elif edition not in surface.editions:
+            message = (
+                f"The correction of {surface.code} was derived for edition {' and '.join(surface.editions)}. It was used "
+                f"as given under edition {edition}, whose reference differs; choose its own edition for a legal study."
+            )
+            roads.report(names == name, "warning", "surface-edition", message, "surface")
+        if surface and surface.broadband:
+            message = f"{surface.code} is indicative: one value for all octaves and classes, known at a few speeds only."
+            roads.report(names == name, "warning", "indicative-surface", message, "surface")
+    return [found[name] for name in names]
+
+
+def _report_speeds(
+    roads: Layer,
+    busy: np.ndarray,
+    speed: np.ndarray,
+    valid: tuple[float, float],
+    vehicle: str,
+    code: str,
+    message: str,
+) -> None:
+    outside = busy & ((speed < valid[0]) | (speed > valid[1]))
+    roads.report(
+        outside.any(axis=1),
+        "warning",
+        code,
+        message,
+        f"v_{vehicle}",
+        speed[np.arange(len(speed)), outside.argmax(axis=1)],
+    )
+
+
+def _report_surface(
+    roads: Layer, busy: np.ndarray, speed: np.ndarray, surface: Surface, vehicle: str
+) -> None:
+    low, high = surface.speeds(vehicle)
+    beyond = "the nearest known value was used" if surface.broadband else "the speed was used as given"
+    message = f"The correction of {surface.code} holds from {low:g} to {high:g} km/h; {beyond}."
+    _report_speeds(roads, busy, speed, (low, high), vehicle, "surface-speed", message)
+    if (surface.corrections or surface.broadband) and vehicle not in surface.corrections:
+        unknown = vehicle == "mf" or (vehicle in ("lv", *HEAVY) and not surface.broadband)
+        message = f"{surface.code} has no correction for {vehicle}, so that class counts as on the reference surface."
+        roads.report(busy.any(axis=1) & unknown, "assumption", "surface-class", message, "surface")

@@ -1,0 +1,42 @@
+"""The layers and the columns that each may have."""
+
+from ..acoustics.editions import VEHICLES
+from ..acoustics.indicators import PERIODS
+from ..acoustics.maths import OCTAVE_NAMES
+
+SHARED_VEHICLES = ("lv", "mv", "zv", "mf")
+"""The classes that a daily total can be divided over."""
+
+
+def _per_period(*stems: str) -> list[str]:
+    return [f"{stem}_{period}" for stem in stems for period in PERIODS]
+
+
+_SPEEDS = [f"v_{vehicle}" for vehicle in VEHICLES]
+_SHARES = [f"pct_{vehicle}" for vehicle in SHARED_VEHICLES]
+
+NUMBERS = {
+    "roads": (
+        *_per_period(*(f"q_{vehicle}" for vehicle in VEHICLES), "q_all", "q_hv", "pct", *_SPEEDS, *_SHARES),
+        *("q_24h", *_SPEEDS, *_SHARES, "lanes", "lane_width", "width", "elevation", "gradient"),
+    ),
+    "buildings": ("height", "top", "base", "storeys", "dwellings", "residents"),
+    "screens": (
+        *("height", "top", "elevation", "cp", "angle", "tilt", "insulation", "alpha", "alpha_l", "alpha_r"),
+        *(f"{stem}_{octave}" for stem in ("alpha", "alphal", "alphar") for octave in OCTAVE_NAMES),
+    ),
+    "ground": ("b",),
+    "receivers": ("height", "azimuth"),
+    "junctions": ("q", "order"),
+    "obstacles": (),
+    "terrain": ("z",),
+}
+ROLES = tuple(NUMBERS)
+_WORDS = {
+    "roads": ("name", "surface", "oneway", "z_mode"),
+    "screens": ("kind", "z_mode"),
+    "ground": ("cover",),
+    "junctions": ("balanced", "green_wave", "signals", "road"),
+    "obstacles": ("road",),
+}
+COLUMNS = {role: ("id", *_WORDS.get(role, ()), *NUMBERS[role]) for role in ROLES}

@@ -1,0 +1,171 @@
+"""Traffic in the three forms that models give it, turned into vehicles per hour and speeds."""
+
+import re
+
+import numpy as np
+
+from .._errors import suggestion
+from ..acoustics.editions import VEHICLES
+from ..acoustics.indicators import HOURS, PERIODS
+from .layer import Layer
+from .schema import NUMBERS, SHARED_VEHICLES
+
+_BUSY_LANE = 2500.0  # vehicles an hour; a plausibility check, not an acoustic figure
+_BUSIEST_LINK = 12_000.0
+
+
+def _periods(
+    roads: Layer, stem: str, default: np.ndarray | float = np.nan, high: float = np.inf
+) -> np.ndarray:
+    return np.column_stack([roads.number(f"{stem}_{period}", default, 0, high) for period in PERIODS])
+
+
+def _as_fractions(
+    roads: Layer, total: np.ndarray, used: np.ndarray, margin: float, column: str, what: str
+) -> np.ndarray:
+    """The divisor that turns shares into fractions: 100 for percentages, 1 if they are fractions already."""
+    percent, fraction = abs(total - 100) <= margin, abs(total - 1) <= margin / 100
+    roads.report(
+        used & fraction,
+        "assumption",
+        "fractions",
+        f"{what} add up to 1 and were read as fractions.",
+        column,
+        total,
+    )
+    message = (
+        f"{what} must add up to 100; in brackets is their sum. Correct them or fill in the missing ones."
+    )
+    roads.report(used & ~percent & ~fraction, "error", "shares", message, column, total)
+    return np.where(fraction, 1.0, 100.0)
+
+
+def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
+    flow, used = np.zeros((len(roads), len(VEHICLES), 3)), daily > 0
+    hourly = np.nan_to_num(_periods(roads, "pct", high=100))
+    what = "The hourly percentages (12 × day + 4 × evening + 8 × night)"
+    hourly /= _as_fractions(roads, hourly @ HOURS, used, 3, "pct_d", what)[:, None]
+    shares = np.stack(
+        [_periods(roads, f"pct_{v}", roads.number(f"pct_{v}", np.nan, 0, 100), 100) for v in SHARED_VEHICLES],
+        axis=1,
+    )
+    for n, period in enumerate(PERIODS):
+        light, others, busy = shares[:, 0, n], np.nansum(shares[:, 1:, n], axis=1), used & (hourly[:, n] > 0)
+        rest = busy & np.isnan(light) & ~np.isnan(shares[:, 1:, n]).all(axis=1)
+        message = "Light vehicles have no share of their own: the others were read as percentages, and they got the rest."
+        roads.report(rest, "assumption", "light-share", message, f"pct_lv_{period}", others)
+        shares[rest, 0, n] = np.maximum(100 - others[rest], 0)
+        share = np.nan_to_num(shares[:, :, n])
+        scale = _as_fractions(
+            roads, share.sum(axis=1), busy, 1, f"pct_lv_{period}", "The shares of the vehicle classes"
+        )
+        flow[:, : len(SHARED_VEHICLES), n] = (np.nan_to_num(daily) * hourly[:, n] / scale)[:, None] * share
+    return flow
+
+
+def _from_total_and_heavy(roads: Layer, total: np.ndarray) -> np.ndarray:
+    flow, heavy = np.zeros((len(roads), len(VEHICLES), 3)), _periods(roads, "q_hv", 0.0)
+    for n, period in enumerate(PERIODS):
+        message = "There are more heavy vehicles than vehicles in all. Correct one of the two."
+        roads.report(heavy[:, n] > np.nan_to_num(total[:, n]), "error", "shares", message, f"q_hv_{period}")
+    if not np.isnan(total).all():
+        roads.remark(
+            "assumption", "heavy-as-zv", "Heavy vehicles (q_hv) count as zv, and the rest of q_all as lv."
+        )
+    flow[:, 0], flow[:, 2] = np.maximum(np.nan_to_num(total) - heavy, 0), heavy
+    return flow
+
+
+def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
+    """Vehicles per hour, with shape (roads, vehicle classes, periods)."""
+    known = [column for column in NUMBERS["roads"] if column.startswith("q_")]
+    for column in roads.frame:
+        if re.fullmatch(r"q_[a-z]+_[den]", column) and column not in known:
+            message = f"This looks like traffic of an unknown class, which would not count. {suggestion(column, known)}"
+            roads.remark("error", "unknown-column", message, column)
+    remedy = "Add it, or let `rmwgeo init` map your own column names in a project file"
+    complete = roads.require("q_lv_d", "q_24h", "q_all_d", remedy=remedy)
+
+    hourly = np.stack([_periods(roads, f"q_{vehicle}") for vehicle in VEHICLES], axis=1)
+    daily, total = roads.number("q_24h", np.nan, 0, 500_000, "vehicles a day"), _periods(roads, "q_all")
+    by_hour, by_day, by_total = (
+        ~np.isnan(hourly[:, 0]).all(axis=1),
+        ~np.isnan(daily),
+        ~np.isnan(total).all(axis=1),
+    )
+    message = (
+        "Traffic is given in more than one form; q_lv_d and its like came first, then q_24h, then q_all."
+    )
+    roads.report(by_hour.astype(int) + by_day + by_total > 1, "assumption", "two-forms", message)
+    derived = np.where(
+        by_day[:, None, None],
+        _from_daily_total(roads, np.where(by_hour, np.nan, daily)),
+        _from_total_and_heavy(roads, total),
+    )
+    flow = np.where(np.isnan(hourly), derived * ~by_hour[:, None, None], hourly)
+    if complete:
+        _check_plausible(roads, flow, hourly, by_hour, lanes)
+    return flow
+
+
+def _check_plausible(
+    roads: Layer, flow: np.ndarray, hourly: np.ndarray, by_hour: np.ndarray, lanes: np.ndarray
+) -> None:
+    per_period = flow.sum(axis=1)
+    silent = per_period.sum(axis=1) == 0
+    roads.report(silent, "warning", "no-traffic", "The road has no traffic and makes no sound.")
+    if len(roads) and silent.all():
+        roads.remark("error", "no-traffic", "No road has any traffic. Fill in the counts.", "q_lv_d")
+        return
+    for n, period in enumerate(PERIODS):
+        column = f"q_lv_{period}" if by_hour.any() else f"q_all_{period}" if "q_all_d" in roads else "q_24h"
+        if len(roads) and not per_period[:, n].any():
+            roads.remark(
+                "assumption",
+                "silent-period",
+                "No road has traffic in this period; Lden counts it as silent.",
+                column,
+            )
+        crowded = per_period[:, n] > _BUSY_LANE * np.maximum(lanes, 2)
+        absurd = crowded & (per_period[:, n] >= _BUSIEST_LINK)
+        message = "This looks like a daily total, not vehicles per hour. Put a daily total in q_24h; if it is right, give `lanes`."
+        roads.report(absurd, "error", "daily-total", message, column, per_period[:, n])
+        message = "This is more than its lanes carry in an hour. It was used as given; check that it is no daily total."
+        roads.report(crowded & ~absurd, "warning", "daily-total", message, column, per_period[:, n])
+        for m, vehicle in enumerate(VEHICLES):
+            gaps = by_hour & ~silent & np.isnan(hourly[:, m, n]) & (np.nansum(hourly[:, m, n]) > 0) & (m < 3)
+            roads.report(
+                gaps,
+                "assumption",
+                "empty-count",
+                "An empty count was read as no traffic.",
+                f"q_{vehicle}_{period}",
+            )
+
+
+def check_speeds(roads: Layer, flow: np.ndarray) -> np.ndarray:
+    """Speeds in km/h, with the shape of `flow`. Where there is no traffic they are merely positive."""
+    complete = roads.require("v_lv", "v_lv_d", remedy="Add the speed in km/h, or give it in a project file")
+    speed = np.empty_like(flow)
+    for m, vehicle in enumerate(VEHICLES):
+        general = roads.number(f"v_{vehicle}", np.nan, 0, 250, "km/h")
+        given = _periods(roads, f"v_{vehicle}", general, 250)
+        given = np.where(np.isnan(given), given[:, :1], given)
+        if m:
+            borrowed = (np.isnan(given) & (flow[:, m] > 0)).any(axis=1)
+            if borrowed.any():
+                message = "Where this class has no speed of its own, it drives as fast as light vehicles."
+                roads.remark("assumption", "speed-of-lv", message, f"v_{vehicle}")
+            given = np.where(np.isnan(given), speed[:, 0], given)
+        speed[:, m] = given
+        for n, period in enumerate(PERIODS):
+            column = next((c for c in (f"v_{vehicle}_{period}", f"v_{vehicle}") if c in roads), "v_lv")
+            standing = complete & ~(given[:, n] > 0) & (flow[:, m, n] > 0)
+            roads.report(
+                standing,
+                "error",
+                "no-speed",
+                "There is traffic but its speed is zero or missing. Give km/h.",
+                column,
+            )
+    return np.where(speed > 0, speed, 1.0)
