@@ -1,0 +1,1 @@
+"""Where to compute, how the work is divided, and what is made of the levels. Private."""

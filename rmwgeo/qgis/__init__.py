@@ -1,0 +1,1 @@
+"""The Processing scripts and their installer. Private."""

@@ -1,0 +1,1 @@
+"""From checked layers to arrays, and the two tracers that read them. Private."""

@@ -1,0 +1,76 @@
+"""exp, lg and arctan2 for packs, good to 2 parts in 10^7, and the formulas' registration with numba."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import types
+from numba.extending import overload, register_jitable
+
+from ...acoustics import maths, special_screens, transfer  # noqa: F401  (importing lists their formulas)
+from ...acoustics.maths import Value, maximum, minimum, sqrt, where
+from .. import scene  # noqa: F401
+from .pack import PACK, shift_left, shift_right
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so it can do without reference counts, which would dominate its time.
+OPTIONS = {"error_model": "numpy", "_nrt": False}
+_INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINE = _INNER | {"forceinline": True}
+_LN_2, _LN_10 = math.log(2), math.log(10)
+_ROUNDER = (
+    1.5 * 2.0**52 + 1023
+)  # adding this leaves the rounded value plus the exponent's bias in the low bits
+
+
+def inlined(function: _Function) -> _Function:
+    return cast(_Function, register_jitable(**_INLINE)(function))
+
+
+def compiled(function: _Function) -> _Function:
+    return cast(_Function, register_jitable(**_INNER)(function))
+
+
+def _exp(x: Value) -> Value:
+    x = maximum(x, -600.0)
+    biased = x * (1 / _LN_2) + _ROUNDER
+    r = x - (biased - _ROUNDER) * _LN_2
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
+    return series * shift_left(biased)
+
+
+def _lg(x: Value) -> Value:
+    exponent = shift_right(x * math.sqrt(2)) - 1023
+    power = shift_left(exponent + _ROUNDER)
+    s = (x - power) / (x + power)
+    q = s * s
+    return (exponent * _LN_2 + 2 * s * (1 + q * (1 / 3 + q * (1 / 5 + q * (1 / 7))))) * (1 / _LN_10)
+
+
+def _arctan2(y: Value, x: Value) -> Value:
+    low, high = minimum(abs(x), abs(y)), maximum(abs(x), abs(y))
+    t = low / maximum(high + sqrt(x * x + y * y), 1e-300)  # the tangent of half the angle
+    q = t * t
+    tail = 1 / 9 - q * (1 / 11 - q * (1 / 13 - q * (1 / 15)))
+    angle = 2 * t * (1 - q * (1 / 3 - q * (1 / 5 - q * (1 / 7 - q * tail))))
+    angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
+    angle = where(x < 0, math.pi - angle, angle)
+    return where(y < 0, -angle, angle)
+
+
+def _scalars(*kinds: Any) -> bool:
+    return all(isinstance(kind, types.Number) for kind in kinds)
+
+
+overload(maths.exp, jit_options=_INLINE, strict=False)(lambda x: _exp if x == PACK else None)
+overload(maths.lg, jit_options=_INLINE, strict=False)(lambda x: _lg if x == PACK else None)
+overload(maths.arctan2, jit_options=_INLINE, strict=False)(lambda y, x: _arctan2 if y == PACK else None)
+overload(maths.minimum, jit_options=_INLINE)(
+    lambda a, b: (lambda a, b: min(a, b)) if _scalars(a, b) else None
+)
+overload(maths.maximum, jit_options=_INLINE)(
+    lambda a, b: (lambda a, b: max(a, b)) if _scalars(a, b) else None
+)
+for _formula in maths.FORMULAS:
+    inlined(_formula)

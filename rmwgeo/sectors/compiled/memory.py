@@ -1,0 +1,73 @@
+"""What the kernel reads, and the scratch space in which it works."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..scene import Records
+from .index import Index
+from .pack import WIDTH
+
+AX, AY, AZ, BX, BY, BZ, EMITTER, DECK, POROUS = range(9)
+"""Rows of `Scratch.pieces`."""
+
+_LEG = np.dtype(
+    [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "start", "nx", "ny", "lowest")]
+    + [(name, "i8") for name in ("deck", "edges", "changes", "next")]
+)
+_HIT = np.dtype(
+    [(name, "f8") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
+    + [(name, "i4") for name in ("wall", "kind", "deck", "face")]
+)
+_CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft", "slope", "slope_x", "slope_y")])
+
+
+class World(NamedTuple):
+    """A scene with its indexes."""
+
+    lanes: Records
+    walls: Records
+    seams: Records
+    lane_index: Index
+    wall_index: Index
+    seam_index: Index
+    outlines: np.ndarray
+    """The ends of the walls, in columns."""
+    objects: np.ndarray
+    """Per object, its first wall and the one after its last."""
+    losses: np.ndarray
+
+
+class Scratch(NamedTuple):
+    """One thread's memory. The first four arrays have a row for each number of reflections."""
+
+    legs: Records
+    """The wedge, its mirror (distance, normal), the lowest mirror's top, and how far the lists are filled."""
+    hits: Records
+    changes: Records
+    reflection: np.ndarray
+    pieces: np.ndarray
+    seen: np.ndarray
+    found: np.ndarray
+    screening: np.ndarray
+    """Octave by path, as is `block`."""
+    block: np.ndarray
+    transfer: np.ndarray
+    """Per height and emitter, the transfer factor of each octave so far; then the same for end-on paths."""
+
+
+def allocate(world: World, reflections: int, heights: int, emitters: int, room: int) -> Scratch:
+    """Scratch with room for so many pieces, edges and ground changes in one leg."""
+    depth, items = reflections + 1, max(len(world.lanes), len(world.walls), len(world.seams)) + 1
+    return Scratch(
+        np.zeros(depth, _LEG),
+        np.empty((depth, room), _HIT),
+        np.empty((depth, room), _CHANGE),
+        np.zeros((depth, 8)),
+        np.zeros((POROUS + 1, room + WIDTH)),
+        np.zeros(items, np.bool_),
+        np.zeros(items, np.int32),
+        np.zeros((8, WIDTH)),
+        np.zeros((8, WIDTH)),
+        np.zeros((heights * emitters, 16)),
+    )

@@ -1,0 +1,58 @@
+"""Cutting lines into straight stretches that follow the terrain."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..model.geometry import ranks, segments
+from ..model.terrain import Terrain
+
+_SAMPLE = 2.0
+_TOLERANCE = 0.05
+_RAMP = 25.0
+
+
+class Stretches(NamedTuple):
+    """Parts of segments. The last three have a column for each end."""
+
+    segment: np.ndarray
+    share: np.ndarray
+    z: np.ndarray
+    ground: np.ndarray
+
+    def between(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The ends in plan, were the segments to run from a to b."""
+        start, along = a[self.segment, :2], (b - a)[self.segment, :2]
+        return start + self.share[:, :1] * along, start + self.share[:, 1:] * along
+
+
+def divide(a: np.ndarray, b: np.ndarray, longest: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    """Segment and end shares of equal parts that are no longer than given."""
+    count = np.maximum(np.ceil(np.hypot(*(b - a)[:, :2].T) / longest - 1e-6), 1).astype(int)
+    segment, rank = ranks(count)
+    return segment, np.column_stack([rank, rank + 1]) / count[segment, None]
+
+
+def drape(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain) -> Stretches:
+    """Stretches of 3D segments whose Z is absolute or above the ground."""
+    # A ramp is cut short, so that each stretch is either on the ground or on a viaduct.
+    segment, share = divide(a, b, np.where(abs(a[:, 2] - b[:, 2]) > 1, _RAMP, np.inf))
+    ground = np.zeros_like(share)
+    if terrain.given and len(a):
+        length = np.hypot(*(b - a)[:, :2].T)[segment] * (share[:, 1] - share[:, 0])
+        count = np.ceil(length / _SAMPLE - 1e-6).astype(int).clip(1)
+        part, rank = ranks(count + 1)
+        of, step = segment[part], rank / count[part]
+        at = share[part, 0] + step * (share[part, 1] - share[part, 0])
+        height = terrain.height(a[of] + at[:, None] * (b - a)[of])
+        # The share rides along as Z while distance and height are simplified.
+        profile = shapely.linestrings(np.column_stack([step * length[part], height, at]), indices=part)
+        start, end, part = segments(shapely.simplify(profile, _TOLERANCE, preserve_topology=False))
+        segment, share, ground = (
+            segment[part],
+            np.column_stack([start[:, 2], end[:, 2]]),
+            np.column_stack([start[:, 1], end[:, 1]]),
+        )
+    z = a[segment, 2:] + share * (b - a)[segment, 2:]
+    return Stretches(segment, share, np.where(absolute[segment, None], z, z + ground), ground)

@@ -1,0 +1,58 @@
+"""From ground areas and terrain to the lines where the ground changes."""
+
+import numpy as np
+import shapely
+
+from ..acoustics.ground import POROUS_GROUND
+from ..model.geometry import outlines, rank_by, segments, without_overlap, z_range
+from ..model.layer import Layer
+from ..model.roads import OFF_GROUND
+from ..model.terrain import Terrain, Triangles
+from .scene import SEAM, Records, records
+
+
+class Cover:
+    """The ground factor everywhere: the smaller area wins, and porous pavement wins over all."""
+
+    def __init__(self, ground: Layer, roads: Layer, default: float) -> None:
+        areas, owner = shapely.get_parts(ground.geometry, return_index=True)
+        size, soft = shapely.area(ground.geometry)[owner].round(6), ground["b"][owner]
+        aloft = ~roads["absolute"] & (z_range(roads.geometry)[0] > OFF_GROUND)
+        if (porous := roads["porous"] & ~aloft).any():
+            strips = shapely.buffer(
+                shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4
+            )
+            paved = shapely.get_parts(shapely.union_all(strips))
+            areas, size, soft = (
+                np.r_[areas, paved],
+                np.r_[size, np.zeros(len(paved))],
+                np.r_[soft, np.full(len(paved), POROUS_GROUND)],
+            )
+            message = "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
+            roads.remark("assumption", "porous-ground", message, "surface")
+        areas, _ = without_overlap(areas, rank_by(areas, size, soft))
+        self.default = default
+        self.areas, self.steps = areas[soft != default], soft[soft != default] - default
+        self.tree = shapely.STRtree(self.areas)
+
+    def factor(self, xy: np.ndarray) -> np.ndarray:
+        point, area = self.tree.query(shapely.points(xy), "within")
+        return self.default + np.bincount(point, self.steps[area], len(xy))
+
+    def seams(self) -> Records:
+        rings, area = outlines(self.areas)
+        a, b, ring = segments(rings)
+        # Where two areas share a border, their steps add up, often to nothing.
+        backward = (a[:, 0] > b[:, 0]) | ((a[:, 0] == b[:, 0]) & (a[:, 1] > b[:, 1]))
+        lines = np.where(backward[:, None], np.hstack([b[:, :2], a[:, :2]]), np.hstack([a[:, :2], b[:, :2]]))
+        lines, same = np.unique(lines, axis=0, return_inverse=True)
+        step = np.bincount(same.ravel(), np.where(backward, -1, 1) * self.steps[area[ring]], len(lines))
+        real = abs(step) > 1e-12
+        return records(SEAM, lines[real, :2], lines[real, 2:], soft=step[real])
+
+
+def terrain_seams(terrain: Terrain) -> Records:
+    if not isinstance(terrain, Triangles):
+        return np.zeros(0, SEAM)
+    a, b, change = terrain.folds()
+    return records(SEAM, a, b, slope_x=change[:, 0], slope_y=change[:, 1])

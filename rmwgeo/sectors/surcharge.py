@@ -1,0 +1,16 @@
+"""ΔL_OP per point and group of links. It depends on where the receiver is, not on the path."""
+
+import numpy as np
+
+from ..acoustics.surcharges import junction_surcharge, obstacle_surcharge
+from .scene import Records, Scene, group_count
+
+
+def surcharges(scene: Scene, points: Records) -> np.ndarray:
+    """The highest surcharge in dB, with shape (points, groups) (eq. 2.5)."""
+    sites = scene.sites
+    distance = np.hypot(points["x"][:, None] - sites["x"], points["y"][:, None] - sites["y"])
+    each = np.where(sites["obstacle"], obstacle_surcharge(distance), junction_surcharge(sites["q"], distance))
+    highest = np.zeros((len(points), group_count(scene)))
+    np.maximum.at(highest, (slice(None), sites["group"]), each)
+    return highest
