@@ -37,9 +37,7 @@ def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> 
     else:
         ground_level = ground
     both = abs(top - ground_level - height) > 0.5
-    buildings.report(
-        both, "assumption", "height-and-top", "Height and top disagree; the height was used.", "height"
-    )
+    buildings.report(both, "assumption", "height-and-top", "Height and top disagree; the height was used.", "height")
     height = np.where(by_top, top - ground_level, height)
     by_storeys = np.isnan(height) & ~np.isnan(storeys)
     buildings.report(
@@ -79,9 +77,7 @@ def _near_misses(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     foreign = owner[corner] != other
     corner, other = corner[foreign], other[foreign]
     off = shapely.distance(corners[corner], outlines[other]) > 1e-6
-    pairs, first = np.unique(
-        np.sort(np.column_stack([owner[corner], other])[off], axis=1), axis=0, return_index=True
-    )
+    pairs, first = np.unique(np.sort(np.column_stack([owner[corner], other])[off], axis=1), axis=0, return_index=True)
     return pairs, corners[corner[off]][first]
 
 
@@ -106,13 +102,9 @@ def _remove_overlap(buildings: Layer) -> None:
     area = shapely.area(before)
     after, _ = without_overlap(before, rank_by(before, -buildings["top"].round(6), area.round(6)))
     gone = shapely.area(after) < 1e-4
-    message = (
-        "The footprint lies wholly under one that is as high or higher, and was left out with its dwellings."
-    )
+    message = "The footprint lies wholly under one that is as high or higher, and was left out with its dwellings."
     buildings.report(gone, "repair", "duplicate-building", message)
-    message = (
-        "The footprint overlaps another; the higher one kept the overlap. In brackets is the area in m²."
-    )
+    message = "The footprint overlaps another; the higher one kept the overlap. In brackets is the area in m²."
     lost = area - shapely.area(after)
     buildings.report(~gone & (lost > 1e-4), "repair", "overlap", message, value=lost)
     buildings.geometry = after

@@ -21,9 +21,7 @@ def parse_crs(text: Any) -> CRS:
     try:
         return CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
-        raise InputError(
-            f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992."
-        ) from None
+        raise InputError(f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992.") from None
 
 
 def _horizontal(crs: CRS) -> CRS:
@@ -42,8 +40,7 @@ def _is_rd(crs: CRS) -> bool:
         return False
     rd = CRS.from_epsg(RD_NEW)
     own, true = (
-        Transformer.from_crs(c.geodetic_crs, c, always_xy=True).transform([4.0, 6.5], [51.5, 53.0])
-        for c in (crs, rd)
+        Transformer.from_crs(c.geodetic_crs, c, always_xy=True).transform([4.0, 6.5], [51.5, 53.0]) for c in (crs, rd)
     )
     return bool(np.allclose(own, true, rtol=0, atol=0.05))
 
@@ -64,12 +61,8 @@ def _stated_crs(layer: Layer) -> CRS | None:
     if crs is None or not (crs.is_geographic or crs.is_projected):
         layer.remark("error", "missing-crs", f"The layer has no coordinate system (CRS). {_ASSIGN}")
     elif crs.is_geographic and np.isfinite(bounds).all() and not in_degrees:
-        layer.remark(
-            "error", "wrong-crs", f"Its CRS, {crs.name}, is in degrees but its coordinates are not. {_ASSIGN}"
-        )
-    elif (
-        crs.is_projected and in_degrees and layer.name == "roads" and np.hypot(*(bounds[2:] - bounds[:2])) < 3
-    ):
+        layer.remark("error", "wrong-crs", f"Its CRS, {crs.name}, is in degrees but its coordinates are not. {_ASSIGN}")
+    elif crs.is_projected and in_degrees and layer.name == "roads" and np.hypot(*(bounds[2:] - bounds[:2])) < 3:
         layer.remark(
             "error",
             "wrong-crs",
@@ -96,9 +89,7 @@ def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
     candidates = sorted(dict.fromkeys(systems), key=lambda crs: crs != rd)
     candidates += [rd] * (west < longitude < east and south < latitude < north)
     utm = (32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1
-    return next(
-        (crs for crs in candidates if _is_true_metric(crs, longitude, latitude)), None
-    ) or CRS.from_epsg(utm)
+    return next((crs for crs in candidates if _is_true_metric(crs, longitude, latitude)), None) or CRS.from_epsg(utm)
 
 
 def harmonise(layers: Sequence[Layer], wanted: str | None) -> CRS | None:

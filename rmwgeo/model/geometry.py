@@ -50,9 +50,9 @@ def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.arange(count)
     from scipy.sparse import coo_array, csgraph  # slow to import, and small models do without
 
-    return csgraph.connected_components(
-        coo_array((np.ones(len(first)), (first, second)), shape=(count, count)), False
-    )[1]
+    return csgraph.connected_components(coo_array((np.ones(len(first)), (first, second)), shape=(count, count)), False)[
+        1
+    ]
 
 
 def joined_end_to_end(lines: np.ndarray, within: np.ndarray | None = None) -> np.ndarray:
@@ -107,26 +107,20 @@ def rank_by(polygons: np.ndarray, *keys: np.ndarray) -> np.ndarray:
 def clean(layer: Layer, *dimensions: int) -> None:
     """Leave a layer with sound shapes of these dimensions: points and lines single, polygons valid."""
     if (vertices := int(shapely.get_num_coordinates(layer.geometry).sum())) > limits.VERTICES:
-        message = (
-            f"It has {vertices:,} vertices; the limit is {limits.VERTICES:,}. Clip or simplify the layer."
-        )
+        message = f"It has {vertices:,} vertices; the limit is {limits.VERTICES:,}. Clip or simplify the layer."
         layer.remark("error", "too-large", message)
         layer.keep(np.zeros(len(layer), bool))
     xyz, of = shapely.get_coordinates(layer.geometry, include_z=True, return_index=True)
     wild = np.zeros(len(layer), bool)
     wild[of[~(abs(xyz[:, :2]) < 1e8).all(axis=1)]] = True
-    layer.report(
-        wild, "error", "bad-coordinate", "A coordinate is not a finite place. Correct or delete the feature."
-    )
+    layer.report(wild, "error", "bad-coordinate", "A coordinate is not a finite place. Correct or delete the feature.")
     layer.keep(~wild)
 
     parts, owner = simple_parts(layer.geometry)
     fits = np.isin(shapely.get_dimensions(parts), dimensions)
     usable, other = (np.isin(np.arange(len(layer)), owner[chosen]) for chosen in (fits, ~fits))
     wanted = " or ".join(_KINDS[dimension] for dimension in dimensions)
-    layer.report(
-        ~usable & ~other, "repair", "empty-geometry", "The feature has no geometry and was left out."
-    )
+    layer.report(~usable & ~other, "repair", "empty-geometry", "The feature has no geometry and was left out.")
     layer.report(
         other & ~usable,
         "error",
@@ -145,9 +139,7 @@ def clean(layer: Layer, *dimensions: int) -> None:
 
 def _clean_polygons(layer: Layer) -> None:
     shapes = shapely.force_2d(layer.geometry)
-    layer.report(
-        ~shapely.is_valid(shapes), "repair", "invalid-polygon", "The outline crosses itself and was repaired."
-    )
+    layer.report(~shapely.is_valid(shapes), "repair", "invalid-polygon", "The outline crosses itself and was repaired.")
     layer.geometry = polygonal(shapes)
     flat = shapely.area(layer.geometry) < 1e-6
     layer.report(flat, "repair", "empty-geometry", "The feature has no area and was left out.")
@@ -160,9 +152,7 @@ def _clean_lines(layer: Layer) -> None:
     layer.keep(~dot)
     a, b, owner = segments(layer.geometry)
     stray = np.unique(owner[np.hypot(*(b - a)[:, :2].T) > limits.SEGMENT])
-    layer.report(
-        stray, "error", "bad-coordinate", "Two vertices lie over 100 km apart. Correct the stray one."
-    )
+    layer.report(stray, "error", "bad-coordinate", "Two vertices lie over 100 km apart. Correct the stray one.")
     layer.keep(~np.isin(np.arange(len(layer)), stray))
 
 

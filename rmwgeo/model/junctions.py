@@ -16,9 +16,7 @@ _VERGE = 10.0  # how far from the edge of a road a point may be drawn, m
 def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     """Per junction and road, the places from which the distance a of § 2.5.1 counts: x, y, q, road."""
     clean(junctions, 0)
-    junctions.require(
-        "q", "order", "signals", remedy="Give q from table 2.4, or order, balanced and green_wave"
-    )
+    junctions.require("q", "order", "signals", remedy="Give q from table 2.4, or order, balanced and green_wave")
     q, order = junctions.number("q", np.nan, 0, 1), junctions.number("order", np.nan, 1, 2)
     signals = junctions.switch("signals", True)
     open_case = signals & np.isnan(q)
@@ -31,12 +29,8 @@ def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
         "order" if "order" in junctions else "q",
     )
     message = "The junction was taken as balanced (gelijkwaardig), which gives the higher surcharge."
-    junctions.report(
-        open_case & (junctions.text("balanced") == ""), "assumption", "balanced", message, "balanced"
-    )
-    by_type = junction_factor(
-        order, junctions.switch("balanced", True), junctions.switch("green_wave", False)
-    )
+    junctions.report(open_case & (junctions.text("balanced") == ""), "assumption", "balanced", message, "balanced")
+    by_type = junction_factor(order, junctions.switch("balanced", True), junctions.switch("green_wave", False))
     junctions["q"] = signals * np.where(np.isnan(q), by_type, q)
 
     links, places = roads.layer, []
@@ -49,9 +43,7 @@ def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
             half = links["width"][np.setdiff1d(own, mine)].max(initial=0) / 2
             foot = shapely.get_point(shapely.shortest_line(line, centre), 0)
             cuts = shapely.get_coordinates(line.intersection(foot.buffer(half).boundary)) if half else []
-            places += [
-                (x, y, junctions["q"][n], road) for x, y in (cuts if len(cuts) else [(foot.x, foot.y)])
-            ]
+            places += [(x, y, junctions["q"][n], road) for x, y in (cuts if len(cuts) else [(foot.x, foot.y)])]
     return pd.DataFrame(places, columns=["x", "y", "q", "road"], dtype=float)
 
 
@@ -88,12 +80,12 @@ def _members(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int,
             own = own[np.isin(names[own], wanted)]
         else:
             reach = links["width"][own] / 2 + _VERGE
-            own = own[
-                distance <= (np.minimum(reach, distance.min(initial=np.inf) + 1) if nearest_only else reach)
-            ]
+            own = own[distance <= (np.minimum(reach, distance.min(initial=np.inf) + 1) if nearest_only else reach)]
         astray[n], off_speed[n] = not len(own), (roads.speed[own, 0, 0] != MODEL_SPEED).any()
         found.append((n, own))
-    message = "The point lies on no road and gives no surcharge. Move it onto its road, or name that in the column `road`."
+    message = (
+        "The point lies on no road and gives no surcharge. Move it onto its road, or name that in the column `road`."
+    )
     points.report(astray, "warning", "off-road", message)
     message = "The surcharge was made for 50 km/h; at this road's speed it needs further study (§ 8.5)."
     points.report(off_speed, "study", "surcharge-speed", message)

@@ -19,20 +19,14 @@ _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 
 
 class Layer:
-    def __init__(
-        self, name: str, frame: pd.DataFrame, problems: Problems, file: str = "", decimal: str | None = None
-    ):
+    def __init__(self, name: str, frame: pd.DataFrame, problems: Problems, file: str = "", decimal: str | None = None):
         self.name, self.problems, self.file, self.decimal = name, problems, file, decimal
         self.nodata: Sequence[float] = ()
         if isinstance(frame, gpd.GeoDataFrame) and frame.geometry.name != "geometry":
             frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
-        self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(
-            drop=True
-        )
+        self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(drop=True)
         if (twice := self.frame.columns[self.frame.columns.duplicated()]).size:
-            raise InputError(
-                f"{file or name}: two columns are called '{twice[0]}', letter case aside. Rename one."
-            )
+            raise InputError(f"{file or name}: two columns are called '{twice[0]}', letter case aside. Rename one.")
         if FILE not in self.frame:
             self.frame[FILE] = file
         if FEATURE not in self.frame:
@@ -57,9 +51,7 @@ class Layer:
 
     @geometry.setter
     def geometry(self, shapes: np.ndarray) -> None:
-        self.frame = self.frame.set_geometry(
-            gpd.GeoSeries(shapes, index=self.frame.index, crs=self.frame.crs)
-        )
+        self.frame = self.frame.set_geometry(gpd.GeoSeries(shapes, index=self.frame.index, crs=self.frame.crs))
 
     def identify(self, column: str) -> None:
         """Let messages call the rows by this column, where it is filled."""
@@ -69,9 +61,7 @@ class Layer:
     def ids(self) -> np.ndarray:
         """The id column, with the row's number where it is empty."""
         ids = self.text("id")
-        return np.where(
-            ids != "", ids, np.array([label.lstrip("#") for label in self[FEATURE]], dtype=object)
-        )
+        return np.where(ids != "", ids, np.array([label.lstrip("#") for label in self[FEATURE]], dtype=object))
 
     def keep(self, rows: np.ndarray) -> None:
         """Go on with these rows, given as a mask or as numbers."""
@@ -121,9 +111,7 @@ class Layer:
         if len(self) and not any(column in self for column in alternatives):
             others = [column for column in self.frame if column not in (FILE, FEATURE, "geometry")]
             has = f" Its columns are: {', '.join(others[:30])}." if others else ""
-            self.remark(
-                "error", "missing-column", f"The column is missing.{has} {remedy}.", " or ".join(alternatives)
-            )
+            self.remark("error", "missing-column", f"The column is missing.{has} {remedy}.", " or ".join(alternatives))
             return False
         return True
 
@@ -139,16 +127,12 @@ class Layer:
         values, bad, unclear = numbers(self.frame[column], self.decimal)
         if unclear.any() and (
             mark := decimal_mark(
-                self.frame.drop(columns=[FILE, FEATURE, "id", "geometry"], errors="ignore")
-                .to_numpy(object)
-                .ravel()
+                self.frame.drop(columns=[FILE, FEATURE, "id", "geometry"], errors="ignore").to_numpy(object).ravel()
             )
         ):
             values, bad, unclear = numbers(self.frame[column], mark)
         values[np.isin(values, self.nodata)] = np.nan
-        self.report(
-            bad, "error", "not-a-number", "This is not a number. Write digits only, without a unit.", column
-        )
+        self.report(bad, "error", "not-a-number", "This is not a number. Write digits only, without a unit.", column)
         message = (
             "It is unclear whether the mark separates decimals or thousands. Leave out thousands separators, "
             'write more or fewer than three decimals, or name the decimal mark (decimal = "," in a project file).'
@@ -156,7 +140,9 @@ class Layer:
         self.report(unclear, "error", "ambiguous-number", message, column)
         outside = (values < low) | (values > high)
         placeholder = np.isin(values, _PLACEHOLDERS) & outside
-        message = "This looks like a code for 'unknown'. Enter the value, or list the code under nodata in the project file."
+        message = (
+            "This looks like a code for 'unknown'. Enter the value, or list the code under nodata in the project file."
+        )
         self.report(placeholder, "error", "placeholder", message, column)
         span = f"between {low:g} and {high:g}" if high < inf else f"at least {low:g}"
         message = f"The value must be {span}{' ' + unit if unit else ''}. Check the value and its unit."
@@ -167,9 +153,7 @@ class Layer:
         """A column that needs a number in every row."""
         values = self.number(column, np.nan, low, high, unit)
         if self.require(column):
-            self.report(
-                np.isnan(values), "error", "missing-value", "The value is missing. Fill it in.", column
-            )
+            self.report(np.isnan(values), "error", "missing-value", "The value is missing. Fill it in.", column)
         return values
 
     def switch(self, column: str, default: Any) -> np.ndarray:

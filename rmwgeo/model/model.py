@@ -86,7 +86,7 @@ class Checked:
     """A polygon, or None for the default."""
 
 
-def _layer(role: str, frame: Any, problems: Problems) -> Layer:
+def as_layer(role: str, frame: Any, problems: Problems) -> Layer:
     if frame is None:
         frame = gpd.GeoDataFrame(geometry=[])
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
@@ -97,18 +97,14 @@ def _layer(role: str, frame: Any, problems: Problems) -> Layer:
 def check_model(model: Model, extras: Extras) -> Checked:
     """Check every layer and collect all problems, without stopping at the first."""
     settings, problems = model.settings, model._origin.problems.copy()
-    layers = {role: _layer(role, getattr(model, role), problems) for role in ROLES}
-    area = _layer("area", extras.area, problems)
+    layers = {role: as_layer(role, getattr(model, role), problems) for role in ROLES}
+    area = as_layer("area", extras.area, problems)
     crs = harmonise([*layers.values(), area], settings.crs)
     edition = EDITIONS[settings.edition]
     edition = replace(edition, vehicles={**edition.vehicles, **extras.vehicles})
     if extras.vehicles:
-        message = (
-            f"The emission numbers of {', '.join(extras.vehicles)} come from this file, not from the edition."
-        )
-        problems.add(
-            "assumption", "own-emission", "roads", message, file=str(getattr(settings.emission, "name", ""))
-        )
+        message = f"The emission numbers of {', '.join(extras.vehicles)} come from this file, not from the edition."
+        problems.add("assumption", "own-emission", "roads", message, file=str(getattr(settings.emission, "name", "")))
 
     links, buildings, screens = layers["roads"], layers["buildings"], layers["screens"]
     for layer in (*layers.values(), area):
@@ -149,9 +145,7 @@ def _area(layer: Layer, settings: Settings, roads: Layer) -> Any:
     if not isinstance(settings.area, tuple):
         clean(layer, 2)
         if settings.area is not None and not len(layer):
-            layer.remark(
-                "error", "no-area", f"{settings.area.name} holds no polygons. Draw the area to compute."
-            )
+            layer.remark("error", "no-area", f"{settings.area.name} holds no polygons. Draw the area to compute.")
         return shapely.union_all(layer.geometry) if len(layer) else None
     box = shapely.box(*settings.area)
     if len(roads) and box.distance(shapely.box(*roads.frame.total_bounds)) > settings.max_distance:

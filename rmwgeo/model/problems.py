@@ -33,9 +33,7 @@ class Problems:
             "layer": layer,
             "message": message,
         }
-        self._batches.append(
-            pd.DataFrame(row | {"geometry": None} | details, index=range(count), dtype=object)
-        )
+        self._batches.append(pd.DataFrame(row | {"geometry": None} | details, index=range(count), dtype=object))
 
     @property
     def has_errors(self) -> bool:
@@ -54,9 +52,7 @@ class Problems:
     def raise_errors(self) -> None:
         if self.has_errors:
             table = self.frame()
-            raise InputError(
-                "\n".join(describe(group) for group in grouped(table[table["severity"] == "error"]))
-            )
+            raise InputError("\n".join(describe(group) for group in grouped(table[table["severity"] == "error"])))
 
 
 def grouped(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -65,8 +61,7 @@ def grouped(table: pd.DataFrame) -> list[dict[str, Any]]:
     for _, rows in table.groupby(["severity", "code", "layer", "file", "message"], sort=False):
         features = rows[rows["feature"] != ""].drop_duplicates("feature")
         examples = [
-            f"{row.feature} ({row.value})" if row.value else row.feature
-            for row in features.head(5).itertuples()
+            f"{row.feature} ({row.value})" if row.value else row.feature for row in features.head(5).itertuples()
         ]
         columns = [column for column in rows["column"].unique() if column]
         first = {key: rows[key].iloc[0] for key in ("severity", "code", "layer", "file", "message")}

@@ -18,9 +18,7 @@ def bearing(direction: np.ndarray) -> np.ndarray:
     return np.degrees(np.arctan2(direction[:, 0], direction[:, 1])) % 360
 
 
-def check_receivers(
-    receivers: Layer, settings: Settings, buildings: Layer, roads: Layer, terrain: Terrain
-) -> None:
+def check_receivers(receivers: Layer, settings: Settings, buildings: Layer, roads: Layer, terrain: Terrain) -> None:
     """Leave one row per point and height, with `id`, `height`, `azimuth` and `indoors`."""
     clean(receivers, 0)
     receivers["id"] = receivers.ids()
@@ -30,9 +28,7 @@ def check_receivers(
     message = f"The point has no height; it was computed at {', '.join(f'{h:g}' for h in defaults)} m above the ground."
     receivers.report(missing, "assumption", "default-height", message, "height")
     if (np.nan_to_num(shapely.get_z(receivers.geometry)) != 0).any():
-        receivers.remark(
-            "assumption", "receiver-z", "The points' Z was ignored; `height` counts from the ground.", "Z"
-        )
+        receivers.remark("assumption", "receiver-z", "The points' Z was ignored; `height` counts from the ground.", "Z")
     receivers.geometry = shapely.force_2d(receivers.geometry)
     rows = np.repeat(np.arange(len(receivers)), np.where(missing, len(defaults), 1))
     height = height[rows]
@@ -47,16 +43,12 @@ def check_receivers(
         z = terrain.height(shapely.get_coordinates(receivers.geometry)) + height
         _settle_on_walls(receivers, z, buildings)
         point, building = shapely.STRtree(buildings.geometry).query(receivers.geometry, "intersects")
-        receivers["indoors"] = np.isin(
-            np.arange(len(receivers)), point[z[point] < buildings["top"][building]]
-        )
+        receivers["indoors"] = np.isin(np.arange(len(receivers)), point[z[point] < buildings["top"][building]])
         message = "The point lies inside a building, under its roof, and has no level. Move it outside."
         receivers.report(receivers["indoors"], "warning", "receiver-indoors", message)
     point = shapely.STRtree(roads.geometry).query(receivers.geometry, "dwithin", distance=0.5)[0]
     message = "The point lies in the source line, where the method does not hold. Move it off the road."
-    receivers.report(
-        np.unique(point[abs(height[point] - SOURCE_HEIGHT) < 0.5]), "warning", "receiver-on-lane", message
-    )
+    receivers.report(np.unique(point[abs(height[point] - SOURCE_HEIGHT) < 0.5]), "warning", "receiver-on-lane", message)
 
 
 def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
@@ -71,9 +63,7 @@ def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
     outside = ((shapely.get_coordinates(points[point]) - a[wall, :2]) * normal[wall]).sum(axis=1)
     free, facing = np.isnan(azimuth[point]), np.cos(np.radians(azimuth[point] - bearing(normal[wall])))
     # With an azimuth, a point that stands clear of its wall is where the user wants it.
-    fits = (z[point] < buildings["top"][close[owner[ring[wall]]]]) & (
-        free | ((facing > 0.1) & (outside < 0.02))
-    )
+    fits = (z[point] < buildings["top"][close[owner[ring[wall]]]]) & (free | ((facing > 0.1) & (outside < 0.02)))
     point, wall, facing = point[fits], wall[fits], np.nan_to_num(facing[fits])
     foot = shapely.get_coordinates(shapely.shortest_line(walls[wall], points[point]))[::2]
     moved = shapely.points(foot + STANDOFF * normal[wall])

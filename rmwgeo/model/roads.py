@@ -57,11 +57,7 @@ def check_roads(
     roads["porous"] = np.array([surface.porous and edition.porous_ground for surface in surfaces], bool)
     for surface in {surface.code: surface for surface in surfaces}.values():
         rows = roads["surface"] == surface.code
-        tyres = (
-            surface.tyre_reduction
-            * roads["fast"][rows]
-            * (edition.tyre_correction and settings.tyre_correction)
-        )
+        tyres = surface.tyre_reduction * roads["fast"][rows] * (edition.tyre_correction and settings.tyre_correction)
         for m, vehicle in enumerate(VEHICLES):
             level = emission(edition.vehicles[vehicle], flow[rows, m], speed[rows, m])
             level += surface_correction(surface, vehicle, speed[rows, m], speed[rows, 0])
@@ -87,9 +83,7 @@ def traffic_columns(roads: Roads) -> dict[str, np.ndarray]:
 
 def _check_cross_section(roads: Layer) -> None:
     lanes = roads.number("lanes", 1, 1, limits.LANES)
-    roads.report(
-        lanes % 1 != 0, "error", "out-of-range", "The number of lanes must be whole. Correct it.", "lanes"
-    )
+    roads.report(lanes % 1 != 0, "error", "out-of-range", "The number of lanes must be whole. Correct it.", "lanes")
     roads["lanes"] = lanes.astype(int)
     roads["lane_width"] = roads.number("lane_width", 3.5, 0.5, 20, "m")
     roads["width"] = np.maximum(roads.number("width", 0, 0, 200, "m"), roads["lanes"] * roads["lane_width"])
@@ -174,9 +168,7 @@ def _name_roads(roads: Layer) -> None:
         names[nameless] = labels.where(count == 0, labels + "." + count.astype(str)).to_numpy(object)[chain]
         message = "Links without a name count as one road in law where they join up. Name them for valid legal values."
         roads.remark("assumption", "unnamed-roads", message, "name")
-    roads["road"], _ = pd.factorize(
-        np.array([" ".join(name.casefold().split()) for name in names], dtype=object)
-    )
+    roads["road"], _ = pd.factorize(np.array([" ".join(name.casefold().split()) for name in names], dtype=object))
     roads["name"] = names[np.unique(roads["road"], return_index=True)[1]][roads["road"]]
 
 
@@ -196,7 +188,9 @@ def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> lis
             )
             roads.report(names == name, "warning", "surface-edition", message, "surface")
         if surface and surface.broadband:
-            message = f"{surface.code} is indicative: one value for all octaves and classes, known at a few speeds only."
+            message = (
+                f"{surface.code} is indicative: one value for all octaves and classes, known at a few speeds only."
+            )
             roads.report(names == name, "warning", "indicative-surface", message, "surface")
     return [found[name] for name in names]
 
@@ -221,9 +215,7 @@ def _report_speeds(
     )
 
 
-def _report_surface(
-    roads: Layer, busy: np.ndarray, speed: np.ndarray, surface: Surface, vehicle: str
-) -> None:
+def _report_surface(roads: Layer, busy: np.ndarray, speed: np.ndarray, surface: Surface, vehicle: str) -> None:
     low, high = surface.speeds(vehicle)
     beyond = "the nearest known value was used" if surface.broadband else "the speed was used as given"
     message = f"The correction of {surface.code} holds from {low:g} to {high:g} km/h; {beyond}."

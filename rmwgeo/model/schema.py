@@ -29,7 +29,7 @@ NUMBERS = {
     "receivers": ("height", "azimuth"),
     "junctions": ("q", "order"),
     "obstacles": (),
-    "terrain": ("z",),
+    "terrain": ("z", "height", "elevation"),
 }
 ROLES = tuple(NUMBERS)
 _WORDS = {

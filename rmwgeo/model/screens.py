@@ -90,14 +90,10 @@ def _check_heights(screens: Layer, setting: str | None, terrain: Terrain) -> Non
         screens.remark("assumption", "screen-z", f"The lines' Z was read as the absolute top. {choose}", "Z")
     modes[open_question & ~by_column] = "absolute"
     from_z = np.isin(modes, ("absolute", "relative"))
-    message = (
-        "The height is missing. Give `height` above the ground in metres, an absolute `top`, or a 3D line."
-    )
+    message = "The height is missing. Give `height` above the ground in metres, an absolute `top`, or a 3D line."
     screens.report(~from_z & ~by_column, "error", "missing-value", message, "height")
     message = "Both height and top are given; the height was used."
-    screens.report(
-        ~from_z & ~np.isnan(height) & ~np.isnan(top), "assumption", "height-and-top", message, "height"
-    )
+    screens.report(~from_z & ~np.isnan(height) & ~np.isnan(top), "assumption", "height-and-top", message, "height")
 
     absolute = np.where(from_z, modes == "absolute", np.isnan(height))
     if (absolute & (from_z | by_column)).any() and not terrain.given:
@@ -111,14 +107,10 @@ def _check_heights(screens: Layer, setting: str | None, terrain: Terrain) -> Non
 
     xyz, owner = shapely.get_coordinates(screens.geometry, include_z=True, return_index=True)
     tallest = np.full(len(screens), -np.inf)
-    np.maximum.at(
-        tallest, owner, xyz[:, 2] - absolute[owner] * terrain.height(xyz) - screens["elevation"][owner]
-    )
+    np.maximum.at(tallest, owner, xyz[:, 2] - absolute[owner] * terrain.height(xyz) - screens["elevation"][owner])
     message = f"The top must lie above the ground, by at most {_TALLEST:g} m; in brackets is its height. Correct it."
     wrong = (from_z | by_column) & ((tallest <= 0) | (tallest > _TALLEST))
-    screens.report(
-        wrong, "error", "out-of-range", message, "height" if "height" in screens else "top", tallest
-    )
+    screens.report(wrong, "error", "out-of-range", message, "height" if "height" in screens else "top", tallest)
     screens["height"] = tallest
 
 

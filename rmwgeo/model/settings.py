@@ -87,23 +87,27 @@ def _keys_at(model: type[BaseModel], place: Iterable[int | str]) -> list[str]:
     return list(model.model_fields)
 
 
+def complaints(model: type[BaseModel], error: ValidationError, origin: str) -> str:
+    """A line for every wrong value and mistyped key."""
+    lines = []
+    for item in error.errors():
+        place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in item["loc"])
+        if item["type"] == "extra_forbidden":
+            hint = suggestion(str(item["loc"][-1]), _keys_at(model, item["loc"][:-1]))
+            lines.append(f"{origin}: '{place}' is not a known key. {hint}")
+        elif item["type"] == "missing":
+            lines.append(f"{origin}: '{place}' is missing. Add it.")
+        else:
+            subject = f"'{place}' = {item['input']}: " if place else ""
+            lines.append(f"{origin}: {subject}{item['msg'].removeprefix('Value error, ')}.")
+    return "\n".join(lines)
+
+
 def validated(model: type[_Strict], values: Mapping[str, Any], origin: str) -> _Strict:
-    """Build a model, or raise an InputError that lists every wrong value and mistyped key."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        lines = []
-        for item in error.errors():
-            place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in item["loc"])
-            if item["type"] == "extra_forbidden":
-                hint = suggestion(str(item["loc"][-1]), _keys_at(model, item["loc"][:-1]))
-                lines.append(f"{origin}: '{place}' is not a known key. {hint}")
-            elif item["type"] == "missing":
-                lines.append(f"{origin}: '{place}' is missing. Add it.")
-            else:
-                subject = f"'{place}' = {item['input']!r}: " if place else ""
-                lines.append(f"{origin}: {subject}{item['msg'].removeprefix('Value error, ')}.")
-        raise InputError("\n".join(lines)) from None
+        raise InputError(complaints(model, error, origin)) from None
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

@@ -22,12 +22,10 @@ def check_overlap(layer: Layer, roads: Layer, max_distance: float) -> None:
     for file, rows in layer.frame.groupby("_file"):
         gap = shapely.box(*rows.total_bounds).distance(around) if np.isfinite(rows.total_bounds).all() else 0
         if gap > max(_ELSEWHERE, max_distance):
-            message = f"The layer does not overlap the roads: it lies {gap / 1000:,.0f} km away. Check the CRS of both."
+            message = f"The layer does not overlap the {roads.name}: it lies {gap / 1000:,.0f} km away. Check the CRS of both."
             layer.problems.add("error", "no-overlap", layer.name, message, file=file)
         elif gap > max_distance:
-            message = (
-                f"The layer lies {gap:,.0f} m from the roads, beyond max_distance. Check the CRS of both."
-            )
+            message = f"The layer lies {gap:,.0f} m from the {roads.name}, beyond max_distance. Check the CRS of both."
             layer.problems.add("warning", "no-overlap", layer.name, message, file=file)
 
 
@@ -35,9 +33,7 @@ def check_cover(terrain: Terrain, *layers: Layer) -> None:
     if isinstance(terrain, Triangles):
         covered = terrain.hull.buffer(1.0)
         shapely.prepare(covered)
-        message = (
-            "The feature lies partly outside the terrain data; the height of the nearest rim was used there."
-        )
+        message = "The feature lies partly outside the terrain data; the height of the nearest rim was used there."
         for layer in layers:
             layer.report(~shapely.covers(covered, layer.geometry), "assumption", "outside-terrain", message)
 
@@ -64,17 +60,18 @@ def study_roads(roads: Roads, terrain: Terrain) -> None:
     middle, across = (a + b) / 2, rightward(a, b)
     ground = terrain.height(middle)
     clearance = middle[:, 2] - links["absolute"][link] * ground
-    message = "The road lies over 1 m above the ground and was taken as a viaduct. For an embankment, give terrain under it."
+    message = (
+        "The road lies over 1 m above the ground and was taken as a viaduct. For an embankment, give terrain under it."
+    )
     links.report(np.unique(link[clearance > OFF_GROUND]), "assumption", "viaduct", message)
-    message = "The road lies over 1 m under the ground, where no rim screens it. For a cutting, give the terrain its shape."
+    message = (
+        "The road lies over 1 m under the ground, where no rim screens it. For a cutting, give the terrain its shape."
+    )
     links.report(np.unique(link[clearance < -OFF_GROUND]), "warning", "under-ground", message)
     if terrain.given:
         steps = np.arange(0, _ROADSIDE + 1, 5)
         rises = np.array(
-            [
-                [terrain.height(middle[:, :2] + side * step * across) - ground for step in steps]
-                for side in (-1, 1)
-            ]
+            [[terrain.height(middle[:, :2] + side * step * across) - ground for step in steps] for side in (-1, 1)]
         )
         steepest = np.degrees(np.arctan(np.diff(rises, axis=1).max(axis=1) / 5))
         gentle = (rises.max(axis=1) > 2).all(axis=0) & (steepest < 180 - CREST_ANGLE).any(axis=0)
@@ -87,17 +84,19 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
         return
     upright = screens["kind"] != "berm"
     tilt = abs(screens.number("tilt", 0, -90, 90, "degrees"))
-    message = (
-        "The screen leans over 5°. It was computed as vertical; its reflections need further study (§ 2.3)."
-    )
+    message = "The screen leans over 5°. It was computed as vertical; its reflections need further study (§ 2.3)."
     screens.report(upright & (tilt > 5), "study", "tilted-screen", message, "tilt")
     message = "A wall that leans over 20° is not in table 2.8; its screening needs further study (§ 2.10)."
     screens.report(upright & (tilt > 20), "study", "profile", message, "tilt")
-    message = "The insulation must exceed ΔL_SW, which can reach 25 dB, by 10 dB; otherwise further study is needed (§ 2.10)."
+    message = (
+        "The insulation must exceed ΔL_SW, which can reach 25 dB, by 10 dB; otherwise further study is needed (§ 2.10)."
+    )
     screens.report(
         screens.number("insulation", np.nan, 0, 100, "dB") < 35, "study", "insulation", message, "insulation"
     )
-    message = "The rule for this kind of screen holds a reconstructed formula that was not checked against the official text."
+    message = (
+        "The rule for this kind of screen holds a reconstructed formula that was not checked against the official text."
+    )
     screens.report(np.isin(screens["kind"], ("t-top", "median")), "warning", "reconstructed", message, "kind")
 
     a, b, _ = segments(shapely.segmentize(roads.geometry, 10))
@@ -114,16 +113,15 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     message = "The screen absorbs on the side of the road; its reflections need further study (§ 2.3)."
     screens.report(np.unique(screen[absorbing & upright[screen]]), "study", "absorbing-screen", message)
     opposite = np.r_[np.isin(left, right), np.isin(right, left)]
-    message = (
-        "There is a screen across the road too; the reflections between them need further study (§ 2.3)."
-    )
+    message = "There is a screen across the road too; the reflections between them need further study (§ 2.3)."
     screens.report(np.unique(screen[opposite & upright[screen]]), "study", "opposite-screens", message)
 
     middle, across = (p + q)[:, :2] / 2, rightward(p, q)
     rims = [
-        np.max([terrain.height(middle + side * step * across) for step in (10, 20, 30)], axis=0)
-        for side in (-1, 1)
+        np.max([terrain.height(middle + side * step * across) for step in (10, 20, 30)], axis=0) for side in (-1, 1)
     ]
     sunken = (np.minimum(*rims) - terrain.height(middle) >= 2) & (screens["kind"][owner] == "median")
-    message = "The barrier stands 2 m or more below both sides. In a concrete trough its rule does not hold (§ 6.1 of 2006)."
+    message = (
+        "The barrier stands 2 m or more below both sides. In a concrete trough its rule does not hold (§ 6.1 of 2006)."
+    )
     screens.report(np.unique(owner[sunken]), "study", "median-in-trough", message)

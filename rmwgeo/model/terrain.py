@@ -28,10 +28,7 @@ class Terrain:
     def lower_side(self, xy: np.ndarray, across: np.ndarray) -> np.ndarray:
         """The lower of the mean ground levels in the strips on both sides of a screen (§ 2.10, h_T)."""
         steps = (np.arange(10) + 0.5) * STRIP / 10
-        sides = [
-            np.mean([self.height(xy[:, :2] + sign * step * across) for step in steps], axis=0)
-            for sign in (-1, 1)
-        ]
+        sides = [np.mean([self.height(xy[:, :2] + sign * step * across) for step in steps], axis=0) for sign in (-1, 1)]
         return np.minimum(*sides)
 
 
@@ -40,16 +37,12 @@ class Triangles(Terrain):
 
     given = True
 
-    def __init__(
-        self, points: np.ndarray, lines: tuple[np.ndarray, np.ndarray], bounds: np.ndarray, tolerance: float
-    ):
+    def __init__(self, points: np.ndarray, lines: tuple[np.ndarray, np.ndarray], bounds: np.ndarray, tolerance: float):
         known = np.concatenate([points, *lines])
         self.origin = known[:, :2].min(axis=0)
         self.hull = shapely.convex_hull(shapely.linestrings(np.vstack([known, known[:1]])[:, :2]))
         # On a local millimetre lattice, the triangles of a regular grid do not depend on where it lies.
-        points, a, b = (
-            np.column_stack([(xyz[:, :2] - self.origin).round(3), xyz[:, 2]]) for xyz in (points, *lines)
-        )
+        points, a, b = (np.column_stack([(xyz[:, :2] - self.origin).round(3), xyz[:, 2]]) for xyz in (points, *lines))
         self.thinned = len(points) > _DENSE
         inner = _conform(_thin(points, tolerance) if self.thinned else points, a, b)
         self.vertices = _distinct(np.vstack([inner, _skirt(inner, bounds.reshape(2, 2) - self.origin)]))
@@ -74,9 +67,7 @@ class Triangles(Terrain):
         left, corner = np.nonzero(self.mesh.neighbors > np.arange(len(self.slopes))[:, None])
         change = self.slopes[left] - self.slopes[self.mesh.neighbors[left, corner]]
         # SciPy lists a triangle's corners anticlockwise, with neighbour k opposite corner k.
-        a, b = (
-            self.vertices[self.mesh.simplices[left, (corner + n) % 3]] + [*self.origin, 0] for n in (1, 2)
-        )
+        a, b = (self.vertices[self.mesh.simplices[left, (corner + n) % 3]] + [*self.origin, 0] for n in (1, 2))
         real = abs(change).max(axis=1) > 1e-12
         return a[real], b[real], change[real]
 
@@ -183,24 +174,22 @@ def check_terrain(layer: Layer, bounds: np.ndarray, tolerance: float) -> Terrain
     if not len(layer):
         return Terrain()
     xyz, owner = shapely.get_coordinates(layer.geometry, include_z=True, return_index=True)
-    column = layer.number("z", np.nan, -500, 8000, "m")[owner]
+    stand_ins = ("height", "elevation") if not np.nan_to_num(xyz[:, 2]).any() else ()
+    name = next((name for name in ("z", *stand_ins) if name in layer), "z")
+    column = layer.number(name, np.nan, -500, 8000, "m")[owner]
     if not np.isnan(column).all():
-        layer.remark(
-            "assumption", "terrain-z", "Heights were read from this column, as absolute heights.", "z"
-        )
+        layer.remark("assumption", "terrain-z", "Heights were read from this column, as absolute heights.", name)
     xyz[:, 2] = np.where(np.isnan(column), xyz[:, 2], column)
     wrong = ~((xyz[:, 2] >= -500) & (xyz[:, 2] <= 8000))
     message = "The height is missing or a code for 'unknown'. Give 3D geometry or a column z, or delete the feature."
-    layer.report(np.unique(owner[wrong]), "error", "missing-value", message, "z")
+    layer.report(np.unique(owner[wrong]), "error", "missing-value", message, name)
     if wrong.any():
         return Terrain()
 
     order = np.lexsort(xyz.round(3).T[::-1])
     step = abs(np.diff(xyz[order].round(3), axis=0))
     clash = order[1:][(step[:, :2] == 0).all(axis=1) & (step[:, 2] > 0.05)]
-    message = (
-        "Two heights lie in one place; the higher was used. For a vertical step, draw two lines 0.3 m apart."
-    )
+    message = "Two heights lie in one place; the higher was used. For a vertical step, draw two lines 0.3 m apart."
     layer.report(owner[clash], "repair", "terrain-step", message, at=shapely.points(xyz[clash, :2]))
 
     on_line = shapely.get_dimensions(layer.geometry)[owner] == 1

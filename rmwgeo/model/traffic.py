@@ -14,9 +14,7 @@ _BUSY_LANE = 2500.0  # vehicles an hour; a plausibility check, not an acoustic f
 _BUSIEST_LINK = 12_000.0
 
 
-def _periods(
-    roads: Layer, stem: str, default: np.ndarray | float = np.nan, high: float = np.inf
-) -> np.ndarray:
+def _periods(roads: Layer, stem: str, default: np.ndarray | float = np.nan, high: float = np.inf) -> np.ndarray:
     return np.column_stack([roads.number(f"{stem}_{period}", default, 0, high) for period in PERIODS])
 
 
@@ -33,9 +31,7 @@ def _as_fractions(
         column,
         total,
     )
-    message = (
-        f"{what} must add up to 100; in brackets is their sum. Correct them or fill in the missing ones."
-    )
+    message = f"{what} must add up to 100; in brackets is their sum. Correct them or fill in the missing ones."
     roads.report(used & ~percent & ~fraction, "error", "shares", message, column, total)
     return np.where(fraction, 1.0, 100.0)
 
@@ -52,7 +48,9 @@ def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
     for n, period in enumerate(PERIODS):
         light, others, busy = shares[:, 0, n], np.nansum(shares[:, 1:, n], axis=1), used & (hourly[:, n] > 0)
         rest = busy & np.isnan(light) & ~np.isnan(shares[:, 1:, n]).all(axis=1)
-        message = "Light vehicles have no share of their own: the others were read as percentages, and they got the rest."
+        message = (
+            "Light vehicles have no share of their own: the others were read as percentages, and they got the rest."
+        )
         roads.report(rest, "assumption", "light-share", message, f"pct_lv_{period}", others)
         shares[rest, 0, n] = np.maximum(100 - others[rest], 0)
         share = np.nan_to_num(shares[:, :, n])
@@ -69,9 +67,7 @@ def _from_total_and_heavy(roads: Layer, total: np.ndarray) -> np.ndarray:
         message = "There are more heavy vehicles than vehicles in all. Correct one of the two."
         roads.report(heavy[:, n] > np.nan_to_num(total[:, n]), "error", "shares", message, f"q_hv_{period}")
     if not np.isnan(total).all():
-        roads.remark(
-            "assumption", "heavy-as-zv", "Heavy vehicles (q_hv) count as zv, and the rest of q_all as lv."
-        )
+        roads.remark("assumption", "heavy-as-zv", "Heavy vehicles (q_hv) count as zv, and the rest of q_all as lv.")
     flow[:, 0], flow[:, 2] = np.maximum(np.nan_to_num(total) - heavy, 0), heavy
     return flow
 
@@ -93,9 +89,7 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
         ~np.isnan(daily),
         ~np.isnan(total).all(axis=1),
     )
-    message = (
-        "Traffic is given in more than one form; q_lv_d and its like came first, then q_24h, then q_all."
-    )
+    message = "Traffic is given in more than one form; q_lv_d and its like came first, then q_24h, then q_all."
     roads.report(by_hour.astype(int) + by_day + by_total > 1, "assumption", "two-forms", message)
     derived = np.where(
         by_day[:, None, None],

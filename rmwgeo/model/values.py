@@ -14,9 +14,7 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{_OTHER[mark]}\d{{3}})+)(\{mark}\d*)?(?<=[\d.,])([eE][+-]?\d+)?"
-    )
+    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{_OTHER[mark]}\d{{3}})+)(\{mark}\d*)?(?<=[\d.,])([eE][+-]?\d+)?")
     for mark in _OTHER
 }
 
@@ -42,11 +40,7 @@ def _plain(text: str) -> str:
 
 def _readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark for which it is a number."""
-    fits = [
-        mark
-        for mark in _OTHER
-        if _NUMBER[mark].fullmatch(text) and re.search(r"\d", text.lower().split("e")[0])
-    ]
+    fits = [mark for mark in _OTHER if _NUMBER[mark].fullmatch(text) and re.search(r"\d", text.lower().split("e")[0])]
     return {mark: float(text.replace(_OTHER[mark], "").replace(mark, ".")) for mark in fits}
 
 

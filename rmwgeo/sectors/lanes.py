@@ -41,9 +41,7 @@ def _chains(roads: Roads) -> tuple[np.ndarray, np.ndarray]:
         [shapely.get_coordinates(shapely.get_point(links.geometry, n), include_z=True) for n in (0, -1)]
     )
     spread = pd.Series(tips[:, 2]).groupby([np.tile(kind, 2), tips[:, 0], tips[:, 1]]).agg(["min", "max"])
-    level = ~np.isin(
-        np.arange(len(first)), spread.index.get_level_values(0)[spread["max"] - spread["min"] > 1e-3]
-    )
+    level = ~np.isin(np.arange(len(first)), spread.index.get_level_values(0)[spread["max"] - spread["min"] > 1e-3])
     for one_way in (False, True):
         chosen = level & (directed == one_way)
         bundles[chosen] = shapely.line_merge(bundles[chosen], directed=one_way)
@@ -74,9 +72,7 @@ def _mitres(a: np.ndarray, b: np.ndarray, line: np.ndarray) -> tuple[np.ndarray,
     return mitre(normal[before]), mitre(normal[after])
 
 
-def _gradients(
-    parts: Stretches, start: np.ndarray, end: np.ndarray, given: np.ndarray, road: np.ndarray
-) -> np.ndarray:
+def _gradients(parts: Stretches, start: np.ndarray, end: np.ndarray, given: np.ndarray, road: np.ndarray) -> np.ndarray:
     """The gradient in percent along each stretch, or 0 where it is no part of a climb that counts (§ 2.4.3)."""
     length = np.hypot(*(end - start).T)
     percent = np.where(np.isnan(given), 100 * (parts.z[:, 1] - parts.z[:, 0]) / length, given).round(6)
@@ -88,9 +84,7 @@ def _gradients(
         .iloc[steep]
         .groupby(climb)
     )
-    rise = np.maximum(
-        table["high"].transform("max") - table["low"].transform("min"), table["stated"].transform("sum")
-    )
+    rise = np.maximum(table["high"].transform("max") - table["low"].transform("min"), table["stated"].transform("sum"))
     counted = np.zeros(len(percent))
     counted[steep] = np.where(rise >= CLIMB - 1e-6, percent[steep], 0)
     return counted
@@ -105,9 +99,7 @@ def _emitters(
     link, percent, climbing = unique[:, 0].astype(int), unique[:, 1], unique[:, 2]
     power = np.zeros((len(link), 2, 3, 8))
     for m, vehicle in enumerate(VEHICLES):
-        share = (1 - climbing + climbing * energy(gradient_correction(vehicle, percent))) / roads.layer[
-            "lanes"
-        ][link]
+        share = (1 - climbing + climbing * energy(gradient_correction(vehicle, percent))) / roads.layer["lanes"][link]
         power[:, int(vehicle in HEAVY)] += roads.power[link, m] * share[:, None, None]
     return emitter.ravel(), power, link
 

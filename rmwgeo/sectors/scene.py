@@ -27,9 +27,7 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 LANE = _record("ax ay bx by az bz", "emitter deck porous spare")
 """A straight stretch of source line. `deck` numbers the viaduct that it lies on."""
-WALL = _record(
-    "ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck spare"
-)
+WALL = _record("ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck spare")
 """A straight edge, sorted by `object`; NONE there is terrain or a deck, which spans every sector.
 
 `left` and `right` are rows of `Scene.losses` for the sides that reflect. A wall with a `deck` acts on that
@@ -87,9 +85,7 @@ class Levels(NamedTuple):
 
     @classmethod
     def empty(cls, rows: int, groups: int) -> "Levels":
-        return cls(
-            np.zeros((rows, 3, 8)), np.zeros((rows, groups, 3)), np.zeros(rows), np.zeros(rows, np.int64)
-        )
+        return cls(np.zeros((rows, 3, 8)), np.zeros((rows, groups, 3)), np.zeros(rows), np.zeros(rows, np.int64))
 
 
 def group_count(scene: Scene) -> int:

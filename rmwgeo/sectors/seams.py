@@ -19,16 +19,16 @@ class Cover:
         size, soft = shapely.area(ground.geometry)[owner].round(6), ground["b"][owner]
         aloft = ~roads["absolute"] & (z_range(roads.geometry)[0] > OFF_GROUND)
         if (porous := roads["porous"] & ~aloft).any():
-            strips = shapely.buffer(
-                shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4
-            )
+            strips = shapely.buffer(shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4)
             paved = shapely.get_parts(shapely.union_all(strips))
             areas, size, soft = (
                 np.r_[areas, paved],
                 np.r_[size, np.zeros(len(paved))],
                 np.r_[soft, np.full(len(paved), POROUS_GROUND)],
             )
-            message = "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
+            message = (
+                "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
+            )
             roads.remark("assumption", "porous-ground", message, "surface")
         areas, _ = without_overlap(areas, rank_by(areas, size, soft))
         self.default = default

@@ -71,9 +71,7 @@ def _screened(paths: Paths, section: Section) -> Screened:
     """Weigh every edge for every path, and keep the one with the largest sum over the bands."""
     hits, count = paths.leg.edges, len(section.distance)
     if not hits:
-        return Screened(
-            np.full(count, NONE), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int)
-        )
+        return Screened(np.full(count, NONE), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int))
 
     def column(values: list[float]) -> np.ndarray:
         return np.array(values)[:, None]
@@ -82,12 +80,8 @@ def _screened(paths: Paths, section: Section) -> Screened:
         return float(hit.wall[f"gap_{hit.side}"])
 
     walls = np.array([hit.wall for hit in hits])[:, None]
-    edges = Edge(
-        *map(column, zip(*[(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits], strict=True))
-    )  # type: ignore[arg-type]
-    between = (edges.distance < section.distance) & (
-        (walls["deck"] == NONE) | (walls["deck"] == paths.lanes["deck"])
-    )
+    edges = Edge(*map(column, zip(*[(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits], strict=True)))  # type: ignore[arg-type]
+    between = (edges.distance < section.distance) & ((walls["deck"] == NONE) | (walls["deck"] == paths.lanes["deck"]))
     epsilon = detour(section, edges.distance, edges.top)
     t_top = np.where(walls["kind"] == T_TOP, t_top_correction(section, edges), 0.0)
     loss = screening(epsilon, edges.height, t_top - edges.cp, _BANDS[..., None])

@@ -91,8 +91,7 @@ class Tracer:
     def __init__(self, scene: Scene, rules: Rules) -> None:
         self.scene, self.rules = scene, rules
         self.lanes, self.walls, self.seams = (
-            shapely.STRtree(shapely.linestrings(ends(rows)))
-            for rows in (scene.lanes, scene.walls, scene.seams)
+            shapely.STRtree(shapely.linestrings(ends(rows))) for rows in (scene.lanes, scene.walls, scene.seams)
         )
 
     def trace(self, point: Records) -> Iterator[Paths]:
@@ -127,23 +126,15 @@ class Tracer:
         if leg.mirrors:
             place, ahead = leg.mirrors[-1].place, 2 * _FAR * leg.mirrors[-1].normal
             along = np.array([ahead[1], -ahead[0]])
-            wedge &= shapely.Polygon(
-                [place - along, place + along, place + along + ahead, place - along + ahead]
-            )
+            wedge &= shapely.Polygon([place - along, place + along, place + along + ahead, place - along + ahead])
         found = self.lanes.query(wedge, "intersects")
         owners, pieces = [], []
-        for number, part in zip(
-            found, shapely.intersection(self.lanes.geometries[found], wedge), strict=True
-        ):
+        for number, part in zip(found, shapely.intersection(self.lanes.geometries[found], wedge), strict=True):
             if part.length > 0:
                 lane = self.scene.lanes[number]
                 xy = shapely.get_coordinates(part)[[0, -1]]
-                share = shapely.line_locate_point(
-                    self.lanes.geometries[number], shapely.points(xy), normalized=True
-                )
-                halves = _halve(
-                    *np.column_stack([xy - leg.origin, lane["az"] + share * (lane["bz"] - lane["az"])])
-                )
+                share = shapely.line_locate_point(self.lanes.geometries[number], shapely.points(xy), normalized=True)
+                halves = _halve(*np.column_stack([xy - leg.origin, lane["az"] + share * (lane["bz"] - lane["az"])]))
                 pieces += halves
                 owners += [number] * len(halves)
         if not pieces:
@@ -161,9 +152,7 @@ class Tracer:
         start = leg.start + TOUCH if leg.mirrors else 0.0
         plane = shapely.LineString(leg.origin + np.outer([start, self.rules.max_distance], leg.axis))
         found = tree.query(plane, "intersects")
-        places, of = shapely.get_coordinates(
-            shapely.intersection(tree.geometries[found], plane), return_index=True
-        )
+        places, of = shapely.get_coordinates(shapely.intersection(tree.geometries[found], plane), return_index=True)
         return zip(found[of], (places - leg.origin) @ leg.axis, strict=True)
 
     def _edges(self, leg: Leg) -> list[Hit]:

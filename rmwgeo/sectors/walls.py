@@ -30,9 +30,7 @@ def _roofs_in_front(
     foreign = owner[walls[probe]] != other
     probe, other = probe[foreign], other[foreign]
     p, q, of = segments(
-        (covered := shapely.get_parts(shapely.intersection(probes[probe], parts[other]), return_index=True))[
-            0
-        ]
+        (covered := shapely.get_parts(shapely.intersection(probes[probe], parts[other]), return_index=True))[0]
     )
     wall, roof = walls[probe[covered[1][of]]], top[other[covered[1][of]]]
 
@@ -41,9 +39,7 @@ def _roofs_in_front(
     span = np.sort(np.column_stack([((end - a[wall])[:, :2] * along).sum(axis=1) for end in (p, q)]), axis=1)
     real = span[:, 1] - span[:, 0] > _SLIVER
     wall, roof, span = wall[real], roof[real], span[real]
-    span = np.where(
-        span < _SLIVER, 0, np.where(span > length[wall, None] - _SLIVER, 1, span / length[wall, None])
-    )
+    span = np.where(span < _SLIVER, 0, np.where(span > length[wall, None] - _SLIVER, 1, span / length[wall, None]))
 
     every = np.arange(len(a))
     cuts = np.unique(np.r_[every, every + 1j, wall + 1j * span[:, 0], wall + 1j * span[:, 1]])
@@ -157,9 +153,7 @@ def screen_walls(
     decks: Records,
 ) -> tuple[Records, np.ndarray]:
     """The screens' edges, and the table of reflection losses that all walls refer to."""
-    a, b, line = segments(
-        shapely.segmentize(screens.geometry, np.where(screens["kind"] == "median", 25.0, 1e6))
-    )
+    a, b, line = segments(shapely.segmentize(screens.geometry, np.where(screens["kind"] == "median", 25.0, 1e6)))
     parts = drape(a, b, screens["absolute"][line], terrain)
     start, end = parts.between(a, b)
     screen = line[parts.segment]
@@ -175,9 +169,7 @@ def screen_walls(
         berm_correction(screens["angle"][screen]),
         wall_correction(wall_height.round(6), berm.round(6), tall_wall),
     )
-    cp = np.where(
-        kind == "t-top", 0, np.where(np.isnan(screens["cp"][screen]), by_table, screens["cp"][screen])
-    )
+    cp = np.where(kind == "t-top", 0, np.where(np.isnan(screens["cp"][screen]), by_table, screens["cp"][screen]))
 
     losses, face = np.unique(reflection_loss(alpha).reshape(-1, 8), axis=0, return_inverse=True)
     mute = (screens["kind"] == "berm")[:, None] | (alpha == 1).all(axis=2)
@@ -201,6 +193,4 @@ def screen_walls(
         walls["gap_left"][median], walls["gap_right"][median] = (
             _lane_gaps(start[median], end[median], lanes, side) for side in (-1, 1)
         )
-    return walls[(parts.z - parts.ground).max(axis=1) > 0], np.vstack(
-        [reflection_loss(np.full(8, np.nan)), losses]
-    )
+    return walls[(parts.z - parts.ground).max(axis=1) > 0], np.vstack([reflection_loss(np.full(8, np.nan)), losses])

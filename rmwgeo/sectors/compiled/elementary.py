@@ -19,9 +19,7 @@ OPTIONS = {"error_model": "numpy", "_nrt": False}
 _INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INLINE = _INNER | {"forceinline": True}
 _LN_2, _LN_10 = math.log(2), math.log(10)
-_ROUNDER = (
-    1.5 * 2.0**52 + 1023
-)  # adding this leaves the rounded value plus the exponent's bias in the low bits
+_ROUNDER = 1.5 * 2.0**52 + 1023  # adding this leaves the rounded value plus the exponent's bias in the low bits
 
 
 def inlined(function: _Function) -> _Function:
@@ -66,11 +64,7 @@ def _scalars(*kinds: Any) -> bool:
 overload(maths.exp, jit_options=_INLINE, strict=False)(lambda x: _exp if x == PACK else None)
 overload(maths.lg, jit_options=_INLINE, strict=False)(lambda x: _lg if x == PACK else None)
 overload(maths.arctan2, jit_options=_INLINE, strict=False)(lambda y, x: _arctan2 if y == PACK else None)
-overload(maths.minimum, jit_options=_INLINE)(
-    lambda a, b: (lambda a, b: min(a, b)) if _scalars(a, b) else None
-)
-overload(maths.maximum, jit_options=_INLINE)(
-    lambda a, b: (lambda a, b: max(a, b)) if _scalars(a, b) else None
-)
+overload(maths.minimum, jit_options=_INLINE)(lambda a, b: (lambda a, b: min(a, b)) if _scalars(a, b) else None)
+overload(maths.maximum, jit_options=_INLINE)(lambda a, b: (lambda a, b: max(a, b)) if _scalars(a, b) else None)
 for _formula in maths.FORMULAS:
     inlined(_formula)

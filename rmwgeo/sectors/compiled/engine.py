@@ -9,15 +9,14 @@ import numpy as np
 
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
-from ..scene import Levels, Receivers, Records, Rules, Scene, ends, field_of_view, group_count, sector_end
+from ..scene import POINT, Levels, Receivers, Records, Rules, Scene, field_of_view, group_count, sector_end
 from ..surcharge import surcharges
-from .elementary import OPTIONS, compiled, inlined
+from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
-from .index import Grid, Index, enter_segments, lay_grid, padded
+from .index import Grid, enter_segments
 from .memory import Scratch, World, allocate
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector
-
-compiled(enter_segments)
+from .world import build_world
 
 
 @inlined
@@ -89,9 +88,7 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
             z, flags = receivers.z[point.first : point.stop], out.flags[point.first : point.stop]
             _trace(world, point, z, flags, emitters, rules, scratch, stop)
             for height in range(len(z)):
-                _collect(
-                    scratch.transfer[height * emitters :], power, group, heavy[n], point.first + height, out
-                )
+                _collect(scratch.transfer[height * emitters :], power, group, heavy[n], point.first + height, out)
         return fingerprint
 
     def enter(grid: Grid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> int:
@@ -108,46 +105,15 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
     return dispatchers
 
 
-def _index(rows: Records, window: np.ndarray, per_cell: float, size: np.ndarray | float = np.inf) -> Index:
-    grid, segments, enter = lay_grid(rows, window, per_cell), ends(rows).reshape(-1, 4), kernels()[1]
-    start = np.zeros(grid.columns * grid.rows + 1, np.int64)
-    enter(grid, segments, start[1:], np.empty(0, np.int32))
-    start = np.cumsum(start)
-    item = np.empty(start[-1], np.int32)
-    enter(grid, segments, start.copy(), item)
-    table = np.column_stack([segments, np.broadcast_to(size, len(rows))])
-    return Index(grid, start, item, padded(table[item].T))
-
-
-def _world(scene: Scene, window: np.ndarray) -> World:
-    walls, xy = scene.walls, ends(scene.walls)
-    body = walls["object"]
-    numbers = np.arange(body.max(initial=-1) + 1)
-    objects = np.column_stack([np.searchsorted(body, numbers), np.searchsorted(body, numbers, "right")])
-    sizes = np.full(len(objects) + 1, np.inf)  # the last one is for walls without an object
-    if len(objects):
-        low = np.minimum.reduceat(np.minimum(xy[:, 0], xy[:, 1]), objects[:, 0])
-        high = np.maximum.reduceat(np.maximum(xy[:, 0], xy[:, 1]), objects[:, 0])
-        sizes[:-1] = np.hypot(*(high - low).T)
-    return World(
-        scene.lanes,
-        walls,
-        scene.seams,
-        _index(scene.lanes, window, 8),
-        _index(walls, window, 16, sizes[body]),
-        _index(scene.seams, window, 8),
-        padded(xy.reshape(-1, 4).T),
-        objects,
-        scene.losses,
-    )
-
-
 class CompiledEngine:
     """Computes points whose reach lies inside a window. Several threads may share one."""
 
     def __init__(self, scene: Scene, rules: Rules, window: np.ndarray, room: int = 2048) -> None:
         self.scene, self.rules, self.room = scene, rules, room
-        self.world = _world(scene, window)
+        self.world = build_world(scene, window, kernels()[1])
+        if not kernels()[0].signatures:  # type: ignore[attr-defined]
+            # Compile now, in the caller's thread, where Ctrl-C can break it off.
+            self.levels(Receivers(np.zeros(0, POINT), np.zeros(0)), np.zeros(1, np.int8))
 
     def levels(self, receivers: Receivers, stop: np.ndarray) -> Levels:
         """The levels at the receivers. Gives up when `stop[0]` is set."""
@@ -158,9 +124,7 @@ class CompiledEngine:
             out = Levels.empty(len(receivers.z), group_count(scene))
             scratch = allocate(self.world, self.rules.reflections, heights, len(scene.power), room)
             try:
-                kernels()[0](
-                    self.world, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out
-                )
+                kernels()[0](self.world, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out)
             except OverflowError:
                 self.room = room = 4 * room
             else:

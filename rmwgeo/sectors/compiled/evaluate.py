@@ -100,9 +100,7 @@ def _best_plain(hits: Records, section: Section, loss: np.ndarray) -> Best:
 @inlined
 def _keep_better(best: Best, rival: Best, competes: Value, scratch: Scratch) -> Best:
     """Let a rival, whose ΔL_SW is in `Scratch.block`, take the paths that it screens more."""
-    wins = competes & (
-        (rival.score > best.score) | ((rival.score == best.score) & (rival.detour > best.detour))
-    )
+    wins = competes & ((rival.score > best.score) | ((rival.score == best.score) & (rival.detour > best.detour)))
     for band in range(8):
         store(
             scratch.screening,
@@ -135,9 +133,7 @@ def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best,
                 value = screening(own, hit.height, -hit.cp, band)
                 store(scratch.block, band, 0, value)
                 score += value
-            best = _keep_better(
-                best, Best(own, fill(hit.distance), fill(hit.top), score, fill(0.0)), competes, scratch
-            )
+            best = _keep_better(best, Best(own, fill(hit.distance), fill(hit.top), score, fill(0.0)), competes, scratch)
     return best
 
 
@@ -153,9 +149,7 @@ def _median(hits: Records, section: Section, deck: Value) -> Median:
             gap = where(nearer, hit.gap, gap)
     edge, paired = Edge(distance, top, height, fill(0.0), cosine), fill(False)
     for n in range(len(hits)):
-        paired = paired | (
-            _between(hits[n], section, deck) & is_side_screen(section, _edge(hits[n]), edge, gap)
-        )
+        paired = paired | (_between(hits[n], section, deck) & is_side_screen(section, _edge(hits[n]), edge, gap))
     return Median(edge, gap, paired)
 
 
@@ -228,9 +222,7 @@ def evaluate(
         )
         distance, source_z, sine = source_point(piece)
         counts = (
-            (slots() < count - at)
-            & (distance <= rules.max_distance)
-            & (source_z - SOURCE_HEIGHT + RISE <= leg.lowest)
+            (slots() < count - at) & (distance <= rules.max_distance) & (source_z - SOURCE_HEIGHT + RISE <= leg.lowest)
         )
         if not bits(counts):
             continue
@@ -248,13 +240,9 @@ def evaluate(
                 flags[height] |= T_TOP * (bits(counts & ((best.flags == T_TOP) | (best.flags > MEDIAN))) != 0)
                 flags[height] |= MEDIAN * (bits(counts & (best.flags >= MEDIAN)) != 0)
             else:
-                best = _best_low_or_blunt(
-                    hits, section, deck, _best_plain(hits, section, scratch.screening), scratch
-                )
+                best = _best_low_or_blunt(hits, section, deck, _best_plain(hits, section, scratch.screening), scratch)
             sb, sw = ground_effectiveness(section, best.distance, best.top, hb, zones.receiver_height)
-            spread = (
-                horizontal_spreading(piece, z[height]) if rules.horizontal else spreading(piece, z[height])
-            )
+            spread = horizontal_spreading(piece, z[height]) if rules.horizontal else spreading(piece, z[height])
             for band in range(8):
                 loss = losses(
                     section,

@@ -1,16 +1,13 @@
 """A uniform grid over line segments. The cells of a row are adjacent in memory, so a search reads runs."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...acoustics.maths import maximum, minimum
-from ..scene import Records, ends
 from .elementary import compiled, inlined
-from .pack import WIDTH, bits, load, lowest_bit, slots
+from .pack import WIDTH, append, load, slots, unsigned
 
-AX, AY, BX, BY, SIZE = range(5)
 _MARGIN = 1e-3
 
 
@@ -27,9 +24,9 @@ class Index(NamedTuple):
     start: np.ndarray
     """Per cell, its first entry."""
     item: np.ndarray
-    """Per entry, its segment."""
+    """Per entry, the number of what it stands for."""
     table: np.ndarray
-    """Per entry, in columns: the segment's ends and the size of its object."""
+    """Per entry, in columns: a segment's ends, or a centre with an inner and an outer radius."""
 
 
 class Wedge(NamedTuple):
@@ -61,11 +58,10 @@ def _run(grid: Grid, row: int, ax: float, ay: float, bx: float, by: float, margi
     low = (min(enter, leave) - margin - grid.x) * (1 / grid.cell)
     high = (max(enter, leave) + margin - grid.x) * (1 / grid.cell) + 1
     columns = float(grid.columns)
-    return row * grid.columns + int(min(max(low, 0.0), columns)), row * grid.columns + int(
-        min(max(high, 0.0), columns)
-    )
+    return row * grid.columns + int(min(max(low, 0.0), columns)), row * grid.columns + int(min(max(high, 0.0), columns))
 
 
+@compiled
 def enter_segments(grid: Grid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> None:
     """Count each segment in the cursor of every cell that it touches, and enter it there if `item` has room."""
     for k in range(len(segments)):
@@ -79,56 +75,65 @@ def enter_segments(grid: Grid, segments: np.ndarray, cursor: np.ndarray, item: n
                 cursor[cell] += 1
 
 
-def lay_grid(rows: Records, window: np.ndarray, per_cell: float) -> Grid:
-    """A grid over the segments that lie in a window, with about `per_cell` of them in a cell."""
-    if not len(rows):
-        return Grid(0.0, 0.0, 1.0, 0, 0)
-    xy = ends(rows).reshape(-1, 2)
-    low, high = (
-        np.maximum([xy[:, 0].min(), xy[:, 1].min()], window[:2]) - 1,
-        np.minimum([xy[:, 0].max(), xy[:, 1].max()], window[2:]) + 1,
-    )
-    width, height = np.maximum(high - low, 1.0)
-    cell = max(math.sqrt(width * height * per_cell / len(rows)), 20.0)
-    return Grid(float(low[0]), float(low[1]), cell, int(width / cell) + 1, int(height / cell) + 1)
+@inlined
+def _rows_of(index: Index, wedge: Wedge, near: float, far: float, margin: float) -> tuple[int, int]:
+    return _rows(index.grid, wedge.y + near * wedge.uy, wedge.y + far * wedge.uy, margin)
 
 
-def padded(columns: np.ndarray) -> np.ndarray:
-    """The table with room for a pack that starts at its last column."""
-    table = np.zeros((len(columns), columns.shape[1] + WIDTH))
-    table[:, :-WIDTH] = columns
-    return table
+@inlined
+def _entries(index: Index, row: int, wedge: Wedge, near: float, far: float, margin: float) -> tuple[int, int]:
+    """The entries of one row of cells that lie along a stretch of the wedge's plane."""
+    ax, ay = wedge.x + near * wedge.ux, wedge.y + near * wedge.uy
+    first, stop = _run(index.grid, row, ax, ay, wedge.x + far * wedge.ux, wedge.y + far * wedge.uy, margin)
+    return index.start[first], index.start[stop]
+
+
+@inlined
+def _distinct(index: Index, seen: np.ndarray, found: np.ndarray, entries: int) -> int:
+    """Turn the entries in `found` into their items, each once. `seen` is scratch, all False."""
+    count = 0
+    for n in range(entries):
+        item = index.item[unsigned(found[n])]
+        found[unsigned(count)] = item
+        count += not seen[unsigned(item)]
+        seen[unsigned(item)] = True
+    for n in range(count):
+        seen[unsigned(found[n])] = False
+    return count
 
 
 @compiled
-def search(
-    index: Index, wedge: Wedge, near: float, far: float, chord: float, seen: np.ndarray, found: np.ndarray
-) -> int:
-    """List in `found` the segments that may lie in a wedge between two distances, each once.
-
-    Objects that are smaller than `chord` times their distance are left out. `seen` is scratch, all False.
-    """
-    ax, ay = wedge.x + near * wedge.ux, wedge.y + near * wedge.uy
-    bx, by = wedge.x + far * wedge.ux, wedge.y + far * wedge.uy
+def segments_in(index: Index, wedge: Wedge, near: float, far: float, seen: np.ndarray, found: np.ndarray) -> int:
+    """List in `found` the segments that may lie in a wedge between two distances. Returns how many."""
     margin = 1.001 * far * abs(wedge.ux * wedge.ly - wedge.uy * wedge.lx) + _MARGIN
     table, count = index.table, 0
-    first_row, stop_row = _rows(index.grid, ay, by, margin)
+    first_row, stop_row = _rows_of(index, wedge, near, far, margin)
     for row in range(first_row, stop_row):
-        first, last = _run(index.grid, row, ax, ay, bx, by, margin)
-        stop = index.start[last]
-        for entry in range(index.start[first], stop, WIDTH):
-            px, py = load(table, AX, entry) - wedge.x, load(table, AY, entry) - wedge.y
-            qx, qy = load(table, BX, entry) - wedge.x, load(table, BY, entry) - wedge.y
+        first, stop = _entries(index, row, wedge, near, far, margin)
+        for entry in range(first, stop, WIDTH):
+            px, py = load(table, 0, entry) - wedge.x, load(table, 1, entry) - wedge.y
+            qx, qy = load(table, 2, entry) - wedge.x, load(table, 3, entry) - wedge.y
             inside_left = minimum(wedge.lx * py - wedge.ly * px, wedge.lx * qy - wedge.ly * qx) <= 0
             inside_right = maximum(wedge.rx * py - wedge.ry * px, wedge.rx * qy - wedge.ry * qx) >= 0
-            large = (wedge.ux * px + wedge.uy * py) * chord <= load(table, SIZE, entry)
-            hits = bits(inside_left & inside_right & large & (slots() < stop - entry))
-            while hits:
-                k = index.item[entry + lowest_bit(hits)]
-                found[count] = k
-                count += not seen[k]
-                seen[k] = True
-                hits &= hits - 1
-    for n in range(count):
-        seen[found[n]] = False
-    return count
+            count = append(found, count, entry, inside_left & inside_right & (slots() < stop - entry))
+    return _distinct(index, seen, found, count)
+
+
+@compiled
+def circles_across(index: Index, wedge: Wedge, near: float, far: float, seen: np.ndarray, found: np.ndarray) -> int:
+    """List the items whose inner circle the plane cuts and whose outer circle both boundaries cut."""
+    table, count = index.table, 0
+    first_row, stop_row = _rows_of(index, wedge, near, far, _MARGIN)
+    for row in range(first_row, stop_row):
+        first, stop = _entries(index, row, wedge, near, far, _MARGIN)
+        for entry in range(first, stop, WIDTH):
+            x, y, inner = (
+                load(table, 0, entry) - wedge.x,
+                load(table, 1, entry) - wedge.y,
+                load(table, 2, entry),
+            )
+            on_plane = (abs(wedge.ux * y - wedge.uy * x) <= inner) & (wedge.ux * x + wedge.uy * y + inner >= near)
+            off_boundary = maximum(abs(wedge.lx * y - wedge.ly * x), abs(wedge.rx * y - wedge.ry * x))
+            spans = off_boundary <= load(table, 3, entry)
+            count = append(found, count, entry, on_plane & spans & (slots() < stop - entry))
+    return _distinct(index, seen, found, count)

@@ -32,9 +32,9 @@ class World(NamedTuple):
     wall_index: Index
     seam_index: Index
     outlines: np.ndarray
-    """The ends of the walls, in columns."""
-    objects: np.ndarray
-    """Per object, its first wall and the one after its last."""
+    """Per run of up to eight walls of one object, four rows: the coordinates of their ends."""
+    runs: np.ndarray
+    """Per run: its first wall, and the range of runs of its object, which is empty for terrain and decks."""
     losses: np.ndarray
 
 
@@ -49,6 +49,7 @@ class Scratch(NamedTuple):
     pieces: np.ndarray
     seen: np.ndarray
     found: np.ndarray
+    walls: np.ndarray
     screening: np.ndarray
     """Octave by path, as is `block`."""
     block: np.ndarray
@@ -58,7 +59,8 @@ class Scratch(NamedTuple):
 
 def allocate(world: World, reflections: int, heights: int, emitters: int, room: int) -> Scratch:
     """Scratch with room for so many pieces, edges and ground changes in one leg."""
-    depth, items = reflections + 1, max(len(world.lanes), len(world.walls), len(world.seams)) + 1
+    depth, items = reflections + 1, max(len(world.lanes), len(world.runs), len(world.seams))
+    entries = max(len(index.item) for index in (world.lane_index, world.wall_index, world.seam_index))
     return Scratch(
         np.zeros(depth, _LEG),
         np.empty((depth, room), _HIT),
@@ -66,7 +68,8 @@ def allocate(world: World, reflections: int, heights: int, emitters: int, room: 
         np.zeros((depth, 8)),
         np.zeros((POROUS + 1, room + WIDTH)),
         np.zeros(items, np.bool_),
-        np.zeros(items, np.int32),
+        np.empty(entries + WIDTH, np.int32),
+        np.empty(room + WIDTH, np.int32),
         np.zeros((8, WIDTH)),
         np.zeros((8, WIDTH)),
         np.zeros((heights * emitters, 16)),

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from itertools import product
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -63,9 +64,7 @@ def _define(function: Any, result: _Vector, takes: tuple[_Vector, ...], emit: Ca
         return result if fits and any(isinstance(kind, _Vector) for kind in kinds) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(
-            builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True))
-        )
+        return emit(builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
 
     # numba reads the arity from the typer's signature.
     typers = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
@@ -78,9 +77,7 @@ def _define(function: Any, result: _Vector, takes: tuple[_Vector, ...], emit: Ca
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, x: Any) -> Any:
         signature = ir.FunctionType(_FLOATS, [_FLOATS])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v8f64"), [x]
-        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v8f64"), [x])
 
     return emit
 
@@ -137,17 +134,13 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])
     place = [context.cast(builder, values[n], signature.args[n], types.intp) for n in (1, 2)]
-    return builder.bitcast(
-        cgutils.get_item_pointer(context, builder, kind, array, place), _FLOATS.as_pointer()
-    )
+    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, place), _FLOATS.as_pointer())
 
 
 @intrinsic
 def load(_: Any, table: Any, row: Any, column: Any) -> Any:
     """`table[row, column:column + 8]`. The caller sees to it that the row is long enough."""
-    return PACK(table, row, column), lambda c, builder, s, v: builder.load(
-        _address(c, builder, s, v), align=8
-    )
+    return PACK(table, row, column), lambda c, builder, s, v: builder.load(_address(c, builder, s, v), align=8)
 
 
 @intrinsic
@@ -168,9 +161,7 @@ def transpose(_: Any, table: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
         address = builder.bitcast(data, ir.VectorType(ir.DoubleType(), WIDTH**2).as_pointer())
-        order = ir.VectorType(ir.IntType(32), WIDTH**2)(
-            [n % WIDTH * WIDTH + n // WIDTH for n in range(WIDTH**2)]
-        )
+        order = ir.VectorType(ir.IntType(32), WIDTH**2)([n % WIDTH * WIDTH + n // WIDTH for n in range(WIDTH**2)])
         block = builder.load(address, align=8)
         builder.store(builder.shuffle_vector(block, block, order), address, align=8)
         return context.get_dummy_value()
@@ -200,3 +191,33 @@ def bits(_: Any, mask: Any) -> Any:
 @intrinsic
 def lowest_bit(_: Any, number: Any) -> Any:
     return types.int64(types.int64), lambda c, builder, s, v: builder.cttz(v[0], ir.IntType(1)(1))
+
+
+@intrinsic
+def append(_: Any, numbers: Any, count: Any, first: Any, mask: Any) -> Any:
+    """Append `first + slot` to int32 `numbers[:count]` for the set slots, without a branch. Returns the count.
+
+    Up to eight numbers beyond the new count are overwritten.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        words, word = ir.VectorType(ir.IntType(32), WIDTH), ir.IntType(32)
+        # Per mask, its set slots as eight bytes.
+        table = [bytes(slot for slot in range(WIDTH) if m >> slot & 1).ljust(WIDTH, b"\0") for m in range(256)]
+        constant = cgutils.make_bytearray(b"".join(table))
+        rows = context.insert_unique_const(builder.module, "rmwgeo_set_slots", constant)
+        chosen = builder.zext(builder.bitcast(values[3], ir.IntType(WIDTH)), ir.IntType(64))
+        row = builder.gep(builder.bitcast(rows, ir.VectorType(ir.IntType(8), WIDTH).as_pointer()), [chosen])
+        base = builder.insert_element(words(None), builder.trunc(values[2], word), word(0))
+        new = builder.add(
+            builder.zext(builder.load(row, align=1), words), builder.shuffle_vector(base, base, words(None))
+        )
+        end = builder.gep(context.make_array(signature.args[0])(context, builder, values[0]).data, [values[1]])
+        builder.store(new, builder.bitcast(end, words.as_pointer()), align=4)
+        return builder.add(values[1], builder.ctpop(chosen))
+
+    return types.int64(numbers, types.int64, types.int64, MASK), emit
+
+
+unsigned = np.uint64
+"""An unsigned index spares numba's test for counting from the end."""

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from ...acoustics.maths import Value
-from ..scene import NONE, TOUCH, Records, needs_halving
+from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
 from .elementary import compiled, inlined
-from .index import Wedge, search
+from .index import Wedge, circles_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch, World
-from .pack import WIDTH, bits, load, slots
+from .pack import WIDTH, append, bits, load, unsigned
 
 NO_DECK = -2
 """The deck of a leg whose mirrors stand on different viaducts: no lane has it."""
@@ -77,8 +77,8 @@ def find_sources(world: World, leg: Records, reach: float, scratch: Scratch) -> 
     # A slanting mirror meets one boundary before it meets the plane.
     steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
     near = 0.999 * mirror / steepest
-    for n in range(search(world.lane_index, _wedge(leg), near, reach, 0.0, scratch.seen, scratch.found)):
-        lane = world.lanes[scratch.found[n]]
+    for n in range(segments_in(world.lane_index, _wedge(leg), near, reach, scratch.seen, scratch.found)):
+        lane = world.lanes[unsigned(scratch.found[n])]
         ax, ay, bx, by = lane.ax - leg.x, lane.ay - leg.y, lane.bx - leg.x, lane.by - leg.y
         low, high = _clip(0.0, 1.0, leg.ly * ax - leg.lx * ay, leg.ly * bx - leg.lx * by)
         low, high = _clip(low, high, leg.rx * ay - leg.ry * ax, leg.rx * by - leg.ry * bx)
@@ -116,31 +116,38 @@ def _crossing(leg: Records, line: Records) -> tuple[float, float, float]:
 
 
 @inlined
-def _cuts(ux: float, uy: float, ax: Value, ay: Value, bx: Value, by: Value) -> Value:
-    """Whether the ray from the origin along u cuts the segments."""
-    side_a, side_b = ux * ay - uy * ax, ux * by - uy * bx
-    return (side_a * side_b <= 0) & ((ax * by - ay * bx) * (side_b - side_a) > 0)
+def _outline(world: World, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
+    """The ends of a run of eight walls, seen from the leg's apex. Spare slots hold NaN."""
+    table, first = world.outlines, run * 4
+    return (
+        load(table, first, 0) - leg.x,
+        load(table, first + 1, 0) - leg.y,
+        load(table, first + 2, 0) - leg.x,
+        load(table, first + 3, 0) - leg.y,
+    )
 
 
 @inlined
-def _spans(world: World, leg: Records, wall: int) -> bool:
-    """Whether both boundaries cut the wall's object. The search starts at the wall, where it tends to end."""
-    body = world.walls[wall].object
-    if body == NONE:
-        return True
-    first, stop = world.objects[body, 0], world.objects[body, 1]
+def _cuts(ux: float, uy: float, outline: tuple[Value, Value, Value, Value]) -> int:
+    """As bits, the walls that the ray from the apex along u cuts."""
+    ax, ay, bx, by = outline
+    side_a, side_b = ux * ay - uy * ax, ux * by - uy * bx
+    return bits((side_a * side_b <= 0) & ((ax * by - ay * bx) * (side_b - side_a) > 0))
+
+
+@inlined
+def _spans(world: World, leg: Records, run: int) -> bool:
+    """Whether both boundaries cut the run's object. The search starts at the run, where it tends to end."""
+    first, stop = world.runs[unsigned(run), 1], world.runs[unsigned(run), 2]
     left = right = 0
-    at = first + (wall - first) // WIDTH * WIDTH
-    for _ in range(first, stop, WIDTH):
-        ax, ay = load(world.outlines, 0, at) - leg.x, load(world.outlines, 1, at) - leg.y
-        bx, by = load(world.outlines, 2, at) - leg.x, load(world.outlines, 3, at) - leg.y
-        own = slots() < stop - at
-        left |= bits(own & _cuts(leg.lx, leg.ly, ax, ay, bx, by))
-        right |= bits(own & _cuts(leg.rx, leg.ry, ax, ay, bx, by))
-        if left and right:
+    for _ in range(first, stop):
+        outline = _outline(world, leg, run)
+        left |= _cuts(leg.lx, leg.ly, outline)
+        right |= _cuts(leg.rx, leg.ry, outline)
+        if (left != 0) & (right != 0):
             return True
-        at = at + WIDTH if at + WIDTH < stop else first
-    return False
+        run = run + 1 if run + 1 < stop else first
+    return first == stop
 
 
 @inlined
@@ -151,31 +158,32 @@ def _first_distance(leg: Records) -> float:
 @compiled
 def find_edges(world: World, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    # An object of size s at distance d spans the sector only if s >= (d - s) * width.
-    width = abs(leg.lx * leg.ry - leg.ly * leg.rx)
-    for n in range(
-        search(world.wall_index, _plane(leg), near, far, width / (1 + width), scratch.seen, scratch.found)
-    ):
-        number = scratch.found[n]
-        wall = world.walls[number]
+    runs, count = circles_across(world.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found), 0
+    if WIDTH * runs + leg.edges > scratch.hits.shape[1]:
+        raise OverflowError
+    for n in range(runs):
+        run = np.int64(scratch.found[n])
+        ax, ay, bx, by = _outline(world, leg, run)
+        side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
+        distance = (ax * by - ay * bx) / (side_b - side_a)
+        cut = (side_a * side_b <= 0) & (distance > near) & (distance < far)
+        count = append(scratch.walls, count, world.runs[unsigned(run), 0], cut & _spans(world, leg, run))
+    for n in range(count):
+        number = scratch.walls[n]
+        wall, hit = world.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
         distance, share, rightward = _crossing(leg, wall)
-        if not (near < distance < far and _spans(world, leg, number)):
-            continue
-        if leg.edges == scratch.hits.shape[1]:
-            raise OverflowError
-        hit = scratch.hits[depth, leg.edges]
-        leg.edges += 1
         hit.distance, hit.top = distance, wall.top_a + share * (wall.top_b - wall.top_a)
         hit.height = hit.top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
-        hit.cosine = abs(rightward) / math.sqrt((wall.bx - wall.ax) ** 2 + (wall.by - wall.ay) ** 2)
         hit.wall, hit.cp, hit.kind, hit.deck = number, wall.cp, wall.kind, wall.deck
-        hit.face, hit.gap = (wall.right, wall.gap_right) if rightward > 0 else (wall.left, wall.gap_left)
+        hit.face, hit.cosine = wall.right if rightward > 0 else wall.left, 1.0
+        if wall.kind != ORDINARY:
+            hit.cosine = abs(rightward) / math.sqrt((wall.bx - wall.ax) ** 2 + (wall.by - wall.ay) ** 2)
+            hit.gap = wall.gap_right if rightward > 0 else wall.gap_left
+    leg.edges += count
 
 
 @inlined
-def _add_change(
-    scratch: Scratch, depth: int, distance: float, soft: float, slope_x: float, slope_y: float
-) -> Records:
+def _add_change(scratch: Scratch, depth: int, distance: float, soft: float, slope_x: float, slope_y: float) -> Records:
     leg = scratch.legs[depth]
     if leg.changes == scratch.changes.shape[1]:
         raise OverflowError
@@ -189,7 +197,7 @@ def _add_change(
 @compiled
 def find_changes(world: World, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    for n in range(search(world.seam_index, _plane(leg), near, far, 0.0, scratch.seen, scratch.found)):
+    for n in range(segments_in(world.seam_index, _plane(leg), near, far, scratch.seen, scratch.found)):
         seam = world.seams[scratch.found[n]]
         distance, _, rightward = _crossing(leg, seam)
         if near < distance < far:
