@@ -1,0 +1,39 @@
+"""Finished jobs on disk, under the digest of all that went into them."""
+
+import io
+import zipfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from ..mapping.jobs import FORMAT, Outcome
+from .output import WORK, write_whole
+
+
+class Checkpoints:
+    def __init__(self, out: Path) -> None:
+        self.folder = out / WORK / "tiles"
+        self.used: set[str] = set()
+
+    def get(self, key: str) -> Outcome | None:
+        """The stored outcome; None if there is none or it is damaged, which the zip's checksums show."""
+        self.used.add(key)
+        try:
+            with np.load(io.BytesIO((self.folder / f"{key}.npz").read_bytes())) as stored:
+                if stored["format"] == FORMAT and stored["key"] == key:
+                    return Outcome(*(stored[name] for name in Outcome._fields))
+        except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+            pass
+        return None
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        data = io.BytesIO()
+        np.savez(data, format=FORMAT, key=key, **outcome._asdict())
+        write_whole(self.folder / f"{key}.npz", data.getvalue())
+
+    def prune(self) -> None:
+        """Drop what the finished run did not use."""
+        for file in self.folder.glob("*"):
+            if file.stem not in self.used:
+                file.unlink(missing_ok=True)

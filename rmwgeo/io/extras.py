@@ -1,0 +1,129 @@
+"""Users' own surfaces and emission numbers, and the area to compute."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..acoustics.editions import MAIN_VEHICLES, VEHICLES, Vehicle
+from ..acoustics.maths import OCTAVE_NAMES, OCTAVES
+from ..acoustics.surface_table import SURFACES
+from ..acoustics.surfaces import Correction, Surface
+from ..model.layer import FILE, Layer
+from ..model.model import Extras
+from ..model.problems import Problems
+from ..model.settings import Settings
+from .tables import table_layer
+from .vectors import read_vector
+
+SURFACE_FORMAT = 1
+
+
+def octave_columns(table: Layer, stem: str) -> list[str]:
+    """The table's names for a value per octave: stem_1000 or stem_1k."""
+    return [
+        f"{stem}_{short}" if f"{stem}_{short}" in table else f"{stem}_{hertz}"
+        for hertz, short in zip(OCTAVES, OCTAVE_NAMES, strict=True)
+    ]
+
+
+def _octaves(table: Layer, stem: str, low: float, high: float) -> np.ndarray:
+    return np.column_stack([table.filled(column, low, high, "dB") for column in octave_columns(table, stem)])
+
+
+def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
+    table = table_layer(path, ("code", "vehicles", "tau", "sigma_63"), problems)
+    newer = table.number("format", SURFACE_FORMAT) > SURFACE_FORMAT
+    table.report(newer, "error", "format", "This format is newer than this rmwgeo reads. Upgrade rmwgeo.", "format")
+    table.require("code")
+    table.require("vehicles")
+    code, classes = (
+        table.text("code"),
+        table.choice("vehicles", (*MAIN_VEHICLES, "mv+zv", "lv+mv+zv", "mf"), ""),
+    )
+    for column, values in (("code", code), ("vehicles", classes)):
+        table.report(
+            (values == "") & (column in table),
+            "error",
+            "missing-value",
+            "The value is missing. Fill it in.",
+            column,
+        )
+    sigma, tau, overall = (
+        _octaves(table, "sigma", -30, 30),
+        table.filled("tau", -50, 50),
+        table.number("sigma", np.nan, -30, 30),
+    )
+    low, high = table.filled("v_min", 0, 250), table.filled("v_max", 0, 250)
+    table.report(low > high, "error", "out-of-range", "v_min lies above v_max. Correct them.", "v_min")
+    porous, tyres = table.switch("porous", False), table.number("tyre_reduction", 2, 0, 2, "dB")
+    editions = table.choice("edition", ("2002", "2006", "2012"), "")
+    surfaces = []
+    for rows in pd.DataFrame({"code": [text.casefold() for text in code]}).groupby("code", sort=False).indices.values():
+        corrections, first = {}, rows[0]
+        for n in rows:
+            for vehicle in filter(None, classes[n].split("+")):
+                if vehicle in corrections:
+                    table.report(
+                        [n],
+                        "error",
+                        "duplicate-key",
+                        f"The surface has two rows for {vehicle}. Keep one.",
+                        "vehicles",
+                    )
+                corrections[vehicle] = Correction(
+                    tuple(sigma[n]), tau[n], (low[n], high[n]), None if np.isnan(overall[n]) else overall[n]
+                )
+        own = {"": ("2002", "2006", "2012"), "2012": ("2012",)}.get(editions[first], ("2002", "2006"))
+        name, source = table.text("name")[first] or code[first], table.text("source")[first] or path.name
+        surfaces.append(
+            Surface(
+                code[first],
+                name,
+                source,
+                corrections,
+                editions=own,
+                porous=bool(porous[first]),
+                tyre_reduction=tyres[first],
+            )
+        )
+    return surfaces
+
+
+def known_surfaces(path: Path | None) -> list[Surface]:
+    """The user's surfaces, if any, and then ours."""
+    problems = Problems()
+    own = read_surfaces(path, problems) if path else []
+    problems.raise_errors()
+    return [*own, *SURFACES]
+
+
+def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
+    table = table_layer(path, ("vehicle", "v0", "alpha_63", "beta_63"), problems)
+    vehicles = table.choice("vehicle", VEHICLES, "")
+    wrong = (vehicles == "") | pd.Series(vehicles).duplicated().to_numpy()
+    table.report(
+        wrong,
+        "error",
+        "missing-value",
+        f"Each row needs a class of its own: {', '.join(VEHICLES)}.",
+        "vehicle",
+    )
+    alpha, beta, reference = (
+        _octaves(table, "alpha", 0, 150),
+        _octaves(table, "beta", -100, 100),
+        table.filled("v0", 1, 250, "km/h"),
+    )
+    low, high = table.number("v_min", 0, 0, 250), table.number("v_max", np.inf, 0, 250)
+    return {
+        vehicles[n]: Vehicle(tuple(alpha[n]), tuple(beta[n]), reference[n], (low[n], high[n]))
+        for n in np.flatnonzero(~wrong)
+    }
+
+
+def read_extras(settings: Settings, problems: Problems) -> Extras:
+    area = None
+    if isinstance(settings.area, Path):
+        area = read_vector(settings.area, role="area")[0][["geometry"]].assign(**{FILE: settings.area.name})
+    surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
+    return Extras(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)

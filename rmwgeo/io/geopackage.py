@@ -1,0 +1,111 @@
+"""Writing a GeoPackage in portions, with its styles inside."""
+
+import sqlite3
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import pyogrio.errors
+
+from .output import guard_inputs, publishing
+
+_PORTION = 20_000
+_SHAPES = {
+    "buildings": "MultiPolygon",
+    "contours": "MultiPolygon",
+    "input_ground": "MultiPolygon",
+    "districts": "MultiPolygon",
+}
+_SHAPES |= dict.fromkeys(("input_roads", "input_screens", "paths"), "LineString")
+# The table in which QGIS looks for a layer's default style.
+_STYLE_TABLE = """
+CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), update_time DATETIME
+);
+INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
+"""
+_STYLE_ROW = """
+INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
+VALUES ('', '', ?, 'geom', 'rmwgeo', ?, 1)
+"""
+
+
+class GeoPackage:
+    def __init__(self, path: Path, tags: Mapping[str, Any]) -> None:
+        self.path, self.tags = path, {name: str(value) for name, value in tags.items()}
+        self.rows: Counter[str] = Counter()
+        self._waiting: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
+        self._begun: set[str] = set()
+
+    def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
+        self._waiting[layer].append(frame)
+        self.rows[layer] += len(frame)
+        if sum(map(len, self._waiting[layer])) >= _PORTION:
+            self._flush(layer)
+
+    def _flush(self, layer: str) -> None:
+        frame, shape = pd.concat(self._waiting.pop(layer), ignore_index=True), _SHAPES.get(layer, "Point")
+        new = {"layer_metadata": self.tags} if layer not in self._begun else {}
+        # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
+        first = {"dataset_metadata": self.tags, "dataset_options": {"VERSION": "1.2"}} if not self._begun else {}
+        try:
+            pyogrio.write_dataframe(
+                frame,
+                self.path,
+                layer,
+                "GPKG",
+                geometry_type=shape,
+                promote_to_multi=shape.startswith("Multi"),
+                append=not new,
+                **new,
+                **first,
+            )
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise OSError(f"{self.path.name}: {str(error)[-200:]}") from error
+        self._begun.add(layer)
+
+    def close(self, styles: Mapping[str, str]) -> None:
+        for layer in list(self._waiting):
+            self._flush(layer)
+        try:
+            with closing(sqlite3.connect(self.path)) as database, database:
+                database.executescript(_STYLE_TABLE)
+                database.executemany(_STYLE_ROW, [(layer, styles[layer]) for layer in self.rows if layer in styles])
+                # GDAL can lose a failed commit without a word. The layer names are ours, not the user's.
+                whole = all(
+                    database.execute(f'SELECT count(*) FROM "{layer}"').fetchone()[0] == rows
+                    for layer, rows in self.rows.items()
+                )
+        except sqlite3.Error as error:
+            raise OSError(f"{self.path.name}: {error}") from error
+        if not whole:
+            raise OSError(f"{self.path.name} was not written whole")
+
+
+def write_layers(
+    path: Path, layers: Mapping[str, gpd.GeoDataFrame], tags: Mapping[str, Any], styles: Mapping[str, str]
+) -> None:
+    package = GeoPackage(path, tags)
+    for name, frame in layers.items():
+        package.add(name, frame)
+    package.close(styles)
+
+
+def publish_layers(
+    path: Path,
+    layers: Mapping[str, gpd.GeoDataFrame],
+    tags: Mapping[str, Any],
+    styles: Mapping[str, str],
+    inputs: Iterable[Path],
+) -> None:
+    """Write a GeoPackage that appears whole and replaces no input."""
+    guard_inputs([path], inputs)
+    with publishing(path.parent) as staging:
+        write_layers(staging / path.name, layers, tags, styles)

@@ -1,0 +1,136 @@
+"""Giving a user's table our columns: joins, filters, expressions, constants and defaults."""
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, suggestion
+from ..model.layer import FEATURE, FILE, Layer
+from ..model.schema import COLUMNS, NUMBERS
+from ..model.values import as_text, texts
+from .expressions import calculate, select
+from .names import recognise
+from .project import Join, Source, Table
+
+_STAND_INS = {"height": ("top", "storeys"), "b": ("cover",)}
+"""A default for the key must not displace what one of these columns gives."""
+
+
+def filter_rows(layer: Layer, table: Table) -> None:
+    if table.where:
+        keep = select(layer, table.where)
+        if not keep.all():
+            message = f"The filter {table.where} kept {keep.sum()} of {len(keep)} rows."
+            layer.remark("assumption" if keep.any() else "warning", "filter", message)
+        layer.keep(keep)
+
+
+def _ids(layer: Layer, column: str) -> np.ndarray:
+    if column.casefold() not in layer:
+        known = [name for name in layer.frame if name not in (FILE, FEATURE)]
+        raise InputError(f"{layer.file}: there is no column '{column}' to join on. {suggestion(column, known)}")
+    return layer.text(column.casefold())
+
+
+def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
+    """Add the table's columns to the layer. `used` are the columns that are read as numbers."""
+    key = (join.key or join.on).casefold()
+    own, theirs = _ids(layer, join.on), _ids(table, key)
+    twice = pd.Series(theirs).duplicated(keep=False).to_numpy() & (theirs != "")
+    table.report(
+        twice,
+        "error",
+        "duplicate-key",
+        "This id has more than one row. Keep one, or filter the table with `where`.",
+        key,
+    )
+    rows = {text: n for n, text in enumerate(theirs) if text}
+    match = np.array([rows.get(text, -1) for text in own], int)
+
+    def loose(text: str) -> str:
+        return text.casefold().lstrip("0") or text[:1]
+
+    spare = pd.Series(np.setdiff1d(list(rows.values()), match).astype(int))
+    spare.index = [loose(theirs[n]) for n in spare]
+    spare = spare[~spare.index.duplicated(keep=False)].to_dict()
+    rivals = pd.Series([loose(text) for text in set(own)]).value_counts()
+    near = np.array([spare.get(loose(text), -1) if rivals[loose(text)] == 1 else -1 for text in own], int)
+    message = f"The id matched a row of {table.file} only apart from leading zeros or letter case."
+    layer.report((match < 0) & (near >= 0), "repair", "loose-match", message, join.on.casefold())
+    match = np.where(match < 0, near, match)
+    layer.report(
+        match < 0,
+        "warning" if (match >= 0).any() else "error",
+        "unmatched",
+        f"No row of {table.file} has this id. Check the ids and the join.",
+        join.on.casefold(),
+    )
+    table.report(
+        ~np.isin(np.arange(len(table)), match),
+        "warning",
+        "unmatched",
+        f"No feature of {layer.file} has this id; the row was not used.",
+        key,
+    )
+
+    for column in table.frame.columns.drop([FILE, FEATURE, key, "geometry"], errors="ignore"):
+        values = table.number(column) if column in used else table[column]
+        if column in layer:
+            if column in ("id", join.on.casefold()):
+                continue
+            table.remark(
+                "assumption",
+                "joined-column",
+                f"{layer.file} has this column too; the table's value is used where a row matches.",
+                column,
+            )
+        before = layer[column] if column in layer else None
+        layer[column] = np.where(match >= 0, np.append(values.astype(object), None)[match], before)
+
+
+def _translated(values: np.ndarray, table: dict[str, bool | float | str]) -> np.ndarray:
+    lookup = {key.strip().casefold(): as_text(value) for key, value in table.items()}
+    return np.array([lookup.get(text.casefold(), text) for text in texts(values)], dtype=object)
+
+
+def map_columns(layer: Layer, source: Source) -> None:
+    """Leave the layer with our columns only, numbers as numbers."""
+    role = layer.name
+    given, constants, defaults, translations = (
+        {name.casefold(): value for name, value in table.items()}
+        for table in (source.columns, source.constants, source.defaults, source.values)
+    )
+    columns: dict[str, np.ndarray] = {}
+    for name in COLUMNS[role]:
+        origin = str(given.get(name, name if name in layer else "")).strip()
+        plain, numeric = origin.strip("`").casefold(), name in NUMBERS[role]
+        if name in constants:
+            columns[name] = np.full(len(layer), constants[name] if numeric else as_text(constants[name]), dtype=object)
+        elif plain in layer and name in translations:
+            columns[name] = _translated(layer[plain], translations[name])  # type: ignore[arg-type]
+        elif plain in layer:
+            columns[name] = layer.number(plain) if numeric else layer.text(plain)
+        elif origin:
+            columns[name] = calculate(layer, origin)
+        if origin and name not in constants:
+            layer.problems.spellings[role, layer.file, name] = origin
+    _mention_unused(layer, {*columns, *given}, " ".join(map(str, given.values())).casefold())
+    # Kept so that the checks can refuse what looks like traffic or absorption but is not known.
+    strays = [c for c in layer.frame if c.startswith(("q_", "alpha")) and c not in COLUMNS[role] and not given]
+    layer.frame = layer.frame[[FILE, FEATURE, "geometry", *strays]].assign(**columns)
+    for name, value in defaults.items():
+        others = [other for other in _STAND_INS.get(name, ()) if other in COLUMNS[role]]
+        empty = np.all([layer.text(column) == "" for column in (name, *others)], axis=0)
+        layer.report(empty, "assumption", "default", f"The default {as_text(value)} was used.", name)
+        layer[name] = np.where(
+            empty,
+            as_text(value) if name not in NUMBERS[role] else value,
+            layer[name].astype(object) if name in layer else None,
+        )
+
+
+def _mention_unused(layer: Layer, filled: set[str], expressions: str) -> None:
+    for name, column in recognise(layer.name, list(layer.frame.columns)).items():
+        replaced = name in ("top", "storeys", "cover") and filled & {"height", "top", "b"}
+        if name not in filled and column not in expressions and name not in ("id", "z") and not replaced:
+            message = f"This column was not used, but looks like `{name}`. Rename it, or map it in a project file (`rmwgeo init`)."
+            layer.remark("warning", "unused-column", message, column)

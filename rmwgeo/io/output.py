@@ -1,0 +1,105 @@
+"""An output folder in which files appear whole, or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from .._errors import InputError, RunError
+
+WORK = ".rmwgeo"
+"""Holds the lock, the checkpoints and unfinished files."""
+_FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply these to the new file
+
+
+def _failure(place: Path, error: OSError) -> RunError:
+    return RunError(
+        f"{place}: writing failed ({error}). Earlier results are untouched. Free some space or close the files, and run again."
+    )
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write one file through a draft beside it."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(data)
+        _sync(draft)
+        draft.replace(path)
+    except OSError as error:
+        raise _failure(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def guard_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    if clash := {path.resolve() for path in outputs} & {path.resolve() for path in inputs}:
+        raise InputError(f"{clash.pop()}: this input would be overwritten. Choose another place for the output.")
+
+
+def _roll_back(folder: Path) -> None:
+    """Undo a swap that was cut off: `displaced` exists only while one is under way."""
+    displaced = folder / WORK / "displaced"
+    if displaced.exists():
+        with suppress(FileNotFoundError):
+            for name in (displaced / ".arriving").read_text("utf-8").splitlines():
+                (folder / name).unlink(missing_ok=True)
+            (displaced / ".arriving").unlink()
+        for file in displaced.iterdir():
+            file.replace(folder / file.name)
+        displaced.rmdir()
+
+
+def _swap(folder: Path, staging: Path, outdated: Iterable[str]) -> None:
+    # The record of a run leaves first and arrives last, so a mixed set never passes for a run.
+    new = sorted((file.name for file in staging.iterdir()), key=lambda name: name.endswith(".json"))
+    old = sorted({*new, *outdated}, key=lambda name: not name.endswith(".json"))
+    for name in new:
+        _sync(staging / name)
+    displaced = folder / WORK / "displaced"
+    displaced.mkdir()
+    try:
+        for name in (name + suffix for name in old for suffix in ("", *_FOLLOWERS)):
+            if (folder / name).is_file():
+                (folder / name).replace(displaced / name)
+        write_whole(displaced / ".arriving", "\n".join(new).encode())
+        for name in new:
+            (staging / name).replace(folder / name)
+        displaced.replace(staging / "displaced")
+    except BaseException:
+        _roll_back(folder)
+        raise
+
+
+@contextmanager
+def publishing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Give a staging folder whose files replace those in `folder` if all goes well. `outdated` then go too."""
+    try:
+        (folder / WORK).mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / WORK / "lock")
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another folder.") from None
+    except OSError as error:
+        raise InputError(f"{folder}: this cannot be the output folder ({error.strerror}). Choose another.") from None
+    try:
+        _roll_back(folder)
+        staging = Path(tempfile.mkdtemp(prefix="staging-", dir=folder / WORK))
+        yield staging
+        _swap(folder, staging, outdated)
+    except OSError as error:
+        raise _failure(folder, error) from error
+    finally:
+        for leftover in (folder / WORK).glob("staging-*"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        lock.release()

@@ -1,0 +1,120 @@
+"""The project file: which files make a model, and how their columns are read."""
+
+import tomllib
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .._errors import InputError, suggestion
+from ..model.schema import COLUMNS, ROLES
+from ..model.settings import Settings, Strict, validated
+from .text import read_text
+
+FORMAT = 1
+PROJECT_FILE = "project.toml"
+_Value = bool | float | str
+_Text = Annotated[str | None, BeforeValidator(lambda value: value.isoformat() if isinstance(value, date) else value)]
+
+
+class Table(Strict):
+    file: str
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    where: str | None = None
+    nodata: list[float] = []
+
+
+class Join(Table):
+    on: str
+    """The layer's column."""
+    key: str | None = None
+    """The table's column, if it has another name."""
+
+
+class Source(Table):
+    layer: str | None = None
+    crs: str | None = None
+    columns: dict[str, str] = {}
+    constants: dict[str, _Value] = {}
+    defaults: dict[str, _Value] = {}
+    values: dict[str, dict[str, _Value]] = {}
+    join: Join | None = None
+
+
+class ReportItems(Strict):
+    """What annex IV asks of a report and only its author knows."""
+
+    title: _Text = None
+    client: _Text = None
+    author: _Text = None
+    date: _Text = None
+    purpose: _Text = None
+    legal_basis: _Text = None
+    method_notes: _Text = None
+    road_types: _Text = None
+    traffic_source: _Text = None
+    traffic_date: _Text = None
+    traffic_year: _Text = None
+    surface_source: _Text = None
+    measures: _Text = None
+    limit: float | None = Field(None, gt=0, lt=120)
+
+
+def _listed(value: Any) -> Any:
+    sources = value if isinstance(value, list) else [value]
+    return [{"file": source} if isinstance(source, str) else source for source in sources]
+
+
+_Sources = Annotated[list[Source], BeforeValidator(_listed)]
+
+
+class Project(Strict):
+    format: Literal[1] = 1
+    crs: str | None = None
+    """For the layers that state none."""
+    settings: Settings = Settings()
+    report: ReportItems = ReportItems()
+    roads: _Sources = Field(min_length=1)
+    buildings: _Sources = []
+    screens: _Sources = []
+    ground: _Sources = []
+    receivers: _Sources = []
+    junctions: _Sources = []
+    obstacles: _Sources = []
+    terrain: _Sources = []
+
+    @model_validator(mode="after")
+    def _known_columns(self) -> "Project":
+        for role in ROLES:
+            known = (*COLUMNS[role], "x", "y")
+            for source in getattr(self, role):
+                for table in ("columns", "constants", "defaults", "values"):
+                    for name in getattr(source, table):
+                        if name.casefold() not in known:
+                            raise ValueError(
+                                f"'{role}.{table}.{name}' is not a column of {role}. {suggestion(name, known).rstrip('.')}"
+                            )
+        return self
+
+
+def locate(folder: Path, file: str | Path) -> Path:
+    """A path from a project file, which may have been written on Windows."""
+    return folder / Path(str(file).replace("\\", "/")).expanduser()
+
+
+def read_project(path: Path) -> Project:
+    try:
+        values = tomllib.loads(read_text(path)[0])
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path.name}: this is not valid TOML: {error}. Start a remark with #, put text in straight quotes, "
+            "and write numbers with a decimal point and paths with /."
+        ) from None
+    if isinstance(version := values.get("format"), int) and version > FORMAT:
+        raise InputError(f"{path.name}: it has format {version}, and this rmwgeo reads up to {FORMAT}. Upgrade rmwgeo.")
+    project = validated(Project, values, path.name)
+    files = {name: locate(path.parent, value) for name, value in project.settings if isinstance(value, Path)}
+    return project.model_copy(update={"settings": project.settings.model_copy(update=files)})

@@ -1,0 +1,143 @@
+"""Reading CSV and xlsx as people save them, and writing CSV that a spreadsheet shows as it is."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._errors import InputError, suggestion
+from ..model.layer import FEATURE, Layer
+from ..model.problems import Problems
+from ..model.values import as_text
+from .archives import open_zip
+from .text import existing, read_text
+
+TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_Rows = list[tuple[int, Sequence[Any]]]
+_PREAMBLE = 50
+
+
+def _name(cell: Any) -> str:
+    return " ".join(as_text(cell).replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def _header(rows: _Rows, expected: Collection[str]) -> tuple[int, tuple[int, int]]:
+    """The place of the header under any title rows, and how well it fits."""
+    fits = [
+        (len({_name(cell).casefold() for cell in cells} & set(expected)), sum(map(bool, map(_name, cells))))
+        for _, cells in rows[:_PREAMBLE]
+    ]
+    best = max(fits, default=(0, 0))
+    return fits.index(best) if fits else 0, best
+
+
+def _split(text: str, separator: str, strict: bool) -> _Rows:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+    return [(reader.line_num, cells) for cells in reader if any(map(_name, cells))]
+
+
+def _csv_rows(path: Path, text: str, expected: Collection[str]) -> _Rows:
+    try:
+        start = "\n".join(text.split("\n", 4 * _PREAMBLE)[: 4 * _PREAMBLE])
+        separator = max(";\t,|", key=lambda mark: _header(_split(start, mark, False), expected)[1])
+        return _split(re.sub(rf'" +(?=[{separator}\n])', '"', text), separator, True)
+    except csv.Error as error:
+        raise InputError(
+            f"{path.name}: this is not a sound CSV file ({error}). Check its quotes, or save it again."
+        ) from None
+
+
+def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Rows:
+    import openpyxl
+
+    def sheets(data_only: bool) -> dict[str, list[Any]]:
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(file, read_only=True, data_only=data_only)
+            for page in book.worksheets:
+                page.reset_dimensions()  # some programs record a wrong size
+            return {page.title: list(page.iter_rows(values_only=True)) for page in book.worksheets}
+
+    with open_zip(path):
+        pass
+    try:
+        values, formulas = sheets(True), sheets(False)
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{path.name}: this is not a sound workbook ({error}). Save it again as xlsx.") from None
+    pages: dict[str, _Rows] = {
+        title: [(n, r) for n, r in enumerate(rows, 1) if any(map(_name, r))] for title, rows in values.items()
+    }
+    if sheet is None:
+        fits = {title: _header(rows, expected)[1][0] for title, rows in pages.items() if rows}
+        best = [title for title in fits if fits[title] == max(fits.values())] or list(pages)[:1]
+        if len(best) != 1:
+            raise InputError(
+                f"{path.name}: it is unclear which sheet to read: {', '.join(best)}. Name it with `sheet`, or remove the others."
+            )
+        sheet = best[0]
+    title = next((title for title in pages if title.casefold() == sheet.casefold()), None)
+    if title is None:
+        raise InputError(f"{path.name}: there is no sheet '{sheet}'. {suggestion(sheet, pages)}")
+    for n, (shown, typed) in enumerate(zip(values[title], formulas[title], strict=True), 1):
+        if any(
+            value is None and formula is not None and '""' not in str(formula)
+            for value, formula in zip(shown, typed, strict=False)
+        ):
+            raise InputError(
+                f"{path.name}, row {n}: a formula has no stored value. Open the file in a spreadsheet and save it."
+            )
+    return pages[title]
+
+
+def read_table(
+    path: Path, expected: Collection[str], sheet: str | None = None, encoding: str | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The cells as they stand, and what was assumed. `expected` are lower-case names that mark the header."""
+    notes: list[str] = []
+    if existing(path).suffix.lower() == ".xlsx":
+        rows = _xlsx_rows(path, sheet, expected)
+    elif path.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"{path.name}: this kind of workbook is not read. Save it as xlsx or CSV.")
+    else:
+        text, notes = read_text(path, encoding)
+        rows = _csv_rows(path, text, expected)
+    if not rows:
+        raise InputError(f"{path.name}: the table is empty. It needs a row of column names, with the values under it.")
+    at = _header(rows, expected)[0]
+    names, body = [_name(cell) for cell in rows[at][1]], rows[at + 1 :]
+    width = max(n for n, name in enumerate(names) if name) + 1
+    for line, cells in body:
+        if any(map(_name, cells[width:])):
+            raise InputError(
+                f"{path.name}, line {line}: there are more values than column names. "
+                "A decimal comma needs quotes around it, or semicolons between the columns."
+            )
+        if len(cells) < width and path.suffix.lower() != ".xlsx":
+            notes.append(f"Line {line} has fewer values than there are columns; the last ones were read as empty.")
+    frame = pd.DataFrame([[*cells, *[None] * width][:width] for _, cells in body], columns=names[:width], dtype=object)
+    return frame.loc[:, frame.columns != ""].assign(**{FEATURE: [f"line {line}" for line, _ in body]}), notes[:10]
+
+
+def table_layer(path: Path, expected: Collection[str], problems: Problems) -> Layer:
+    """A table whose columns can be read with checks."""
+    frame, notes = read_table(path, expected)
+    layer = Layer(path.name, frame, problems, path.name)
+    if not len(layer):
+        raise InputError(f"{path.name}: the table has no rows under its column names. Add them.")
+    for note in notes:
+        layer.remark("assumption", "reading", note)
+    return layer
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV in which text that a spreadsheet would run as a formula stays text."""
+
+    def harmless(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+    safe = table.astype(object).map(harmless).rename(columns=harmless)
+    return str(safe.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)).replace(',""\n', ",\n")

@@ -1,0 +1,157 @@
+"""The whole job, from a checked model to result layers, tile by tile."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, RunError
+from ..sectors.build import build_stage
+from .grid import GridLevels
+from .jobs import Cutter, Job, Outcome, open_engine, solve_batch
+from .plan import CELL, Plan, Tile
+from .tables import Emit, Tables
+from .workers import Pending, Workers, open_workers
+
+_LONG_RUN = {"numba": 20_000, "shapely": 100}  # half planes
+_JOB_ROWS = 4000
+_SAMPLE_TILES, _SAMPLE_POINTS = 12, 8
+
+
+class Watcher(Protocol):
+    """Hears how a run is going."""
+
+    def note(self, message: str) -> None:
+        """Something that the user may want to know."""
+
+    def progress(self, fraction: float) -> None:
+        """The share of the tracing that is done."""
+
+
+class Store(Protocol):
+    def get(self, key: str) -> Outcome | None: ...
+
+    def put(self, key: str, outcome: Outcome) -> None: ...
+
+
+class Piece(NamedTuple):
+    """A job, with what is needed to read its outcome."""
+
+    points: pd.DataFrame
+    job: Job
+    roads: np.ndarray
+    weight: float
+
+
+class Chain:
+    def __init__(self, plan: Plan, watcher: Watcher | None) -> None:
+        self.plan, self.watcher, self.checked = plan, watcher, plan.checked
+        self.stage = build_stage(self.checked)
+        self.cutter = Cutter(self.stage, self.checked.settings.engine)
+        self.weight = sum(tile.weight for tile in plan.tiles)
+        self.counts = {"computed": 0, "resumed": 0}
+
+    def _tell(self, done: float) -> None:
+        if self.watcher:
+            self.watcher.progress(done / self.weight)
+
+    def piece(self, points: pd.DataFrame, weight: float = 0) -> Piece:
+        xy = np.column_stack([points["x"], points["y"]])
+        receivers = self.stage.receivers(xy, points["azimuth"].to_numpy(float), points["height"].to_numpy(float))
+        return Piece(points, *self.cutter.job(receivers, points["kind"].to_numpy() != CELL), weight)
+
+    def pieces(self, tiles: list[Tile]) -> Iterator[Piece]:
+        for tile in tiles:
+            points = self.plan.points(tile)
+            for first in range(0, len(points), _JOB_ROWS):
+                part = points.iloc[first : first + _JOB_ROWS]
+                yield self.piece(part, tile.weight * len(part) / len(points))
+
+    def core_seconds(self) -> float:
+        """How long one core would take, from a few points in a few tiles that are drawn by their weight."""
+        ends = np.cumsum([tile.weight for tile in self.plan.tiles])
+        each = 1 if self.checked.settings.engine == "shapely" else _SAMPLE_POINTS
+        rates, stop, random = [], np.zeros(1, np.int8), np.random.default_rng(0)
+        for n in np.searchsorted(ends, (np.arange(_SAMPLE_TILES) + 0.5) / _SAMPLE_TILES * ends[-1]):
+            tile, seconds = self.plan.tiles[n], 0.0
+            points = self.plan.points(tile)
+            if len(points):
+                place = points.groupby(["x", "y"], sort=False).ngroup().to_numpy()
+                chosen = random.permutation(place.max() + 1)[:each]
+                job = self.piece(points[np.isin(place, chosen)]).job
+                engine, start = open_engine(job), time.perf_counter()
+                solve_batch(job, engine, 0, len(job.receivers.points), stop)
+                seconds = (time.perf_counter() - start) * (place.max() + 1) / len(chosen)
+            rates.append(seconds / tile.weight)
+        return float(np.mean(rates) * ends[-1])
+
+    def outcomes(self, tiles: list[Tile], workers: Workers, store: Store | None) -> Iterator[tuple[Piece, Outcome]]:
+        """The outcomes in the order of the tiles. A bounded number of jobs is under way, so memory stays flat."""
+        waiting: deque[tuple[Piece, str, Outcome | Pending]] = deque()
+        done = 0.0
+
+        def oldest() -> tuple[Piece, Outcome]:
+            nonlocal done
+            piece, key, outcome = waiting.popleft()
+            if not isinstance(outcome, Outcome):
+                outcome = _finished(piece, outcome, lambda part: self._tell(done + part * piece.weight))
+                if store:
+                    store.put(key, outcome)
+            done += piece.weight
+            self._tell(done)
+            return piece, outcome
+
+        for piece in self.pieces(tiles):
+            key = piece.job.key() if store else ""
+            stored = store.get(key) if store else None
+            self.counts["resumed" if stored else "computed"] += 1
+            waiting.append((piece, key, stored or workers.submit(piece.job)))
+            if len(waiting) > 2 * workers.count + 1:
+                yield oldest()
+        while waiting:
+            yield oldest()
+
+    def run(self, emit: Emit, cells: GridLevels | None, store: Store | None) -> None:
+        settings, tables = self.checked.settings, Tables(self.checked, emit, cells)
+        with open_workers(settings) as workers:
+            if self.watcher and self.weight > _LONG_RUN[settings.engine]:
+                seconds = self.core_seconds() / workers.count
+                self.watcher.note(
+                    f"Estimated time: {duration(seconds)} on {workers.count} threads, less what checkpoints save."
+                )
+            for piece, outcome in self.outcomes(self.plan.tiles, workers, store):
+                tables.add(piece.points, outcome, piece.roads)
+        self._tell(self.weight)
+        if cells:
+            from .contours import contours  # its libraries are slow to import
+
+            for bands in contours(
+                cells,
+                self.plan.footprints,
+                self.checked.layers["screens"].geometry,
+                self.plan.area,
+                self.checked.crs,
+            ):
+                emit("contours", bands)
+        tables.finish()
+
+
+def _finished(piece: Piece, pending: Pending, tell: Callable[[float], None]) -> Outcome:
+    try:
+        return pending(tell)
+    except (InputError, RunError):
+        raise
+    except Exception as error:
+        x, y = piece.points["x"].iloc[0], piece.points["y"].iloc[0]
+        raise RunError(
+            f"The tile at {x:.0f}, {y:.0f} failed ({type(error).__name__}: {error}). No results were written."
+        ) from error
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,50 @@
+"""Buildings, dwellings and residents per 5 dB band, by the loudest facade."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+DEFAULT_LIMITS = {"lden": 48.0, "letm": 50.0}
+"""The preferred limit (voorkeursgrenswaarde) of the Wet geluidhinder, art. 82, for each legal indicator."""
+_BOUNDS = (-np.inf, *range(40, 76, 5), np.inf)
+COUNTS = ("buildings", "dwellings", "residents")
+
+
+def _band(low: float, high: float) -> str:
+    return f"< {high}" if low == -np.inf else f"≥ {low}" if high == np.inf else f"{low} to {high}"
+
+
+def exposure(buildings: pd.DataFrame, edition: str, limit: float) -> pd.DataFrame:
+    """A row per indicator and band, then one for the legal values over the limit.
+
+    Only buildings with facade points count. A total that no building states is NaN, not 0.
+    """
+    counted = buildings[buildings["points"] > 0]
+
+    def row(indicator: str, band: str, chosen: pd.Series) -> dict[str, object]:
+        totals = {
+            name: counted.loc[chosen, name].sum().round(1) if counted[name].notna().any() else np.nan
+            for name in COUNTS[1:]
+        }
+        return {
+            "edition": edition,
+            "indicator": indicator,
+            "band": band,
+            "buildings": int(chosen.sum()),
+        } | totals
+
+    rows = []
+    for indicator in ("lden", "laeq_n"):
+        level = counted[f"{indicator}_max"]
+        rows.append(row(indicator, "no level", level.isna()))
+        rows += [row(indicator, _band(low, high), (level >= low) & (level < high)) for low, high in pairwise(_BOUNDS)]
+    return pd.DataFrame([*rows, row("legal", f"> {limit:g}", counted["legal"] > limit)])
+
+
+def chosen_limit(info: Mapping[str, Any], limit: float | None = None) -> float:
+    """The limit that was asked for, else the project's, else the default of the run's edition."""
+    own = info["report"].get("limit")
+    return float(next(value for value in (limit, own, DEFAULT_LIMITS[info["indicator"]]) if value is not None))

@@ -1,0 +1,97 @@
+"""The raster of a run: where its cells lie, and where their levels are kept."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+import shapely
+
+from .._errors import InputError
+from ..model import limits
+from ..model.model import Checked
+
+RASTERS = ("lden", "laeq_d", "laeq_e", "laeq_n")
+_AROUND_BUILDINGS, _AROUND_ROADS = 50.0, 100.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells on multiples of their size, counted from the north-west, so that grids of one size line up."""
+
+    west: float
+    north: float
+    cell: float
+    columns: int
+    rows: int
+
+    def x(self, column: Any) -> Any:
+        return self.west + (column + 0.5) * self.cell
+
+    def y(self, row: Any) -> Any:
+        return self.north - (row + 0.5) * self.cell
+
+    def blocks(self, size: int) -> Iterator[tuple[slice, slice]]:
+        for row in range(0, self.rows, size):
+            for column in range(0, self.columns, size):
+                yield slice(row, min(row + size, self.rows)), slice(column, min(column + size, self.columns))
+
+
+def grid_area(checked: Checked) -> Any:
+    """The user's area, else a box around the buildings, else around the roads."""
+    if checked.area is not None:
+        return checked.area
+    buildings = checked.layers["buildings"]
+    layer, margin = (buildings, _AROUND_BUILDINGS) if len(buildings) else (checked.roads.layer, _AROUND_ROADS)
+    return shapely.box(*(layer.frame.total_bounds + margin * np.array([-1, -1, 1, 1])))
+
+
+def lay_grid(checked: Checked) -> Grid | None:
+    if (cell := checked.settings.grid) is None:
+        return None
+    west, south, east, north = grid_area(checked).bounds
+    low, high = (
+        np.floor(np.array([west, south]) / cell + 1e-9),
+        np.ceil(np.array([east, north]) / cell - 1e-9),
+    )
+    columns, rows = np.maximum(high - low, 1).tolist()
+    if not columns * rows <= limits.GRID_CELLS:
+        raise InputError(
+            f"settings: a grid of {cell:g} m gives {columns * rows:,.0f} cells; the limit is {limits.GRID_CELLS:,}. "
+            "Choose larger cells (--grid), a smaller area (--area), or --no-grid."
+        )
+    return Grid(float(low[0] * cell), float(high[1] * cell), cell, int(columns), int(rows))
+
+
+class GridLevels:
+    """The levels of all cells, in a file or in memory. Cells that were never written have no level."""
+
+    _OFFSET = 1000.0  # stored with the level, so that the zeros of an empty file mean "none"
+
+    def __init__(self, grid: Grid, file: BinaryIO) -> None:
+        self.grid, self.file = grid, file
+        file.seek(self._position(grid.rows, 0))
+        file.write(b"\0")
+
+    def _position(self, row: int, column: int) -> int:
+        return (row * self.grid.columns + column) * len(RASTERS) * 4
+
+    def write(self, rows: np.ndarray, columns: np.ndarray, levels: np.ndarray) -> None:
+        """Store levels of shape (cells, rasters), for cells in reading order."""
+        stored = np.nan_to_num(np.rint((levels + self._OFFSET) * 1000)).astype("<i4")
+        starts = np.flatnonzero((np.diff(rows, prepend=-1) != 0) | (np.diff(columns, prepend=-2) != 1))
+        for start, run in zip(starts, np.split(stored, starts[1:]), strict=False):
+            self.file.seek(self._position(int(rows[start]), int(columns[start])))
+            self.file.write(run.tobytes())
+
+    def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+        """One raster's levels in a block, NaN where there is none or the block sticks out of the grid."""
+        stored = np.zeros((rows.stop - rows.start, columns.stop - columns.start), "<i4")
+        first, stop = max(columns.start, 0), min(columns.stop, self.grid.columns)
+        for row in range(max(rows.start, 0), min(rows.stop, self.grid.rows)):
+            self.file.seek(self._position(row, first))
+            line = np.frombuffer(self.file.read(self._position(0, stop - first)), "<i4")
+            stored[row - rows.start, first - columns.start : stop - columns.start] = line[
+                RASTERS.index(name) :: len(RASTERS)
+            ]
+        return np.where(stored == 0, np.nan, (stored - 1000 * self._OFFSET) / 1000)

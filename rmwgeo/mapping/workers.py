@@ -1,0 +1,102 @@
+"""Who does the jobs: threads of this process, or the workers of a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, RunError
+from ..model.settings import Settings
+from ..sectors.fingerprint import code_fingerprint
+from .jobs import Job, Outcome, batches, joined, open_engine, solve, solve_batch
+
+Pending = Callable[[Callable[[float], None]], Outcome]
+"""Waits for a job, telling its argument now and then which fraction is done."""
+_PATIENCE = 120  # seconds that a cluster may be without workers
+_POLL = 0.5
+
+
+class Workers(NamedTuple):
+    submit: Callable[[Job], Pending]
+    count: int
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Workers]:
+    pool, stop = ThreadPoolExecutor(count), np.zeros(1, np.int8)
+
+    def submit(job: Job) -> Pending:
+        engine = open_engine(job)
+        futures = [pool.submit(solve_batch, job, engine, first, last, stop) for first, last in batches(job)]
+
+        def result(tell: Callable[[float], None]) -> Outcome:
+            while left := wait(futures, _POLL).not_done:
+                tell(1 - len(left) / len(futures))
+            return joined([future.result() for future in futures])
+
+        return result
+
+    try:
+        yield Workers(submit, count)
+    finally:
+        stop[0] = 1
+        pool.shutdown(cancel_futures=True)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs the extra 'cluster'. In the checkout, run: pip install '.[cluster]'"
+        ) from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start it, or check the address.") from None
+
+
+def _await_workers(client: Any) -> int:
+    try:
+        client.wait_for_workers(1, timeout=_PATIENCE)
+    except TimeoutError:
+        raise RunError(
+            f"The cluster has had no workers for {_PATIENCE} s. Start some and run again to resume."
+        ) from None
+    return max(sum(client.nthreads().values()), 1)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    with _connect(address) as client:
+
+        def submit(job: Job) -> Pending:
+            future = client.submit(solve, job, code_fingerprint(), pure=False)
+
+            def result(tell: Callable[[float], None]) -> Outcome:
+                while True:
+                    try:
+                        outcome: Outcome = future.result(timeout=5)
+                    except TimeoutError:
+                        if future.done() and future.status != "finished":
+                            raise
+                        tell(0)
+                        _await_workers(client)
+                    else:
+                        return outcome
+
+            return result
+
+        yield Workers(submit, _await_workers(client))
+
+
+def open_workers(settings: Settings) -> Any:
+    """A context manager that gives `Workers`, and stops them on leaving."""
+    return _cluster(settings.scheduler) if settings.scheduler else _threads(settings.threads or _cores())
