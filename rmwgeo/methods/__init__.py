@@ -1,0 +1,29 @@
+"""The companion methods: SRM1, measurement, Cwegdek and Dhuis. The names below are public and stable."""
+
+from ._cwegdek import CwegdekResult, VehicleCorrection, cwegdek
+from ._dhuis import characteristic_length, dhuis, source_height_factor, weighted_dwellings
+from ._districts import DhuisResult, dhuis_districts
+from ._measurement import MeasurementResult, Site, measurement
+from ._srm1 import Situation, Srm1Result, contour_distance, srm1, srm1_table
+from ._srm1_model import srm1_model
+
+__all__ = [
+    "CwegdekResult",
+    "DhuisResult",
+    "MeasurementResult",
+    "Site",
+    "Situation",
+    "Srm1Result",
+    "VehicleCorrection",
+    "characteristic_length",
+    "contour_distance",
+    "cwegdek",
+    "dhuis",
+    "dhuis_districts",
+    "measurement",
+    "source_height_factor",
+    "srm1",
+    "srm1_model",
+    "srm1_table",
+    "weighted_dwellings",
+]

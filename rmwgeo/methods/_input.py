@@ -1,0 +1,75 @@
+"""What the methods share in taking input."""
+
+from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import Field, ValidationError, model_validator
+
+from .._errors import InputError
+from ..acoustics.editions import VEHICLES
+from ..io.tables import table_layer
+from ..model.layer import Layer
+from ..model.problems import Problems, describe, grouped
+from ..model.settings import Strict, complaints
+
+AnyTable = pd.DataFrame | str | PathLike[str]
+Flow = Annotated[float, Field(ge=0, le=50_000)]
+Speed = Annotated[float, Field(gt=0, le=250)] | None
+
+
+class Traffic(Strict):
+    """Vehicles per hour and km/h per class. A class without a speed drives as fast as light vehicles."""
+
+    q_lv: Flow = 0
+    q_mv: Flow = 0
+    q_zv: Flow = 0
+    q_mf: Flow = 0
+    q_bf: Flow = 0
+    q_tb: Flow = 0
+    q_ta: Flow = 0
+    v_lv: Speed = None
+    v_mv: Speed = None
+    v_zv: Speed = None
+    v_mf: Speed = None
+    v_bf: Speed = None
+    v_tb: Speed = None
+    v_ta: Speed = None
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(complaints(type(self), error, type(self).__name__.lower())) from None
+
+    @model_validator(mode="after")
+    def _moving(self) -> Self:
+        if not self._streams():
+            raise ValueError("there is no traffic. Give q_lv or another count")
+        for vehicle, (_, speed) in self._streams().items():
+            if not speed:
+                raise ValueError(f"{vehicle} has traffic but no speed. Give v_{vehicle} in km/h")
+        return self
+
+    def _streams(self) -> dict[str, tuple[float, float]]:
+        """Flow and speed of the classes that have traffic."""
+        return {
+            v: (getattr(self, f"q_{v}"), getattr(self, f"v_{v}") or self.v_lv or 0)
+            for v in VEHICLES
+            if getattr(self, f"q_{v}")
+        }
+
+
+def open_table(table: AnyTable, expected: Collection[str]) -> Layer:
+    if not isinstance(table, pd.DataFrame):
+        return table_layer(Path(table), expected, Problems())
+    if table.empty:
+        raise InputError("table: it has no rows. Add them.")
+    return Layer("table", table, Problems(), "table")
+
+
+def remarks(problems: Problems) -> list[str]:
+    """What was assumed or repaired while reading."""
+    return [describe(group) for group in grouped(problems.frame())]

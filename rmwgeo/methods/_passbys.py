@@ -1,0 +1,207 @@
+"""Statistical pass-by measurements: from any of three forms of table to a regression line per site."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import log, sqrt
+
+import numpy as np
+import pandas as pd
+
+from ..acoustics.editions import EDITIONS, MAIN_VEHICLES
+from ..acoustics.maths import level_sum
+from ..acoustics.surfaces import speed_term
+from ..io.extras import octave_columns
+from ..model.layer import Layer
+from ._input import AnyTable, open_table
+
+SPEEDS = np.arange(30.0, 131, 10)
+_Line = tuple[np.ndarray, np.ndarray, float]
+"""Level and half the 95% interval at each of `SPEEDS`, and that half at the mean speed."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One class of vehicles at one site, at 20 °C."""
+
+    site: str
+    vehicle: str
+    age: float
+    height: float
+    temperature: float
+    """NaN where the levels were given as corrected."""
+    count: int
+    mean_speed: float
+    speed_deviation: float
+    levels: np.ndarray
+    intervals: np.ndarray
+    interval_at_mean: float
+    spectrum: np.ndarray | None
+    """Normalised to 0 dB(A)."""
+    spectra_share: float
+    """Of the pass-bys, those that gave the spectrum; NaN for a summary."""
+
+
+def _regression_line(
+    vehicle: str, a: float, b: float, count: int, residual: float, centre: float, spread: float
+) -> _Line:
+    """`centre` and `spread` are the mean and standard deviation of lg(v / v0)."""
+    from scipy.special import stdtrit  # slow to import
+
+    x, scale = speed_term(vehicle, SPEEDS), stdtrit(count - 2, 0.975) * max(residual, 1e-6)
+    return (
+        a + b * x,
+        scale * np.sqrt(1 / count + (x - centre) ** 2 / ((count - 1) * spread**2)),
+        scale / sqrt(count),
+    )
+
+
+def _from_passbys(rows: pd.DataFrame, vehicle: str) -> _Line | str:
+    x, level = speed_term(vehicle, rows["speed"]), rows["level"].to_numpy()
+    if len(rows) < 3 or np.ptp(x) == 0:
+        return "A regression needs at least three pass-bys, at different speeds. Add them or remove the site."
+    b, a = np.polyfit(x, level, 1)
+    return _regression_line(
+        vehicle,
+        a,
+        b,
+        len(rows),
+        sqrt(((level - a - b * x) ** 2).sum() / (len(rows) - 2)),
+        x.mean(),
+        x.std(ddof=1),
+    )
+
+
+def _from_regression(rows: pd.DataFrame, vehicle: str) -> _Line | str:
+    if len(rows) > 1:
+        return "A site has one regression line per class and age. Keep one row, or rename the site."
+    row = rows.iloc[0]
+    variance = log(1 + (row["sd_speed"] / row["mean_speed"]) ** 2)  # of ln v, for log-normal speeds
+    centre = float(speed_term(vehicle, row["mean_speed"])) - variance / (2 * log(10))
+    return _regression_line(
+        vehicle, row["level"], row["b"], int(row["n"]), row["residual"], centre, sqrt(variance) / log(10)
+    )
+
+
+def _from_speeds(rows: pd.DataFrame, _: str) -> _Line | str:
+    if rows["speed"].duplicated().any() or not rows["speed"].isin([20, *SPEEDS]).all():
+        return "Give each of the speeds 30, 40, ... 130 at most once for a site."
+    given = rows.set_index("speed").reindex(SPEEDS)
+    stated = rows["ci_mean"].max()
+    return given["level"].to_numpy(), given["ci"].to_numpy(), rows["ci"].min() if np.isnan(stated) else stated
+
+
+def _numbers(table: Layer) -> tuple[dict[str, np.ndarray], Callable[[pd.DataFrame, str], _Line | str]]:
+    """The columns of whichever form the table has, and the function that reads a site in that form."""
+    if "lamax" in table:
+        return {
+            "level": table.filled("lamax", 30, 130, "dB"),
+            "speed": table.filled("speed", 5, 250, "km/h"),
+        }, _from_passbys
+    site = {
+        "n": table.number("n", np.nan, 3),
+        "mean_speed": table.number("mean_speed", np.nan, 5, 250),
+        "sd_speed": table.number("sd_speed", np.nan, 0.1, 100),
+    }
+    if "a" in table:
+        site = {
+            name: table.filled(name, low)
+            for name, low in (("n", 3), ("mean_speed", 5), ("sd_speed", 0.1), ("residual", 0.01), ("b", -100))
+        }
+        return site | {"level": table.filled("a", 30, 130, "dB")}, _from_regression
+    table.require("n", remedy="Add the number of pass-bys at each site")
+    site |= {
+        "level": table.filled("level", 30, 130, "dB"),
+        "ci": table.filled("ci", 0.001, 20, "dB"),
+        "speed": table.filled("speed"),
+    }
+    return site | {"ci_mean": table.number("ci_mean", np.nan, 0.001, 20)}, _from_speeds
+
+
+def _spectrum(
+    rows: pd.DataFrame, bands: list[str], vehicle: str, near_reference: bool
+) -> tuple[np.ndarray | None, float]:
+    whole = rows[bands].notna().all(axis=1)
+    if near_reference and "n" not in rows:
+        whole &= abs(rows["speed"] - EDITIONS["2002"].vehicles[vehicle].reference_speed) <= 10
+    mean = rows.loc[whole, bands].mean().to_numpy()
+    return mean - level_sum(mean) if whole.any() else None, np.nan if "n" in rows else float(whole.mean())
+
+
+def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], Layer]:
+    """`near_reference` keeps the spectra of single pass-bys to those within 10 km/h of v0, as 2002 asks."""
+    table = open_table(source, ("site", "speed", "lamax", "level", "ci", "a", "b"))
+    table.require("site")
+    table.require(
+        "lamax",
+        "a",
+        "level",
+        remedy="Give pass-bys (speed, lamax), regression lines (a, b, ...) or levels (speed, level, ci)",
+    )
+    table.problems.raise_errors()
+    columns, read = _numbers(table)
+    bands = octave_columns(table, "l")
+    columns |= {name: table.number(name, np.nan, -100, 140, "dB") for name in bands}
+    columns |= {
+        "site": table.text("site"),
+        "vehicle": table.choice("vehicle", MAIN_VEHICLES, "lv"),
+        "age": table.number("age", 0, 0, 100, "years"),
+    }
+    columns |= {
+        "height": table.number("height", 5, 1, 10, "m"),
+        "temperature": table.number("temperature", np.nan, -30, 50, "°C"),
+    }
+    table.report(
+        columns["site"] == "",
+        "error",
+        "missing-value",
+        "The site is missing. Fill it in on every row.",
+        "site",
+    )
+    for name, default in (
+        ("vehicle", "light vehicles"),
+        ("height", "measured at 5 m"),
+        ("temperature", "corrected to 20 °C already"),
+    ):
+        if name not in table:
+            table.remark("assumption", "default", f"The column is absent; all levels were taken as {default}.", name)
+    table.problems.raise_errors()
+
+    surveys = []
+    for (site, vehicle, age, height), rows in pd.DataFrame(columns).groupby(
+        ["site", "vehicle", "age", "height"], sort=False
+    ):
+        temperature = rows["temperature"].mean()
+        warming = (0.05 if vehicle == "lv" else 0.03) * (rows["temperature"].fillna(temperature).fillna(20) - 20)
+        line, count = (
+            read(rows.assign(level=rows["level"] + warming), vehicle),
+            rows["n"].max() if "n" in rows else len(rows),
+        )
+        if isinstance(line, str) or np.isnan(count):
+            table.report(
+                rows.index[:1],
+                "error",
+                "site",
+                line if isinstance(line, str) else "The site's number of pass-bys, n, is missing.",
+                "site",
+            )
+            continue
+        speeds = (
+            (rows["mean_speed"].max(), rows["sd_speed"].max())
+            if "n" in rows
+            else (rows["speed"].mean(), rows["speed"].std())
+        )
+        surveys.append(
+            Survey(
+                site,
+                vehicle,
+                age,
+                height,
+                temperature,
+                int(count),
+                *speeds,
+                *line,
+                *_spectrum(rows, bands, vehicle, near_reference),
+            )
+        )
+    table.problems.raise_errors()
+    return surveys, table

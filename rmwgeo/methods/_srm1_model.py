@@ -1,0 +1,225 @@
+"""SRM1 on a model: a quick screening that reads each situation from the layers."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from .._errors import InputError
+from .._run import AnyModel, as_model, sound
+from ..acoustics.editions import VEHICLES
+from ..acoustics.indicators import LEVELS, indicators
+from ..acoustics.maths import energy
+from ..acoustics.spreading import SOURCE_HEIGHT
+from ..model.geometry import rightward, segments, straight
+from ..model.model import Checked
+from ..model.receivers import STANDOFF
+from ..sectors.build import build_stage
+from ..sectors.scene import NONE, ends
+from ..sectors.tracer import direction
+from ._srm1 import EDITION, Situation, evaluate, wall_counts
+
+_STEP = 1.0  # degrees between the rays that test the view
+_VIEW = np.radians(np.arange(-63, 63.5, _STEP))  # up to the boundary lines at twice the distance
+_PARALLEL = np.cos(np.radians(20))
+_WORDS = ("broken", "notes")
+
+
+class _Reader:
+    """Measures the area of interest (§ 1.2) of a point and a road."""
+
+    def __init__(self, checked: Checked) -> None:
+        self.checked, self.links, self.stage = checked, checked.roads.layer, build_stage(checked)
+        self.lines, self.walls = shapely.force_2d(self.links.geometry), self.stage.scene.walls
+        self.roads, self.wall_tree = (
+            shapely.STRtree(self.lines),
+            shapely.STRtree(shapely.linestrings(ends(self.walls))),
+        )
+
+    def nearest_links(self, shape: Any, reach: float) -> np.ndarray:
+        """Of each road within reach, the nearest link that has traffic."""
+        near = self.roads.query(shape, "dwithin", distance=reach)
+        near = near[self.checked.roads.flow[near].any(axis=(1, 2))]
+        near = near[np.argsort(shapely.distance(self.lines[near], shape), kind="stable")]
+        return near[np.sort(np.unique(self.links["road"][near], return_index=True)[1])]
+
+    def _ground(self, triangle: Any) -> float:
+        cover = self.stage.cover
+        near = cover.tree.query(triangle)
+        soft = shapely.area(shapely.intersection(cover.areas[near], triangle)) @ cover.steps[near]
+        return float(np.clip(cover.default + soft / triangle.area, 0, 1))
+
+    def _blocked(
+        self, at: np.ndarray, frame: np.ndarray, distance: float, z: tuple[float, float], azimuth: float
+    ) -> float:
+        """Over how many degrees the road is out of sight. `z` is that of the point and of the road."""
+        targets = at + distance * (frame[0] + np.tan(_VIEW)[:, None] * frame[1])
+        rays = straight(np.broadcast_to(at, targets.shape), targets)
+        ray, wall = self.wall_tree.query(rays, "intersects")
+        share = shapely.distance(
+            shapely.Point(at), shapely.intersection(rays[ray], self.wall_tree.geometries[wall])
+        ) / shapely.length(rays[ray])
+        hidden = (targets - at) @ direction(azimuth) < 0
+        hidden[ray[self.walls["top_a"][wall] > z[0] + share * (z[1] + SOURCE_HEIGHT - z[0])]] = True
+        return float(hidden.sum() * _STEP)
+
+    def _object_fraction(self, at: np.ndarray, frame: np.ndarray, near_lane: float, far_side: float, z: float) -> float:
+        walls = self.walls[self.wall_tree.query(shapely.Point(at).buffer(3 * (near_lane + 100)))]
+        xy = ends(walls)
+        local, facing = (xy - at) @ frame.T, rightward(xy[:, 0], xy[:, 1]) @ frame[0]
+        face, behind = np.where(facing < 0, walls["right"], walls["left"]), local[:, :, 0].mean(axis=1)
+        hard = (face != NONE) & (self.stage.scene.losses[face].mean(axis=1) <= 1)
+        span, half = np.sort(local[:, :, 1], axis=1), 2 * behind
+        fits = (
+            hard
+            & (abs(facing) >= _PARALLEL)
+            & (walls["top_a"] > z)
+            & (behind > far_side)
+            & wall_counts(behind - near_lane, near_lane)
+        )
+        fits &= (span[:, 0] < half) & (span[:, 1] > -half)
+        if not fits.any():
+            return 0.0
+        half = half[fits].min()
+        covered = shapely.union_all(
+            shapely.box(span[fits, 0].clip(-half, half), 0, span[fits, 1].clip(-half, half), 1)[
+                np.ptp(span[fits].clip(-half, half), axis=1) > 0
+            ]
+        )
+        return min(float(covered.area / (2 * half)), 1.0)
+
+    def _course(self, link: int, at: np.ndarray, frame: np.ndarray, distance: float) -> tuple[np.ndarray, list[str]]:
+        """The heights of the road between the boundary lines, and the conditions that it breaks there."""
+        corners = np.array([[0, -2], [0, 2], [2, 2], [2, -2]]) * distance
+        box = shapely.Polygon(at + corners @ frame)
+        own = self.roads.query(box, "intersects")
+        own = own[self.links["road"][own] == self.links["road"][link]]
+        a, b, of = segments(shapely.segmentize(self.links.geometry[own], max(distance / 10, 1)))
+        xyz, of = np.vstack([a, b]), own[np.r_[of, of]]
+        local = (xyz[:, :2] - at) @ frame.T
+        on_axis = (abs(local[:, 1]) <= 2 * distance + 1) & (abs(local[:, 0] - distance) <= max(distance / 4, 1))
+        filled = np.histogram(local[on_axis, 1], 4, (-2 * distance - 1, 2 * distance + 1))[0]
+        broken = ["The road ends or bends within twice its distance to either side (§ 1.3)."] * bool(
+            not filled.all() or np.ptp(local[on_axis, 1]) < 3.6 * distance
+        )
+        seen = np.unique(of[on_axis])
+        broken += ["The surface changes along the road (§ 1.3)."] * (len(set(self.links["surface"][seen])) > 1)
+        power = self.checked.roads.power[seen].sum(axis=(1, 2, 3))
+        broken += ["The traffic changes along the road by over 1 dB (§ 1.3)."] * bool(
+            len(seen) and power.max() > energy(1) * power.min()
+        )
+        heights = xyz[:, 2] + ~self.links["absolute"][of] * self.checked.terrain.height(xyz)
+        return heights[on_axis | (np.arange(len(xyz)) == np.hypot(*local.T).argmin())], broken
+
+    def _surcharge_distances(self, link: int, point: Any) -> dict[str, float]:
+        found = {}
+        for role, sites in (
+            ("junction", self.checked.junctions.query("q > 0")),
+            ("obstacle", self.checked.obstacles),
+        ):
+            own, layer = sites[sites["road"] == self.links["road"][link]], self.checked.layers[f"{role}s"]
+            if len(own):
+                middles = layer.geometry[shapely.STRtree(layer.geometry).nearest(shapely.points(own[["x", "y"]]))]
+                found[role] = float(shapely.distance(middles, point).min())
+        return found
+
+    def row(self, point: Any, height: float, azimuth: float, link: int) -> dict[str, Any]:
+        at, foot = shapely.get_coordinates(shapely.shortest_line(point, self.lines[link]))
+        distance, roads = float(np.hypot(*(foot - at))), self.checked.roads
+        lanes, width = int(self.links["lanes"][link]), float(self.links["lane_width"][link])
+        row = {"road": self.links["name"][link], "distance": distance}
+        if distance < lanes * width / 2:
+            return row | {"broken": "The point lies on the road."}
+        across = (foot - at) / distance
+        frame, ground = (
+            np.array([across, [-across[1], across[0]]]),
+            float(self.checked.terrain.height(at[None])[0]),
+        )
+        heights, broken = self._course(link, at, frame, distance)
+        measured = {
+            "ground": self._ground(
+                shapely.Polygon([at, foot + 2 * distance * frame[1], foot - 2 * distance * frame[1]])
+            ),
+            "object_fraction": self._object_fraction(
+                at, frame, distance - (lanes - 1) * width / 2, distance + lanes * width / 2, ground + height
+            ),
+            "blocked_angle": self._blocked(at, frame, distance, (ground + height, heights.mean()), azimuth),
+            "road_height": float(np.clip(heights.mean() - ground, -20, 100)),
+        }
+        fixed = (
+            measured
+            | self._surcharge_distances(link, point)
+            | {"height_variation": abs(heights - heights.mean()).max()}
+        )
+        power, notes = np.zeros(3), list[str]()
+        for period in np.flatnonzero(roads.flow[link].any(axis=0)):
+            traffic = {
+                f"{x}_{v}": values[link, m, period]
+                for x, values in (("q", roads.flow), ("v", roads.speed))
+                for m, v in enumerate(VEHICLES)
+            }
+            result = evaluate(
+                Situation(**traffic, **fixed, distance=distance, height=height, lanes=lanes, lane_width=width),
+                roads.surfaces[link],
+            )
+            power[period] = energy(result.laeq)
+            broken, notes = [*broken, *result.broken], [*notes, *result.notes]
+        return (
+            row
+            | measured
+            | {name: float(level) for name, level in indicators(power).items()}
+            | {"broken": " ".join(dict.fromkeys(broken)), "notes": " ".join(dict.fromkeys(notes))}
+        )
+
+
+def screen_model(checked: Checked, reach: float) -> gpd.GeoDataFrame:
+    if checked.settings.edition != EDITION:
+        raise InputError(
+            f"SRM1 is implemented for edition {EDITION} only, and the model asks for {checked.settings.edition}. Choose edition {EDITION}."
+        )
+    if not 0 < reach <= 5000:
+        raise InputError("reach: give a distance between 0 and 5000 m.")
+    reader, own, rows = _Reader(checked), checked.layers["receivers"], []
+    layer = own if len(own) else checked.layers["buildings"]
+    if not len(layer):
+        raise InputError("The model has neither receivers nor buildings. Add the points to screen.")
+    for n, (name, shape) in enumerate(zip(layer["id"], layer.geometry, strict=True)):
+        height = own["height"][n] if len(own) else min(checked.settings.grid_height, layer["height"][n])
+        base = {"id": name, "edition": EDITION, "height": height, "geometry": shape.representative_point()}
+        links = reader.nearest_links(shape, reach)
+        if not len(links) or (len(own) and own["indoors"][n]):
+            rows.append(
+                base
+                | {"broken": "The point lies in a building." if len(links) else f"No road lies within {reach:g} m."}
+            )
+            continue
+        for link in links:
+            point = (
+                shape
+                if len(own)
+                else shapely.line_interpolate_point(shapely.shortest_line(shape, reader.lines[link]), STANDOFF)
+            )
+            rows.append(
+                base | {"geometry": point} | reader.row(point, height, own["azimuth"][n] if len(own) else np.nan, link)
+            )
+    columns = [
+        "id",
+        "edition",
+        "height",
+        "road",
+        "distance",
+        "ground",
+        "object_fraction",
+        "blocked_angle",
+        "road_height",
+        *LEVELS,
+        *_WORDS,
+        "geometry",
+    ]
+    return gpd.GeoDataFrame(rows, columns=columns, crs=checked.crs).fillna(dict.fromkeys(("road", *_WORDS), ""))
+
+
+def srm1_model(model: AnyModel, *, reach: float = 300.0, **settings: Any) -> gpd.GeoDataFrame:
+    """A row per point and road within reach. The points are the receivers, else each building's nearest spot."""
+    return screen_model(sound(as_model(model, settings | {"grid": None})), reach)
