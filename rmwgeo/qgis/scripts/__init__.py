@@ -1,0 +1,1 @@
+"""The Processing scripts. They run in QGIS's own Python and import nothing else of rmwgeo."""

@@ -1,0 +1,185 @@
+# The part that all rmwgeo scripts share. It keeps to the syntax of Python 3.9, which QGIS may have.
+import json
+import os
+import queue
+import re
+import subprocess
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QThread
+
+COMMAND = ["rmwgeo"]
+_FOREIGN = (
+    "PYTHON",
+    "PROJ_",
+    "GDAL_",
+    "GEOTIFF_",
+    "OGR_",
+    "CPL_",
+    "QT_",
+    "QGIS_",
+    "OSGEO4W",
+    "DYLD_",
+    "LD_LIBRARY_PATH",
+)
+_PATIENCE = 10  # seconds between asking the command to stop and killing it
+RESULT_LAYERS = ("contours", "buildings", "facades", "receivers")
+
+
+def clean_environment() -> dict:
+    """QGIS points Python, PROJ and GDAL at its own copies, which would break those of rmwgeo."""
+    environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(_FOREIGN)}
+    folders = environment.get("PATH", "").split(os.pathsep)
+    environment["PATH"] = os.pathsep.join(
+        folder for folder in folders if not re.search("qgis|osgeo4w", folder, re.IGNORECASE)
+    )
+    return {**environment, "PYTHONIOENCODING": "utf-8", "RMWGEO_FOLLOW_STDIN": "1"}
+
+
+def call(arguments: list, feedback: Any, allowed: tuple = (0,)) -> int:
+    """Run the command, pass on its progress, and stop it when the user cancels. Returns its exit status."""
+    try:
+        process: Any = subprocess.Popen(
+            [*COMMAND, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=clean_environment(),
+            encoding="utf-8",
+            errors="replace",
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as error:
+        raise QgsProcessingException(
+            f"{COMMAND[0]} cannot be started ({error}). Run `rmwgeo qgis install` again."
+        ) from None
+    lines: queue.Queue = queue.Queue()
+    reader = threading.Thread(target=lambda: list(map(lines.put, process.stdout)), daemon=True)
+    reader.start()
+    errors: list = []
+    try:
+        while (reader.is_alive() or not lines.empty()) and not feedback.isCanceled():
+            if lines.empty():
+                time.sleep(0.05)
+            else:
+                _pass_on(lines.get().rstrip(), feedback, errors)
+            if QThread.currentThread() == QCoreApplication.instance().thread():
+                QCoreApplication.processEvents()  # or qgis_process would not see Ctrl-C
+        if not feedback.isCanceled():
+            process.wait()
+    finally:
+        process.stdin.close()  # which asks the command to stop
+        try:
+            process.wait(_PATIENCE)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+    if feedback.isCanceled():
+        raise QgsProcessingException("Cancelled. Earlier results are untouched.")
+    if process.returncode not in allowed:
+        raise QgsProcessingException(
+            "\n".join(errors) or f"rmwgeo ended with status {process.returncode}; see the log."
+        )
+    return process.returncode
+
+
+def _pass_on(line: str, feedback: Any, errors: list) -> None:
+    progress = re.match(r"Progress: (\d+)%", line)
+    if progress:
+        feedback.setProgress(int(progress[1]))
+    elif line.startswith("error:"):
+        errors.append(line)
+        feedback.reportError(line)
+    elif line.startswith(("warning:", "study:")):
+        feedback.pushWarning(line)
+    else:
+        feedback.pushInfo(line)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Processing loads layers without their stored style."""
+
+    alive: list = []  # QGIS owns each, but Python must keep its side
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.loadDefaultStyle()
+        layer.triggerRepaint()
+
+
+def load_styled(context: Any, source: str, name: str, output: str) -> None:
+    details, styler = QgsProcessingContext.LayerDetails(name, context.project(), output), _Styler()
+    _Styler.alive.append(styler)
+    details.forceName = True
+    details.setPostProcessor(styler)
+    context.addLayerToLoadOnCompletion(source, details)
+
+
+def model_parameter() -> Any:
+    parameter = QgsProcessingParameterFile("MODEL", "Project file or GeoPackage", fileFilter="Models (*.toml *.gpkg)")
+    parameter.setHelp("A project.toml, as `rmwgeo init` writes it, or a GeoPackage with a layer called roads.")
+    return parameter
+
+
+class Script:
+    """Mixed into each algorithm. It is no algorithm itself, or QGIS would load it as one."""
+
+    NAME = TITLE = HELP = ""
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def group(self) -> str:
+        return "rmwgeo"
+
+    def groupId(self) -> str:
+        return "rmwgeo"
+
+    def createInstance(self) -> Any:
+        return type(self)()
+
+    def add_outputs(self: Any, layers: tuple, raster: bool = False) -> None:
+        self.addParameter(QgsProcessingParameterBoolean("LOAD", "Load the results, styled", True))
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
+        for layer in layers:
+            self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), layer.capitalize()))
+        if raster:
+            self.addOutput(QgsProcessingOutputRasterLayer("LDEN", "Lden raster"))
+
+    def path(self: Any, parameters: dict, name: str, context: Any) -> Path:
+        return Path(self.parameterAsString(parameters, name, context)).absolute()
+
+    def results(self: Any, parameters: dict, context: Any, out: Path, file: str, layers: list) -> dict:
+        """The outputs of the algorithm, which are also loaded if the user wants that."""
+        sources = {layer: f"{out / file}|layername={layer}" for layer in layers}
+        if self.parameterAsBoolean(parameters, "LOAD", context) and context.project():
+            for layer, source in sources.items():
+                load_styled(context, source, layer, layer.upper())
+        return {"OUTPUT": str(out), **{layer.upper(): source for layer, source in sources.items()}}
+
+    def run_model(self: Any, model: Path, parameters: dict, context: Any, feedback: Any) -> dict:
+        out = self.path(parameters, "OUTPUT", context)
+        call(["run", model, "-o", out], feedback)
+        rows = json.loads((out / "run.json").read_text("utf-8"))["rows"]
+        outputs = self.results(
+            parameters, context, out, "results.gpkg", [layer for layer in RESULT_LAYERS if rows.get(layer)]
+        )
+        return {**outputs, "LDEN": str(out / "lden.tif")} if (out / "lden.tif").exists() else outputs

@@ -1,0 +1,217 @@
+"""Processing script: a full run on layers of the map."""
+
+import json
+import shutil
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from .common import RESULT_LAYERS, Script
+
+_TYPES = QgsProcessing.SourceType
+_CLASSES = (("lv", "Light"), ("mv", "Medium"), ("zv", "Heavy"))
+_PERIODS = (("d", "day"), ("e", "evening"), ("n", "night"))
+# Per layer: its label, its geometry, and the label of each column that can be picked.
+_LAYERS = {
+    "roads": (
+        "Roads (centre lines)",
+        [_TYPES.TypeVectorLine],
+        {
+            "name": "Road name",
+            **{f"q_{v}_{p}": f"{kind} vehicles per hour, {time}" for v, kind in _CLASSES for p, time in _PERIODS},
+            **{f"v_{v}": f"{kind} vehicles, km/h" for v, kind in _CLASSES},
+            "surface": "Road surface",
+            "lanes": "Number of lanes",
+        },
+    ),
+    "buildings": (
+        "Buildings",
+        [_TYPES.TypeVectorPolygon],
+        {
+            "id": "Building id",
+            "height": "Building height above the ground (m)",
+            "dwellings": "Dwellings",
+            "residents": "Residents",
+        },
+    ),
+    "screens": (
+        "Screens",
+        [_TYPES.TypeVectorLine],
+        {"height": "Screen height (m)", "alpha": "Screen absorption (0 to 1)"},
+    ),
+    "ground": ("Ground areas", [_TYPES.TypeVectorPolygon], {"b": "Ground factor (0 hard to 1 soft)"}),
+    "receivers": (
+        "Receivers",
+        [_TYPES.TypeVectorPoint],
+        {"id": "Receiver id", "height": "Receiver height (m)"},
+    ),
+    "junctions": ("Junctions with traffic lights", [_TYPES.TypeVectorPoint], {"q": "Junction factor q"}),
+    "obstacles": ("Speed bumps and the like", [_TYPES.TypeVectorPoint], {}),
+    "terrain": ("Height lines or points (3D)", [_TYPES.TypeVectorLine, _TYPES.TypeVectorPoint], {}),
+}
+_USUAL = ("roads.q_lv_d", "roads.v_lv", "roads.name", "buildings.height", "screens.height", "ground.b")
+_CHOICES = {
+    "edition": ("Edition of the regulation", ["2002", "2006", "2012"]),
+    "road_z": ("Z of the road lines", ["decide and report", "absolute", "relative", "ignore"]),
+}
+_NUMBERS = {
+    "grid": ("Raster cell (m); 0 for no raster", 10, 0),
+    "reflections": ("Reflections", 1, 0),
+    "default_ground": ("Ground factor outside the ground areas (0 hard to 1 soft)", 0, 0),
+    "max_distance": ("Longest path (m)", 1500, 1),
+    "spacing": ("Most metres between facade points", 5, 0.5),
+}
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+class RunLayers(Script, QgsProcessingAlgorithm):
+    NAME = "rmwgeo_run"
+    TITLE = "Road traffic noise from layers"
+    HELP = (
+        "Computes facade levels, rasters and contours by the Dutch standard method SRM2. Only the roads are required. "
+        "Leave a field empty if the layer has that column under rmwgeo's own name (q_lv_d, v_lv, height, b and so on); "
+        "the other traffic fields are under the advanced parameters. Selections, filters and unsaved edits are honoured. "
+        "Repairs and assumptions appear in the log and in the layer 'problems' of results.gpkg."
+    )
+
+    def _add(self, parameter: Any, advice: str = "", advanced: bool = False) -> None:
+        parameter.setHelp(advice or parameter.description())
+        if advanced:
+            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        self.addParameter(parameter)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for role, (label, types, fields) in _LAYERS.items():
+            rare = role in ("junctions", "obstacles", "terrain")
+            self._add(
+                QgsProcessingParameterFeatureSource(role.upper(), label, types, optional=role != "roads"),
+                advanced=rare,
+            )
+            for column, title in fields.items():
+                field = QgsProcessingParameterField(
+                    f"{role}_{column}".upper(), title, None, role.upper(), optional=True
+                )
+                self._add(
+                    field,
+                    f"Leave empty to use the column '{column}', if there is one.",
+                    f"{role}.{column}" not in _USUAL,
+                )
+        self._add(
+            QgsProcessingParameterRasterLayer("TERRAIN_RASTER", "Ground heights (GeoTIFF)", optional=True),
+            advanced=True,
+        )
+        for name, (label, options) in _CHOICES.items():
+            self._add(
+                QgsProcessingParameterEnum(name.upper(), label, options, defaultValue=0),
+                advanced=name != "edition",
+            )
+        self._add(QgsProcessingParameterBoolean("FACADES", "Facade points", True))
+        for name, (label, default, least) in _NUMBERS.items():
+            kind = (
+                QgsProcessingParameterNumber.Type.Integer
+                if name == "reflections"
+                else QgsProcessingParameterNumber.Type.Double
+            )
+            self._add(
+                QgsProcessingParameterNumber(name.upper(), label, kind, default, minValue=least),
+                advanced=name != "grid",
+            )
+        heights = QgsProcessingParameterString("HEIGHTS", "Facade heights (m)", optional=True)
+        self._add(heights, "Such as 1.5,4.5. Empty: 1.5 m and every 3 m up to the roof.", True)
+        self._add(
+            QgsProcessingParameterExtent("AREA", "Area to compute", optional=True),
+            "Empty: around the buildings.",
+        )
+        self.add_outputs(RESULT_LAYERS, raster=True)
+
+    def _export(self, source: Any, path: Path, context: Any, feedback: Any) -> None:
+        """Write what the source yields, so that memory layers, filters and selections all become a file."""
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.layerOptions = "GPKG", ["FID=rmwgeo_row", "GEOMETRY_NAME=rmwgeo_shape"]
+        writer = QgsVectorFileWriter.create(
+            str(path),
+            source.fields(),
+            source.wkbType(),
+            source.sourceCrs(),
+            context.transformContext(),
+            options,
+        )
+        for feature in source.getFeatures():
+            if feedback.isCanceled() or not writer.addFeature(feature):
+                raise QgsProcessingException(
+                    f"{path.stem} could not be passed on: {writer.errorMessage() or 'cancelled'}"
+                )
+
+    def _settings(self, parameters: dict, context: Any) -> dict:
+        settings = {name: self.parameterAsDouble(parameters, name.upper(), context) for name in _NUMBERS}
+        settings.update(grid=settings["grid"] or False, facades=self.parameterAsBoolean(parameters, "FACADES", context))
+        for name, (_, options) in _CHOICES.items():
+            chosen = self.parameterAsEnum(parameters, name.upper(), context)
+            if chosen or name == "edition":
+                settings[name] = options[chosen]
+        if heights := self.parameterAsString(parameters, "HEIGHTS", context).strip():
+            settings["heights"] = [height.strip() for height in heights.split(",")]
+        return settings
+
+    def _write_project(self, folder: Path, parameters: dict, context: Any, feedback: Any) -> Path:
+        settings, lines = self._settings(parameters, context), []
+        for role, (_, _, fields) in _LAYERS.items():
+            source = self.parameterAsSource(parameters, role.upper(), context)
+            if source is None:
+                if parameters.get(role.upper()):
+                    raise QgsProcessingException(self.invalidSourceError(parameters, role.upper()))
+                continue
+            self._export(source, folder / f"{role}.gpkg", context, feedback)
+            picked = {
+                column: self.parameterAsString(parameters, f"{role}_{column}".upper(), context) for column in fields
+            }
+            lines += [f"[[{role}]]", f'file = "{role}.gpkg"']
+            lines += [f"columns.{column} = {_toml(field)}" for column, field in picked.items() if field]
+        if raster := self.parameterAsRasterLayer(parameters, "TERRAIN_RASTER", context):
+            lines += ["[[terrain]]", f"file = {_toml(str(Path(raster.source()).absolute()))}"]
+        if parameters.get("AREA"):
+            crs = self.parameterAsSource(parameters, "ROADS", context).sourceCrs()
+            area = QgsVectorLayer("Polygon", "area", "memory")
+            area.setCrs(crs)
+            feature = QgsFeature()
+            feature.setGeometry(self.parameterAsExtentGeometry(parameters, "AREA", context, crs))
+            area.dataProvider().addFeatures([feature])
+            self._export(area, folder / "area.gpkg", context, feedback)
+            settings["area"] = "area.gpkg"
+        head = ["format = 1", "[settings]", *(f"{name} = {_toml(value)}" for name, value in settings.items())]
+        (folder / "project.toml").write_text("\n".join([*head, *lines]) + "\n", "utf-8")
+        return folder / "project.toml"
+
+    def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict:
+        check, folder = context.invalidGeometryCheck(), Path(mkdtemp(prefix="rmwgeo-"))
+        # rmwgeo repairs and reports faulty shapes itself; QGIS would stop or drop them.
+        context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        try:
+            return self.run_model(
+                self._write_project(folder, parameters, context, feedback), parameters, context, feedback
+            )
+        finally:
+            context.setInvalidGeometryCheck(check)
+            shutil.rmtree(folder, ignore_errors=True)
