@@ -1,0 +1,59 @@
+"""Dutch road traffic noise (SRM2) from GIS layers.
+
+The names below and those of `rmwgeo.methods` are public and stable. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._errors import InputError, RunError
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from ._api import (
+        Explanation,
+        Model,
+        Results,
+        check,
+        compare,
+        compute,
+        demo_folder,
+        explain,
+        exposure,
+        load,
+        read_results,
+        run,
+        write_report,
+    )
+    from .model.settings import Settings
+
+__all__ = [
+    "Explanation",
+    "InputError",
+    "Model",
+    "Results",
+    "RunError",
+    "Settings",
+    "__version__",
+    "check",
+    "compare",
+    "compute",
+    "demo_folder",
+    "explain",
+    "exposure",
+    "load",
+    "read_results",
+    "run",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `rmwgeo --help` need not wait for the GIS libraries.
+    if name not in __all__:
+        raise AttributeError(f"module 'rmwgeo' has no attribute '{name}'")
+    return getattr(import_module(".model.settings" if name == "Settings" else "._api", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -37,6 +37,4 @@ def losses(
 @formula
 def transfer(spread: Value, loss: Losses) -> Value:
     """The factor that turns 10^((L_E + ΔL_OP) / 10) into 10^(L_eq / 10)."""
-    return spread * energy(
-        -(loss.air + loss.ground + loss.meteo + loss.screening + loss.reflection + CONSTANT)
-    )
+    return spread * energy(-(loss.air + loss.ground + loss.meteo + loss.screening + loss.reflection + CONSTANT))

@@ -1,0 +1,137 @@
+"""The public functions. docs/python.md describes them."""
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ._errors import InputError
+from ._run import AnyModel, as_model, in_memory, inspect, into_folder, sound
+from .io.output import write_whole
+from .io.project import ReportItems, read_project
+from .io.results import read_run
+from .io.tables import csv_text
+from .mapping import exposure as _exposure
+from .mapping.results import Results
+from .model.model import Model
+from .model.schema import ROLES
+from .model.settings import validated
+
+_Path = str | PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    point: gpd.GeoDataFrame
+    """One row, with the levels."""
+    paths: gpd.GeoDataFrame
+    """Every path with every term, loudest first."""
+    roads: pd.DataFrame
+    spectrum: pd.DataFrame
+
+
+def demo_folder() -> Path:
+    """The folder of the bundled town."""
+    package = Path(__file__).parent
+    return package / "_demo" if (package / "_demo").is_dir() else package.parent / "data" / "demo"
+
+
+def load(path: _Path, **settings: Any) -> Model:
+    """Read a folder, a GeoPackage or a project file."""
+    model = as_model(path, settings)
+    model._origin.problems.raise_errors()
+    return model
+
+
+def check(model: AnyModel, **settings: Any) -> gpd.GeoDataFrame:
+    """Every problem in a model, errors included, without computing."""
+    checked = inspect(as_model(model, settings))
+    return checked.problems.frame(checked.crs)
+
+
+def compute(roads: gpd.GeoDataFrame | AnyModel, **layers_and_settings: Any) -> Results:
+    """Compute in memory. Give the roads, or a whole model; then other layers and settings by name."""
+    layers = {name: value for name, value in layers_and_settings.items() if name in ROLES}
+    settings = {name: value for name, value in layers_and_settings.items() if name not in ROLES}
+    model = as_model(Model(roads) if isinstance(roads, pd.DataFrame) else roads, settings)
+    return in_memory(replace(model, **layers))
+
+
+def run(model: AnyModel, out: _Path, **settings: Any) -> Path:
+    """Compute into a folder, as `rmwgeo run` does, and return that folder."""
+    model = as_model(model, settings)
+    into_folder(model, sound(model), Path(out))
+    return Path(out)
+
+
+def read_results(out: _Path) -> Results:
+    """The results in an output folder."""
+    return read_run(Path(out))
+
+
+def exposure(results: Results, *, limit: float | None = None) -> pd.DataFrame:
+    """Buildings, dwellings and residents per 5 dB band, and those over the limit."""
+    validated(ReportItems, {"limit": limit}, "exposure")
+    return _exposure.exposure(results.buildings, results.info["edition"], _exposure.chosen_limit(results.info, limit))
+
+
+def explain(
+    model: AnyModel,
+    at: tuple[float, float, float],
+    *,
+    azimuth: float | None = None,
+    snap: float = 0,
+    out: _Path | None = None,
+    **settings: Any,
+) -> Explanation:
+    """The paths to the point at x, y and a height. With `out`, also write explain.html and explain.gpkg there."""
+    from ._explain import explain_point, write_explanation
+
+    model = as_model(model, settings)
+    account = explain_point(model, at, azimuth, snap)
+    if out is not None:
+        write_explanation(account, model, Path(out))
+    return Explanation(account.point, account.paths, account.roads, account.spectrum)
+
+
+def write_report(
+    out: _Path,
+    *,
+    language: str = "nl",
+    limit: float | None = None,
+    project: _Path | None = None,
+    file: _Path | None = None,
+) -> Path:
+    """Write the acoustic report of a finished run, with exposure.csv beside it, and return its path.
+
+    `language` is "nl", "en" or "both". With `project`, its [report] table replaces the one stored with the run.
+    """
+    from .report.acoustic import acoustic_report
+    from .report.phrases import LANGUAGES
+
+    if language not in (*LANGUAGES, "both"):
+        raise InputError(f"The report has no language '{language}'. Choose nl, en or both.")
+    validated(ReportItems, {"limit": limit}, "report")
+    path = Path(file) if file else Path(out) / "report.html"
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: the report is an HTML file. Give it a name that ends in .html.")
+    results = read_run(Path(out), skip=("grid",))
+    items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
+    limit = _exposure.chosen_limit({**results.info, "report": items}, limit)
+    write_whole(path, acoustic_report(results, items, limit, LANGUAGES if language == "both" else [language]).encode())
+    if len(results.facades):
+        write_whole(path.with_name("exposure.csv"), csv_text(exposure(results, limit=limit)).encode("utf-8-sig"))
+    return path
+
+
+def compare(
+    a: _Path, b: _Path, out: _Path, *, limit: float | None = None, across_editions: bool = False
+) -> dict[str, Any]:
+    """Write the differences B less A between two output folders, and return their summary."""
+    from ._compare import compare_folders
+
+    validated(ReportItems, {"limit": limit}, "compare")
+    return compare_folders(Path(a), Path(b), Path(out), limit, across_editions)

@@ -1,0 +1,97 @@
+"""Comparing two output folders into a third."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from .io import styles
+from .io.geopackage import write_layers
+from .io.output import publishing
+from .io.rasters import read_raster, write_raster
+from .io.results import read_record, read_run, tags
+from .io.tables import csv_text
+from .mapping.comparison import check_comparable, differences, exposure_change, raster_difference
+from .mapping.exposure import chosen_limit
+from .mapping.grid import RASTERS
+from .report.maps import change_map
+
+_OF_A_COMPARISON = (
+    "compare.gpkg",
+    "exposure-change.csv",
+    *(f"{name}_diff.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
+)
+
+
+def _spread(values: Any, count: int) -> dict[str, Any]:
+    known = np.asarray(values, float)[np.isfinite(values)]
+    figures = {
+        name: round(float(how(known)), 2) if known.size else None
+        for name, how in (("min", np.min), ("mean", np.mean), ("max", np.max))
+    }
+    return {"compared": known.size, "in_one_run_only": count} | figures
+
+
+def compare_folders(first: Path, second: Path, out: Path, limit: float | None, across_editions: bool) -> dict[str, Any]:
+    """Write the comparison and return its summary, which is compare.json."""
+    settings = check_comparable(read_record(first), read_record(second), across_editions)
+    a, b = (read_run(folder, skip=("grid", "contributions", "contours", "problems")) for folder in (first, second))
+    kinds = ["receivers"] + ["facades", "buildings"] * bool(len(a.facades) and len(b.facades))
+    layers = {name: differences(a, b, name) for name in kinds if len(getattr(a, name)) and len(getattr(b, name))}
+    rasters = {}
+    if a.info["settings"]["grid"] and b.info["settings"]["grid"]:
+        pairs = {
+            name: raster_difference(*(read_raster(folder / f"{name}.tif") for folder in (first, second)))
+            for name in RASTERS
+        }
+        rasters = {name: pair for name, pair in pairs.items() if pair}
+    if not rasters and not any((frame["match"] == "both").any() for frame in layers.values()):
+        raise InputError("The runs cannot be compared: they have no facade point, receiver or raster cell in common.")
+
+    limit = chosen_limit(b.info, limit)
+    about = tags(" and ".join(dict.fromkeys(run.info["edition"] for run in (a, b))))
+    change = {
+        name: _spread(
+            frame["lden_max_diff" if name == "buildings" else "lden_diff"],
+            int((frame["match"] != "both").sum()),
+        )
+        for name, frame in layers.items()
+    }
+    change |= {"cells": _spread(rasters["lden"][1], 0) | {"in_one_run_only": None}} if rasters else {}
+    summary = {
+        "format": about["rmwgeo_format"],
+        "edition": about["edition"],
+        "a": str(first),
+        "b": str(second),
+        "limit": limit,
+    }
+    summary |= {"other_settings": settings, "lden_change": change}
+    with publishing(out, _OF_A_COMPARISON) as staging:
+        if layers:
+            looks = styles.point_styles(list(layers), "lden_diff", styles.CHANGES)
+            looks["buildings"] = styles.building_style("lden_max_diff", styles.CHANGES)
+            write_layers(staging / "compare.gpkg", layers, about, looks)
+        for name, (grid, values) in rasters.items():
+            write_raster(
+                staging / f"{name}_diff.tif",
+                grid,
+                a.facades.crs,
+                lambda *block, values=values: values[block],
+                about,
+            )  # type: ignore[misc]
+            (staging / f"{name}_diff.qml").write_text(styles.raster_style(styles.CHANGES), "utf-8")
+        if "buildings" in layers:
+            table = exposure_change(a, b, limit)
+            (staging / "exposure-change.csv").write_text(csv_text(table), "utf-8-sig")
+            for row in table[table["indicator"] == "legal"].itertuples():
+                summary["buildings_over_limit"] = {"a": row.buildings_a, "b": row.buildings_b}
+        change_map(
+            b,
+            layers,
+            rasters.get("lden"),
+            f"Change in Lden, {second.name} less {first.name}. Edition {about['edition']}",
+        ).savefig(staging / "compare.png")
+        (staging / "compare.json").write_text(json.dumps(summary, indent=2, ensure_ascii=False) + "\n", "utf-8")
+    return summary

@@ -1,0 +1,70 @@
+"""Explaining one point of a model."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ._errors import InputError
+from ._run import sound
+from .io import styles
+from .io.geopackage import write_layers
+from .io.output import guard_inputs, publishing
+from .io.results import tags
+from .mapping.explanation import Account, account_for
+from .model.crs import parse_crs
+from .model.layer import FILE, Layer
+from .model.model import Model
+from .model.receivers import check_receivers
+from .model.settings import changed
+from .model.study import check_overlap
+
+
+def explain_point(
+    model: Model,
+    at: tuple[float, float, float],
+    azimuth: float | None,
+    snap: float = 0,
+    crs: str | None = None,
+) -> Account:
+    """`at` is x and y in `crs`, else in that of the computation, and the height above the ground."""
+    if not np.isfinite([*at, azimuth or 0, snap]).all():
+        raise InputError("--at: give X,Y,H as three finite numbers.")
+    checked = sound(replace(model, settings=changed(model.settings, {"grid": None})))
+    place, own, buildings = shapely.Point(at[:2]), checked.layers["receivers"], checked.layers["buildings"]
+    if crs:
+        place = gpd.GeoSeries([place], crs=parse_crs(crs)).to_crs(checked.crs).iloc[0]
+    if len(same := np.flatnonzero(shapely.dwithin(own.geometry, place, 0.01))) and azimuth is None:
+        azimuth = own["azimuth"][same[0]]
+    elif snap and len(buildings):
+        walls = shapely.boundary(buildings.geometry)
+        for nearest in shapely.STRtree(walls).query_nearest(place, max_distance=snap)[:1]:
+            place = shapely.get_point(shapely.shortest_line(walls[nearest], place), 0)
+    columns = {
+        "id": ["point"],
+        "height": at[2],
+        "azimuth": np.nan if azimuth is None else azimuth,
+        FILE: "--at",
+    }
+    point = Layer("receivers", gpd.GeoDataFrame(columns, geometry=[place], crs=checked.crs), checked.problems)
+    check_overlap(point, checked.roads.layer, checked.settings.max_distance)
+    check_receivers(point, checked.settings, buildings, checked.roads.layer, checked.terrain)
+    checked.problems.raise_errors()
+    return account_for(replace(checked, layers={**checked.layers, "receivers": point}))
+
+
+def write_explanation(account: Account, model: Model, out: Path) -> None:
+    from .report.explanation import explanation_page  # matplotlib is slow to import
+
+    guard_inputs([out / "explain.gpkg"], model._origin.paths)
+    with publishing(out) as staging:
+        looks = {"paths": styles.path_style()} | styles.point_styles(["point"], "lden", styles.LEVELS)
+        write_layers(
+            staging / "explain.gpkg",
+            {"paths": account.paths, "point": account.point},
+            tags(account.checked.settings.edition),
+            looks,
+        )
+        (staging / "explain.html").write_text(explanation_page(account), "utf-8")

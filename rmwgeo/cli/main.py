@@ -1,0 +1,78 @@
+"""The `rmwgeo` command: its parts, its exit status, and how it stops."""
+
+import os
+import signal
+import sys
+import threading
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError, RunError
+from .._version import __version__
+from . import methods, models, results
+from .console import say, show
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (
+    *(models.demo, models.init, models.check, models.run, models.explain, results.report, results.compare),
+    *(models.surfaces, methods.srm1, methods.measurement, methods.cwegdek, methods.dhuis),
+):
+    app.command()(_command)  # type: ignore[type-var]
+qgis = typer.Typer(no_args_is_help=True, help="The Processing scripts for QGIS.", rich_markup_mode=None)
+qgis.command()(results.install)
+app.add_typer(qgis, name="qgis")
+
+_GRACE = 4.0  # seconds
+
+
+class _Stopped(BaseException):
+    """Ctrl-C, or a request to end."""
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        show(f"rmwgeo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Dutch road traffic noise (SRM2) from GIS layers."""
+
+
+def _stop(*_: Any) -> None:
+    # A library may swallow the exception, and the user must not be left waiting.
+    timer = threading.Timer(_GRACE, os._exit, [130])
+    timer.daemon = True
+    timer.start()
+    raise _Stopped
+
+
+def _follow_parent() -> None:
+    """Stop when standard input closes: QGIS cancels that way, and it also covers a QGIS that crashes."""
+    while os.read(0, 1024):
+        pass
+    signal.raise_signal(signal.SIGINT)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    if os.environ.get("RMWGEO_FOLLOW_STDIN"):
+        threading.Thread(target=_follow_parent, daemon=True).start()
+    try:
+        app(prog_name="rmwgeo")
+    except _Stopped:
+        say("Stopped. Earlier results are untouched; the same command resumes from the finished tiles.")
+        sys.exit(130)
+    except (InputError, RunError, OSError, MemoryError) as error:
+        for line in (str(error) or "The machine ran out of memory. Choose a smaller area.").splitlines():
+            say(f"error: {line}")
+        sys.exit(2 if isinstance(error, InputError | PermissionError) else 1)

@@ -1,0 +1,297 @@
+"""The commands that take a model. Each imports the library itself, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from .._errors import InputError
+from .console import Progress, numbers, say, show, show_json, show_table
+
+ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A folder of layers, a GeoPackage or a project.toml.")]
+Out = Annotated[Path, Option("--out", "-o", help="The output folder.")]
+Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
+Edition = Annotated[str | None, Option(metavar="2002|2006|2012", help="The edition of the regulation. Default: 2002.")]
+Reflections = Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")]
+MaxDistance = Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")]
+DefaultGround = Annotated[float | None, Option(help="The ground factor outside the ground areas. Default: 0, hard.")]
+Spreading = Annotated[str | None, Option(metavar="spatial|horizontal", help="Where the angles of eq. 2.12 are taken.")]
+Tyres = Annotated[
+    bool | None,
+    Option("--tyre-correction/--no-tyre-correction", help="Art. 3.5 of edition 2012. Default: on."),
+]
+ZMode = Annotated[str | None, Option(metavar="absolute|relative|ignore", help="How to read the Z of the lines.")]
+Surfaces = Annotated[Path | None, Option(help="A table of your own road surfaces.")]
+Emission = Annotated[Path | None, Option(help="A table of your own emission numbers.")]
+Receivers = Annotated[Path | None, Option(help="Points to use instead of the model's receivers.")]
+Grid = Annotated[float | None, Option(help="The size of a raster cell, in metres. Default: 10.")]
+NoGrid = Annotated[bool, Option("--no-grid", help="Make no rasters and contours.")]
+Area = Annotated[
+    str | None,
+    Option(
+        metavar="FILE|XMIN,YMIN,XMAX,YMAX",
+        help="Where to compute. Default: around the buildings, else the roads.",
+    ),
+]
+Threads = Annotated[int | None, Option(help="Default: all cores.")]
+
+
+def changes(flags: dict[str, Any]) -> dict[str, Any]:
+    """The settings among a command's arguments that the user has given."""
+    from ..model.settings import Settings
+
+    given = {name: value for name, value in flags.items() if name in Settings.model_fields and value is not None}
+    if "heights" in given:
+        given["heights"] = numbers(given["heights"], "--heights", "1.5,4.5")
+    if area := given.get("area"):
+        given["area"] = (
+            Path(area) if Path(area).exists() or "," not in area else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
+        )
+    if flags.get("no_grid") and "grid" in given:
+        raise InputError("--grid and --no-grid contradict each other. Give one.")
+    return given | ({"grid": None} if flags.get("no_grid") else {})
+
+
+def problem_lines(table: Any) -> list[str]:
+    from ..model.problems import describe, grouped
+
+    return [f"{group['severity']}: {describe(group)}" for group in grouped(table)]
+
+
+def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
+    from .._run import as_model, into_folder, sound
+
+    model = as_model(path, changes(flags), flags.get("receivers"))
+    checked, progress = sound(model), Progress()
+    said = problem_lines(checked.problems.frame())
+    for line in said:
+        say(line)
+    try:
+        info = into_folder(model, checked, out, progress)
+    finally:
+        progress.close()
+    for line in problem_lines(checked.problems.frame()):
+        if line not in said:
+            say(line)
+    if resumed := info["tiles"]["resumed"]:
+        say(f"Resumed {resumed} of {resumed + info['tiles']['computed']} tiles from checkpoints.")
+    made = [
+        f"{info['rows'][name]:,} {words}"
+        for name, words in (("facades", "facade points"), ("receivers", "receivers"))
+        if name in info["rows"]
+    ]
+    made += ["rasters"] * bool(info["settings"]["grid"])
+    show(
+        f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. See {out / 'results.gpkg'} and {out / 'map.png'}."
+    )
+
+
+def demo(out: Out = Path("demo-out"), threads: Threads = None) -> None:
+    """Run the bundled town, from input to map."""
+    from .._api import demo_folder
+
+    say(f"The demo town is in {demo_folder()}. A first run compiles the engine, which takes a while.")
+    _run(demo_folder(), out, {"threads": threads})
+
+
+def run(
+    model: ModelPath,
+    out: Out,
+    edition: Edition = None,
+    reflections: Reflections = None,
+    max_distance: MaxDistance = None,
+    default_ground: DefaultGround = None,
+    spreading: Spreading = None,
+    tyre_correction: Tyres = None,
+    road_z: ZMode = None,
+    screen_z: ZMode = None,
+    surfaces: Surfaces = None,
+    emission: Emission = None,
+    heights: Annotated[
+        str | None,
+        Option(metavar="1.5,4.5", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
+    ] = None,
+    spacing: Annotated[float | None, Option(help="The most metres between facade points. Default: 5.")] = None,
+    facades: Annotated[
+        bool | None, Option("--facades/--no-facades", help="Compute facade points. Default: on.")
+    ] = None,
+    grid: Grid = None,
+    no_grid: NoGrid = False,
+    grid_height: Annotated[float | None, Option(help="The raster's height above the ground. Default: 4 m.")] = None,
+    receivers: Receivers = None,
+    area: Area = None,
+    spectra: Annotated[
+        bool | None, Option("--spectra/--no-spectra", help="Add the octave bands. Default: off.")
+    ] = None,
+    engine: Annotated[str | None, Option(metavar="numba|shapely", help="The tracer. Default: numba.")] = None,
+    threads: Threads = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")] = None,
+    tile: Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")] = None,
+) -> None:
+    """Compute facade levels, rasters and contours."""
+    _run(model, out, locals())
+
+
+def check(
+    model: ModelPath,
+    edition: Edition = None,
+    road_z: ZMode = None,
+    screen_z: ZMode = None,
+    surfaces: Surfaces = None,
+    emission: Emission = None,
+    receivers: Receivers = None,
+    grid: Grid = None,
+    no_grid: NoGrid = False,
+    area: Area = None,
+    out: Annotated[
+        Path | None,
+        Option("--out", "-o", help="Also write problems.gpkg, with their places, in this folder."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List every problem in the input, without computing."""
+    settings = changes(locals())
+    from .._run import as_model, inspect, write_problems
+    from ..model.problems import grouped
+
+    loaded = as_model(model, settings, receivers)
+    checked = inspect(loaded)
+    table = checked.problems.frame(checked.crs)
+    if out:
+        write_problems(loaded, checked, out)
+    errors = table["severity"] == "error"
+    if as_json:
+        show_json({"edition": checked.settings.edition, "ok": not errors.any(), "problems": grouped(table)})
+    else:
+        for line in problem_lines(table[errors]):
+            say(line)
+        for line in problem_lines(table[~errors]):
+            show(line)
+        sizes = ", ".join(f"{len(layer):,} {role}" for role, layer in checked.layers.items() if len(layer))
+        show(
+            "The model cannot run until the errors are mended."
+            if errors.any()
+            else f"The model can run under edition {checked.settings.edition}: {sizes}."
+        )
+    raise Exit(2 if errors.any() else 0)
+
+
+def init(
+    folder: Annotated[Path, Argument(help="The folder that holds your files.")],
+    force: Annotated[bool, Option("--force", help="Replace an existing project.toml.")] = False,
+) -> None:
+    """Write a project.toml for the files in a folder."""
+    from ..io.discovery import project_text, survey_folder
+    from ..io.output import write_whole
+    from ..io.project import PROJECT_FILE
+
+    path = folder / PROJECT_FILE
+    if path.exists() and not force:
+        raise InputError(f"{path}: it exists already. Edit it, or add --force to replace it.")
+    survey = survey_folder(folder)
+    write_whole(path, project_text(survey).encode())
+    show_table(
+        [
+            (entry.role, entry.keys["file"], entry.keys.get("layer", ""), f"{len(entry.columns)} columns")
+            for entry in survey.entries
+        ]
+    )
+    for name, (value, why) in survey.settings.items():
+        say(f"Set {name} = {value}: {why}.")
+    for doubt in [
+        *survey.doubts,
+        *(f"for {entry.keys['file']} {doubt}" for entry in survey.entries for doubt in entry.doubts),
+    ]:
+        say(f"Could not tell {doubt.rstrip('.')}.")
+    show(f"Wrote {path}. Read it, then run `rmwgeo check` on the folder.")
+
+
+def explain(
+    model: ModelPath,
+    at: Annotated[
+        str,
+        Option(metavar="X,Y,H", help="The point, in the CRS of the results, and its height above the ground."),
+    ],
+    out: Out = Path("explain-out"),
+    azimuth: Annotated[
+        float | None, Option(help="The outward bearing of the facade. Default: from the wall, if on one.")
+    ] = None,
+    snap: Annotated[float, Option(min=0, help="Move the point onto a wall within so many metres.")] = 0,
+    at_crs: Annotated[str | None, Option(help="The CRS of X and Y, if it is another.")] = None,
+    edition: Edition = None,
+    reflections: Reflections = None,
+    max_distance: MaxDistance = None,
+    default_ground: DefaultGround = None,
+    spreading: Spreading = None,
+    tyre_correction: Tyres = None,
+    road_z: ZMode = None,
+    screen_z: ZMode = None,
+    surfaces: Surfaces = None,
+    emission: Emission = None,
+    as_json: Json = False,
+) -> None:
+    """Show why one point has its level: every path and every term."""
+    settings = changes(locals())
+    from .._explain import explain_point, write_explanation
+    from .._run import as_model
+
+    x, y, height = numbers(at, "--at", "X,Y,H", 3)
+    loaded = as_model(model, settings)
+    account = explain_point(loaded, (x, y, height), azimuth, snap, at_crs)
+    for line in problem_lines(account.checked.problems.frame()):
+        say(line)
+    write_explanation(account, loaded, out)
+    total = account.point.drop(columns="geometry").iloc[0].to_dict()
+    if as_json:
+        show_json(
+            {
+                "edition": loaded.settings.edition,
+                **total,
+                "paths": len(account.paths),
+                "roads": account.roads.to_dict("records"),
+            }
+        )
+        return
+    roads = account.roads.head(10)
+    show_table(
+        [
+            (*roads.columns[:-1], "%"),
+            *roads.itertuples(index=False),
+            ("all roads", *(total[name] for name in roads.columns[1:-1]), 100.0),
+        ],
+        2,
+    )
+    show(
+        f"Edition {loaded.settings.edition}, {len(account.paths):,} paths. See {out / 'explain.html'} and {out / 'explain.gpkg'}."
+    )
+
+
+def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
+    """List the road surfaces, with their sources."""
+    from dataclasses import asdict
+
+    from ..io.extras import known_surfaces
+
+    known = known_surfaces(surfaces)
+    if as_json:
+        show_json([asdict(surface) | {"indicative": bool(surface.broadband)} for surface in known])
+        return
+    sources = list(dict.fromkeys(surface.source for surface in known))
+    rows: list[tuple[str, ...]] = [("code", "name", "km/h", "edition", "source", "")]
+    for surface in known:
+        low, high = surface.speeds("lv")
+        speeds, source = f"{low:g}-{high:g}" if low else "", f"[{sources.index(surface.source) + 1}]"
+        rows.append(
+            (
+                surface.code,
+                surface.name,
+                speeds,
+                " ".join(surface.editions),
+                source,
+                "indicative" * bool(surface.broadband),
+            )
+        )
+    show_table(rows)
+    show()
+    for n, source in enumerate(sources, 1):
+        show(f"[{n}] {source}")

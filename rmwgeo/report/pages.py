@@ -1,0 +1,54 @@
+"""Self-contained HTML pages. Everything that enters a template is escaped."""
+
+import base64
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .._version import __version__
+from ..model.values import as_text
+
+ROWS = 2000
+"""The most rows of one table that a report prints."""
+
+
+def picture(figure: Figure) -> str:
+    data = io.BytesIO()
+    figure.savefig(data, format="png")
+    return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
+
+
+def number(value: Any, decimals: int = 1, mark: str = ".") -> str:
+    return "–" if pd.isna(value) else f"{round(value, decimals) + 0.0:.{decimals}f}".replace(".", mark)
+
+
+def table(
+    frame: pd.DataFrame,
+    columns: Mapping[str, tuple[str, int | None]],
+    mark: str = ".",
+    most: int | None = ROWS,
+) -> dict[str, Any]:
+    """What the `table` macro prints. Each column has a heading, and its decimals or None for text."""
+    shown = {name: layout for name, layout in columns.items() if name in frame}
+    cells = [
+        [as_text(value) if decimals is None else number(value, decimals, mark) for value in frame[name].iloc[:most]]
+        for name, (_, decimals) in shown.items()
+    ]
+    return {
+        "head": [(heading, decimals is None) for heading, decimals in shown.values()],
+        "rows": list(zip(*cells, strict=True)),
+        "omitted": max(len(frame) - (most or len(frame)), 0),
+    }
+
+
+def render(template: str, **values: Any) -> str:
+    loader = jinja2.PackageLoader("rmwgeo.report")
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["number"] = number
+    return environment.get_template(template).render(version=__version__, **values)
