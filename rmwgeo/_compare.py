@@ -25,13 +25,15 @@ _OF_A_COMPARISON = (
 )
 
 
-def _spread(values: Any, count: int) -> dict[str, Any]:
-    known = np.asarray(values, float)[np.isfinite(values)]
-    figures = {
-        name: round(float(how(known)), 2) if known.size else None
-        for name, how in (("min", np.min), ("mean", np.mean), ("max", np.max))
-    }
-    return {"compared": known.size, "in_one_run_only": count} | figures
+def _figures(differences: Any) -> dict[str, Any]:
+    known = np.asarray(differences, float)[np.isfinite(differences)]
+    figures = np.round([known.min(), known.mean(), known.max()], 2).tolist() if known.size else [None] * 3
+    return {"compared": known.size} | dict(zip(("min", "mean", "max"), figures, strict=True))
+
+
+def _spread(frame: Any, level: str) -> dict[str, Any]:
+    lonely = frame[f"{level}_a"].isna() != frame[f"{level}_b"].isna()
+    return _figures(frame[f"{level}_diff"]) | {"in_one_run_only": int(lonely.sum())}
 
 
 def compare_folders(first: Path, second: Path, out: Path, limit: float | None, across_editions: bool) -> dict[str, Any]:
@@ -52,14 +54,8 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
 
     limit = chosen_limit(b.info, limit)
     about = tags(" and ".join(dict.fromkeys(run.info["edition"] for run in (a, b))))
-    change = {
-        name: _spread(
-            frame["lden_max_diff" if name == "buildings" else "lden_diff"],
-            int((frame["match"] != "both").sum()),
-        )
-        for name, frame in layers.items()
-    }
-    change |= {"cells": _spread(rasters["lden"][1], 0) | {"in_one_run_only": None}} if rasters else {}
+    change = {name: _spread(frame, "lden_max" if name == "buildings" else "lden") for name, frame in layers.items()}
+    change |= {"cells": _figures(rasters["lden"][1]) | {"in_one_run_only": None}} if rasters else {}
     summary = {
         "format": about["rmwgeo_format"],
         "edition": about["edition"],

@@ -49,7 +49,7 @@ def compare(
         show_json(summary)
         return
     rows = [(name, *figures.values()) for name, figures in summary["lden_change"].items()]
-    show_table([("change in Lden", "compared", "in one run only", "min", "mean", "max"), *rows], 2)
+    show_table([("change in Lden", "compared", "min", "mean", "max", "with a level in one run only"), *rows], 2)
     if over := summary.get("buildings_over_limit"):
         show(f"Buildings with a legal value over {summary['limit']:g} dB: {over['a']} in A, {over['b']} in B.")
     show(f"Edition {summary['edition']}. See {out}.")

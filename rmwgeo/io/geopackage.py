@@ -13,6 +13,7 @@ import pyogrio
 import pyogrio.errors
 
 from .output import guard_inputs, publishing
+from .vectors import require_plain_path
 
 _PORTION = 20_000
 _SHAPES = {
@@ -40,6 +41,7 @@ VALUES ('', '', ?, 'geom', 'rmwgeo', ?, 1)
 class GeoPackage:
     def __init__(self, path: Path, tags: Mapping[str, Any]) -> None:
         self.path, self.tags = path, {name: str(value) for name, value in tags.items()}
+        require_plain_path(path)
         self.rows: Counter[str] = Counter()
         self._waiting: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
         self._begun: set[str] = set()
@@ -54,7 +56,7 @@ class GeoPackage:
         frame, shape = pd.concat(self._waiting.pop(layer), ignore_index=True), _SHAPES.get(layer, "Point")
         new = {"layer_metadata": self.tags} if layer not in self._begun else {}
         # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
-        first = {"dataset_metadata": self.tags, "dataset_options": {"VERSION": "1.2"}} if not self._begun else {}
+        first = {"dataset_options": {"VERSION": "1.2"}} if not self._begun else {}
         try:
             pyogrio.write_dataframe(
                 frame,

@@ -22,6 +22,7 @@ from ..model.model import Checked, Model
 from ..model.schema import ROLES
 from .loading import file_hashes
 from .text import existing
+from .vectors import require_plain_path
 
 RESULTS, RECORD = "results.gpkg", "run.json"
 
@@ -106,6 +107,7 @@ def cell_points(grid: Grid | None, levels: Mapping[str, np.ndarray], crs: Any) -
 def read_run(out: Path, skip: Collection[str] = ()) -> Results:
     """The results in a folder, less the layers to skip; "grid" stands for the rasters."""
     info, path = read_record(out), existing(out / RESULTS)
+    require_plain_path(path)
     try:
         names = [name for name, kind in pyogrio.list_layers(path) if kind and name not in skip]
         layers = {name: pyogrio.read_dataframe(path, layer=name) for name in names}

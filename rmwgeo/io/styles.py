@@ -14,15 +14,10 @@ class Scale(NamedTuple):
 
     def classes(self) -> list[tuple[float, float, str, str]]:
         """Low, high, label and colour."""
-        labels = [
-            f"< {self.bounds[0]:g}",
-            *(f"{a:g} to {b:g}" for a, b in pairwise(self.bounds)),
-            f"≥ {self.bounds[-1]:g}",
-        ]
-        return [
-            (*span, *rest)
-            for span, *rest in zip(pairwise((-999, *self.bounds, 999)), labels, self.colours, strict=True)
-        ]  # type: ignore[misc]
+        to = " to " if self.bounds[0] < 0 else "–"
+        inner = [f"{low:g}{to}{high:g}" for low, high in pairwise(self.bounds)]
+        labels, edges = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"], (-999, *self.bounds, 999)
+        return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
 
 
 # Each class is darker than the one before, so the order shows without colour vision and in grey print.

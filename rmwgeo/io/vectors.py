@@ -13,6 +13,7 @@ from typing import Any
 import geopandas as gpd
 import pyogrio
 import pyogrio.errors
+import pyogrio.util
 import pyproj
 
 from .._errors import InputError
@@ -29,6 +30,8 @@ _FAULTS = (
     UnicodeError,
     IndexError,
 )
+# Or ids lose their leading zeros, and an .aux.xml appears beside the user's file.
+_WHILE_READING = {"GML_FIELDTYPES": "ALWAYS_STRING", "GDAL_PAM_ENABLED": False}
 _ANSI_DRIVERS = (0, 0x57)  # language bytes of a .dbf that say nothing
 
 
@@ -39,6 +42,16 @@ def companions(path: Path) -> list[Path]:
         path,
         *(sorted(other for other in path.parent.iterdir() if other.name.casefold() in names) if names else []),
     ]
+
+
+def _is_plain(path: Path) -> bool:
+    """pyogrio drops all before a "!", which it takes for an archive, and would use another file."""
+    return bool(pyogrio.util.vsi_path(str(path.absolute())) == str(path.absolute()))
+
+
+def require_plain_path(path: Path) -> None:
+    if not _is_plain(path):
+        raise InputError(f"{path.name}: GDAL cannot use a path with '!' in it. Choose another folder.")
 
 
 def _staged(path: Path, scratch: Path) -> tuple[Path, list[str]]:
@@ -56,7 +69,7 @@ def _staged(path: Path, scratch: Path) -> tuple[Path, list[str]]:
             )
         if len(start) < 100 or 2 * struct.unpack(">i", start[24:28])[0] > path.stat().st_size:
             raise InputError(f"{path.name}: the file is cut short. Copy or export it again.")
-    elif suffix in _SIGNATURES and "!" not in str(path):  # pyogrio reads "!" as a path into an archive
+    elif suffix in _SIGNATURES and _is_plain(path):
         return path.absolute(), []
     folder = Path(tempfile.mkdtemp(dir=scratch))
     for part in companions(path):
@@ -81,8 +94,8 @@ def opened(path: Path) -> Iterator[dict[str, tuple[Path, str, list[str]]]]:
             with open_zip(path) as archive:
                 archive.extractall(scratch)
             files = sorted(p for p in Path(scratch).rglob("[!.]*") if p.suffix.lower() in VECTORS[:-1] and p.is_file())
-        previous = pyogrio.get_gdal_config_option("GML_FIELDTYPES")
-        pyogrio.set_gdal_config_options({"GML_FIELDTYPES": "ALWAYS_STRING"})  # or ids lose their leading zeros
+        previous = {name: pyogrio.get_gdal_config_option(name) for name in _WHILE_READING}
+        pyogrio.set_gdal_config_options(_WHILE_READING)
         try:
             layers: dict[str, tuple[Path, str, list[str]]] = {}
             for file in files:
@@ -98,11 +111,11 @@ def opened(path: Path) -> Iterator[dict[str, tuple[Path, str, list[str]]]]:
                 f"{path.name}: the file cannot be read ({reason}). Export it again from your GIS."
             ) from None
         finally:
-            pyogrio.set_gdal_config_options({"GML_FIELDTYPES": previous})
+            pyogrio.set_gdal_config_options(previous)
 
 
 def _options(path: Path) -> dict[str, Any]:
-    return {"DOWNLOAD_SCHEMA": "NO"} if path.suffix == ".gml" else {}
+    return {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if path.suffix == ".gml" else {}
 
 
 def _layer_names(path: Path) -> list[str]:

@@ -31,6 +31,10 @@ class Grid:
     def y(self, row: Any) -> Any:
         return self.north - (row + 0.5) * self.cell
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return self.west, self.y(self.rows - 0.5), self.x(self.columns - 0.5), self.north
+
     def blocks(self, size: int) -> Iterator[tuple[slice, slice]]:
         for row in range(0, self.rows, size):
             for column in range(0, self.columns, size):
@@ -50,11 +54,9 @@ def lay_grid(checked: Checked) -> Grid | None:
     if (cell := checked.settings.grid) is None:
         return None
     west, south, east, north = grid_area(checked).bounds
-    low, high = (
-        np.floor(np.array([west, south]) / cell + 1e-9),
-        np.ceil(np.array([east, north]) / cell - 1e-9),
-    )
-    columns, rows = np.maximum(high - low, 1).tolist()
+    with np.errstate(all="ignore"):  # an absurd cell size overflows, and is refused below
+        low, high = np.floor(np.array([west, south]) / cell + 1e-9), np.ceil(np.array([east, north]) / cell - 1e-9)
+        columns, rows = np.maximum(high - low, 1).tolist()
     if not columns * rows <= limits.GRID_CELLS:
         raise InputError(
             f"settings: a grid of {cell:g} m gives {columns * rows:,.0f} cells; the limit is {limits.GRID_CELLS:,}. "

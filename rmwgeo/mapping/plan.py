@@ -43,6 +43,8 @@ class Plan:
         self.checked, settings = checked, checked.settings
         buildings, receivers = checked.layers["buildings"], checked.layers["receivers"]
         self.grid, self.area = lay_grid(checked), grid_area(checked)
+        if self.grid and checked.area is None:
+            self.area = shapely.box(*self.grid.bounds)
         self.footprints = shapely.STRtree(buildings.geometry)
         shapely.prepare(self.area)
         size = min(settings.tile, _CELLS_ACROSS * self.grid.cell) if self.grid else settings.tile

@@ -68,7 +68,7 @@ class VehicleCorrection:
     sigma_octaves: Sequence[float] | None = None
     sigma: float | None = None
     cwegdek: Mapping[int, float] | None = None
-    """Per valid speed."""
+    """Per valid speed, rounded to one decimal as § 5.4.2 asks."""
 
 
 @dataclass(frozen=True)
@@ -241,7 +241,7 @@ def _derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing:
     if isinstance(later, str):
         return result
     sigma = delta if edition == "2002" else overall_sigma(octaves + later, vehicle)
-    values = {int(speed): sigma + tau * float(speed_term(vehicle, speed)) for speed in valid}
+    values = {int(speed): round(sigma + tau * float(speed_term(vehicle, speed)), 1) for speed in valid}
     return replace(result, ageing=later, sigma_octaves=(octaves + later).tolist(), sigma=sigma, cwegdek=values)
 
 

@@ -86,8 +86,15 @@ def _from_speeds(rows: pd.DataFrame, _: str) -> _Line | str:
     if rows["speed"].duplicated().any() or not rows["speed"].isin([20, *SPEEDS]).all():
         return "Give each of the speeds 30, 40, ... 130 at most once for a site."
     given = rows.set_index("speed").reindex(SPEEDS)
-    stated = rows["ci_mean"].max()
-    return given["level"].to_numpy(), given["ci"].to_numpy(), rows["ci"].min() if np.isnan(stated) else stated
+    narrowest = rows["ci_mean"].max()
+    if np.isnan(narrowest):
+        narrowest = rows["ci"].min()
+        if len(rows) >= 3:
+            # The square of the interval is a parabola in lg v, which is lowest at the mean speed.
+            x = np.log10(rows["speed"])
+            parabola = np.polyfit(x, rows["ci"] ** 2, 2, w=1 / rows["ci"])
+            narrowest = min(narrowest, sqrt(max(np.polyval(parabola, np.linspace(x.min(), x.max(), 50)).min(), 0)))
+    return given["level"].to_numpy(), given["ci"].to_numpy(), narrowest
 
 
 def _numbers(table: Layer) -> tuple[dict[str, np.ndarray], Callable[[pd.DataFrame, str], _Line | str]]:

@@ -8,7 +8,9 @@ from .layer import Layer
 from .terrain import Terrain
 
 _TALLEST = 400.0
-_HEIGHT_REMEDY = "Give a height above ground in metres, or a default height in a project file"
+_HEIGHT_REMEDY = (
+    "Give a height above ground in metres, or map a column or give a default in a project file (`rmwgeo init`)"
+)
 
 
 def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) -> None:

@@ -87,7 +87,7 @@ def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
     west, south, east, north = _NETHERLANDS
     rd = CRS.from_epsg(RD_NEW)
     candidates = sorted(dict.fromkeys(systems), key=lambda crs: crs != rd)
-    candidates += [rd] * (west < longitude < east and south < latitude < north)
+    candidates += [rd] if west < longitude < east and south < latitude < north else []
     utm = (32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1
     return next((crs for crs in candidates if _is_true_metric(crs, longitude, latitude)), None) or CRS.from_epsg(utm)
 

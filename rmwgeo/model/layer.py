@@ -27,6 +27,7 @@ class Layer:
         self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(drop=True)
         if (twice := self.frame.columns[self.frame.columns.duplicated()]).size:
             raise InputError(f"{file or name}: two columns are called '{twice[0]}', letter case aside. Rename one.")
+        problems.columns.setdefault(name, [str(c) for c in frame.columns if c not in (FILE, FEATURE, "geometry")])
         if FILE not in self.frame:
             self.frame[FILE] = file
         if FEATURE not in self.frame:
@@ -109,7 +110,7 @@ class Layer:
     def require(self, *alternatives: str, remedy: str = "Add it") -> bool:
         """Whether one of the columns is there; an error if not."""
         if len(self) and not any(column in self for column in alternatives):
-            others = [column for column in self.frame if column not in (FILE, FEATURE, "geometry")]
+            others = self.problems.columns[self.name]
             has = f" Its columns are: {', '.join(others[:30])}." if others else ""
             self.remark("error", "missing-column", f"The column is missing.{has} {remedy}.", " or ".join(alternatives))
             return False

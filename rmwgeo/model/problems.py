@@ -18,10 +18,13 @@ class Problems:
         self._batches: list[pd.DataFrame] = []
         self.spellings: dict[tuple[str, str, str], str] = {}
         """For a layer, file and column of ours: what the column is called in that file."""
+        self.columns: dict[str, list[str]] = {}
+        """For a layer: the columns that the user's first file for it has."""
 
     def copy(self) -> "Problems":
         twin = Problems()
         twin._batches, twin.spellings = list(self._batches), dict(self.spellings)
+        twin.columns = dict(self.columns)
         return twin
 
     def add(self, severity: Severity, code: str, layer: str, message: str, **details: Any) -> None:

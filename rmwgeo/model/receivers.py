@@ -84,9 +84,7 @@ def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
     points[point] = moved[best]
     azimuth[point] = np.where(np.isnan(azimuth[point]), bearing(normal[wall[best]]), azimuth[point])
     receivers.geometry, receivers["azimuth"] = points, azimuth
-    receivers.report(
-        point,
-        "assumption",
-        "on-wall",
-        f"The point lies on a wall; it is a facade point, {STANDOFF:g} m out from it.",
+    message = (
+        f"The point lies on a wall. It is a facade point {STANDOFF:g} m out from it, with the azimuth in brackets."
     )
+    receivers.report(point, "assumption", "on-wall", message, "azimuth")

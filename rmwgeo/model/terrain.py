@@ -10,7 +10,7 @@ from .geometry import clean, ranks, segments
 from .layer import Layer
 
 _DENSE = 5000  # more points than this are thinned
-_SKIRT = 25.0
+_LONGEST = 25.0
 _SHORTEST = 0.2
 
 
@@ -40,12 +40,12 @@ class Triangles(Terrain):
     def __init__(self, points: np.ndarray, lines: tuple[np.ndarray, np.ndarray], bounds: np.ndarray, tolerance: float):
         known = np.concatenate([points, *lines])
         self.origin = known[:, :2].min(axis=0)
-        self.hull = shapely.convex_hull(shapely.linestrings(np.vstack([known, known[:1]])[:, :2]))
+        self.hull = _hull(known)
         # On a local millimetre lattice, the triangles of a regular grid do not depend on where it lies.
         points, a, b = (np.column_stack([(xyz[:, :2] - self.origin).round(3), xyz[:, 2]]) for xyz in (points, *lines))
         self.thinned = len(points) > _DENSE
         inner = _conform(_thin(points, tolerance) if self.thinned else points, a, b)
-        self.vertices = _distinct(np.vstack([inner, _skirt(inner, bounds.reshape(2, 2) - self.origin)]))
+        self.vertices = _conform(np.vstack([inner, _skirt(inner, bounds.reshape(2, 2) - self.origin)]), a, b)
         self.mesh = _triangulate(self.vertices)
         self.slopes = _slopes(self.vertices[self.mesh.simplices])
 
@@ -122,7 +122,7 @@ def _thin(points: np.ndarray, tolerance: float) -> np.ndarray:
 def _conform(points: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Add points along the height lines until the triangles' edges follow them."""
     if len(a):
-        count = np.ceil(np.hypot(*(b - a)[:, :2].T) / _SKIRT - 1e-9).astype(int)
+        count = np.ceil(np.hypot(*(b - a)[:, :2].T) / _LONGEST - 1e-9).astype(int)
         of, rank = ranks(count)
         a, b = (a[of] + (b - a)[of] * ((rank + n) / count[of])[:, None] for n in (0, 1))
     while True:
@@ -148,20 +148,25 @@ def _conform(points: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _skirt(inner: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """A ring just outside the heights and one beyond the model, each at the height of the nearest rim."""
-    hull = _hull(inner)
-    ring = shapely.segmentize(hull.buffer(_SKIRT, quad_segs=2).exterior, max(10.0, hull.length / 4000))
+    """Rings on the rim of the heights, just outside it and beyond the model, at the height of the nearest rim.
+
+    Without the first, triangles of the second would reach in over a long edge of the rim.
+    """
+    hull, places = _hull(inner), shapely.STRtree(shapely.points(inner[:, :2]))
+    step = max(10.0, hull.length / 4000)
+    rim = shapely.points(shapely.get_coordinates(shapely.segmentize(hull, step)))
+    rim = np.delete(rim, places.query(rim, "dwithin", distance=step / 4)[0])
+    ring = shapely.segmentize(hull.buffer(2.5 * step, quad_segs=2).exterior, step)
     centre = inner[:, :2].max(axis=0) / 2
     # In doublings, so that a small edit of the model leaves the surface as it is.
-    radius = 2 ** np.ceil(np.log2(2 * max(abs(corners - centre).max(), centre.max()) + 4 * _SKIRT))
+    radius = 2 ** np.ceil(np.log2(2 * max(abs(corners - centre).max(), centre.max()) + 10 * step))
     turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-    xy = np.vstack(
-        [shapely.get_coordinates(ring), centre + radius * np.column_stack([np.cos(turn), np.sin(turn)])]
-    ).round(3)
-    rim = shapely.get_coordinates(shapely.shortest_line(hull, shapely.points(xy)))[::2]
-    z = _interpolate(inner, rim)[0] if hull.area >= 1 else np.full(len(xy), np.nan)
-    nearest = shapely.STRtree(shapely.points(inner[:, :2])).nearest(shapely.points(rim))
-    return np.column_stack([xy, np.where(np.isnan(z), inner[nearest, 2], z)])
+    far = centre + radius * np.column_stack([np.cos(turn), np.sin(turn)])
+    xy = np.vstack([shapely.get_coordinates(rim), shapely.get_coordinates(ring), far]).round(3)
+    core = hull.buffer(-0.01)  # clear of the slivers along the rim
+    nearest = shapely.get_coordinates(shapely.shortest_line(core or hull, shapely.points(xy)))[::2]
+    z = _interpolate(inner, nearest)[0] if core else np.full(len(xy), np.nan)
+    return np.column_stack([xy, np.where(np.isnan(z), inner[places.nearest(shapely.points(nearest)), 2], z)])
 
 
 def check_terrain(layer: Layer, bounds: np.ndarray, tolerance: float) -> Terrain:

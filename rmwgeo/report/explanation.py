@@ -177,7 +177,7 @@ def explanation_page(account: Account) -> str:
         mirrored=100 * energy(paths["lden"][paths["reflections"] > 0] - point.lden).sum(),
         reconstructed=bool(account.stage.scene.walls["kind"].any()),
         plan=picture(_plan(account)),
-        roads=table(account.roads, {"road": ("Road", None)} | shares),
+        roads=table(account.roads, {"road": ("Road", None)} | shares, most=15),
         links=table(
             ranking(paths, ["road", "link"]).head(10),
             {"road": ("Road", None), "link": ("Link", None)} | shares,

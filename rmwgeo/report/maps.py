@@ -147,10 +147,7 @@ def level_map(
 def change_map(
     results: Results, layers: dict[str, gpd.GeoDataFrame], raster: tuple[Grid, np.ndarray] | None, title: str
 ) -> Figure:
-    bounds = _extent(results)
-    if raster:
-        grid = raster[0]
-        bounds = np.array([grid.west, grid.y(grid.rows - 0.5), grid.x(grid.columns - 0.5), grid.north])
+    bounds = np.array(raster[0].bounds) if raster else _extent(results)
     figure, axes = map_axes(bounds, title)
     if raster:
         step, classes = (
