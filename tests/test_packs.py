@@ -1,0 +1,56 @@
+"""The compiled arithmetic against NumPy."""
+
+import re
+
+import numba
+import numpy as np
+import pytest
+
+from rmwgeo.acoustics.maths import arctan2, exp, lg
+from rmwgeo.acoustics.screening import fresnel
+from rmwgeo.sectors.compiled import elementary  # noqa: F401  (it registers the formulas)
+from rmwgeo.sectors.compiled.pack import append, load, store, transpose
+
+
+@numba.njit
+def _all(table):
+    for at in range(0, table.shape[1], 8):
+        x, y = load(table, 0, at), load(table, 1, at)
+        store(table, 2, at, exp(x))
+        store(table, 3, at, lg(abs(y)))
+        store(table, 4, at, arctan2(x, y))
+        store(table, 5, at, fresnel(y, 3))
+
+
+def test_elementary_functions():
+    random, table = np.random.default_rng(1), np.zeros((6, 8000))
+    table[0], table[1] = (
+        random.uniform(-200, 50, 8000),
+        random.choice([-1, 1], 8000) * 10 ** random.uniform(-8, 8, 8000),
+    )
+    _all(table)
+    x, y = table[:2]
+    np.testing.assert_allclose(table[2], np.exp(x), rtol=2e-7)
+    np.testing.assert_allclose(table[3], np.log10(abs(y)), atol=2e-7, rtol=0)
+    np.testing.assert_allclose(table[4], np.arctan2(x, y), rtol=2e-7)
+    np.testing.assert_allclose(table[5], fresnel(y, 3), atol=1e-6)
+
+
+def test_the_compiler_emits_vector_instructions():
+    _all(np.ones((6, 8)))
+    assert re.search(r"mulpd|fmul\S*\s+v\d+\.2d|fmul\.2d", _all.inspect_asm(_all.signatures[0]))
+
+
+@pytest.mark.parametrize("mask", [0, 1, 0b10100110, 255])
+def test_append_and_transpose(mask):
+    block, numbers = np.arange(64.0).reshape(8, 8), np.full(16, -1, np.int32)
+    flags = np.array([[float(mask >> slot & 1) for slot in range(8)]])
+    count = _shuffle(block, numbers, flags)
+    assert numbers[:count].tolist() == [-1, *(100 + np.flatnonzero(flags))]
+    assert (block == np.arange(64).reshape(8, 8).T).all()
+
+
+@numba.njit
+def _shuffle(block, numbers, flags):
+    transpose(block)
+    return append(numbers, 1, 100, load(flags, 0, 0) > 0)
