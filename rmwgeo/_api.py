@@ -52,12 +52,12 @@ def check(model: AnyModel, **settings: Any) -> gpd.GeoDataFrame:
     return checked.problems.frame(checked.crs)
 
 
-def compute(roads: gpd.GeoDataFrame | AnyModel, **layers_and_settings: Any) -> Results:
-    """Compute in memory. Give the roads, or a whole model; then other layers and settings by name."""
+def compute(model: AnyModel | gpd.GeoDataFrame | None = None, /, **layers_and_settings: Any) -> Results:
+    """Compute in memory. Start from a model or from the roads; layers and settings by name replace its own."""
     layers = {name: value for name, value in layers_and_settings.items() if name in ROLES}
     settings = {name: value for name, value in layers_and_settings.items() if name not in ROLES}
-    model = as_model(Model(roads) if isinstance(roads, pd.DataFrame) else roads, settings)
-    return in_memory(replace(model, **layers))
+    start = Model(model) if model is None or isinstance(model, pd.DataFrame) else model
+    return in_memory(replace(as_model(start, settings), **layers))
 
 
 def run(model: AnyModel, out: _Path, **settings: Any) -> Path:

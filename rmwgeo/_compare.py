@@ -1,6 +1,7 @@
 """Comparing two output folders into a third."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,10 @@ _OF_A_COMPARISON = (
     "exposure-change.csv",
     *(f"{name}_diff.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
 )
+
+
+def _block(values: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+    return values[rows, columns]
 
 
 def _figures(differences: Any) -> dict[str, Any]:
@@ -70,13 +75,7 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
             looks["buildings"] = styles.building_style("lden_max_diff", styles.CHANGES)
             write_layers(staging / "compare.gpkg", layers, about, looks)
         for name, (grid, values) in rasters.items():
-            write_raster(
-                staging / f"{name}_diff.tif",
-                grid,
-                a.facades.crs,
-                lambda *block, values=values: values[block],
-                about,
-            )  # type: ignore[misc]
+            write_raster(staging / f"{name}_diff.tif", grid, a.facades.crs, partial(_block, values), about)
             (staging / f"{name}_diff.qml").write_text(styles.raster_style(styles.CHANGES), "utf-8")
         if "buildings" in layers:
             table = exposure_change(a, b, limit)

@@ -33,7 +33,9 @@ def explain_point(
     if not np.isfinite([*at, azimuth or 0, snap]).all():
         raise InputError("--at: give X,Y,H as three finite numbers.")
     checked = sound(replace(model, settings=changed(model.settings, {"grid": None})))
-    place, own, buildings = shapely.Point(at[:2]), checked.layers["receivers"], checked.layers["buildings"]
+    place = shapely.Point(at[:2])
+    own = checked.layers["receivers"]
+    buildings = checked.layers["buildings"]
     if crs:
         place = gpd.GeoSeries([place], crs=parse_crs(crs)).to_crs(checked.crs).iloc[0]
     if len(same := np.flatnonzero(shapely.dwithin(own.geometry, place, 0.01))) and azimuth is None:

@@ -131,6 +131,7 @@ def into_folder(model: Model, checked: Checked, out: Path, watcher: Watcher | No
 
 
 def write_problems(model: Model, checked: Checked, out: Path) -> None:
-    layers, about = {"problems": checked.problems.frame(checked.crs)}, tags(checked.settings.edition)
+    layers = {"problems": checked.problems.frame(checked.crs)}
+    about = tags(checked.settings.edition)
     with warnings.catch_warnings(action="ignore"):  # a faulty model may have no CRS
         publish_layers(out / "problems.gpkg", layers, about, styles.result_styles(), model._origin.paths)

@@ -39,10 +39,8 @@ def study(tmp_path_factory):
 
 
 def test_the_rows_add_up_to_the_level_of_the_run(study):
-    paths, run = (
-        gpd.read_file(study / "why" / "explain.gpkg", layer="paths"),
-        rmwgeo.read_results(study / "out").receivers.iloc[2],
-    )
+    paths = gpd.read_file(study / "why" / "explain.gpkg", layer="paths")
+    run = rmwgeo.read_results(study / "out").receivers.iloc[2]
     for name in ("laeq_d", "laeq_e", "laeq_n", "lden"):
         assert level_sum(paths[name]) == approx(run[name], abs=0.002)
     losses = paths[["dl_l", "dl_b", "c_m", "dl_sw", "dl_r"]].sum(axis=1)
@@ -89,7 +87,10 @@ def test_pages_stand_alone_and_names_stay_text(page, study):
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 @pytest.mark.parametrize("page", ["out/report.html", "why/explain.html"])
 def test_pages_open_in_chromium_without_errors(page, study, tmp_path):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     flags += " --enable-logging=stderr --dump-dom" + " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     done = subprocess.run(
         ["chromium", *flags.split(), f"--user-data-dir={tmp_path}", (study / page).as_uri()],

@@ -24,10 +24,8 @@ def _all(table):
 
 def test_elementary_functions():
     random, table = np.random.default_rng(1), np.zeros((6, 8000))
-    table[0], table[1] = (
-        random.uniform(-200, 50, 8000),
-        random.choice([-1, 1], 8000) * 10 ** random.uniform(-8, 8, 8000),
-    )
+    table[0] = random.uniform(-200, 50, 8000)
+    table[1] = random.choice([-1, 1], 8000) * 10 ** random.uniform(-8, 8, 8000)
     _all(table)
     x, y = table[:2]
     np.testing.assert_allclose(table[2], np.exp(x), rtol=2e-7)

@@ -56,6 +56,11 @@ def test_a_screen_on_a_viaduct_spares_the_road_beneath(engine):
     assert shares["laeq_d"]["low"] == approx(by_hand.path(32, 0.75, 1.5, flow=10_000), abs=0.01)
 
 
+def test_a_screen_by_a_viaduct_without_elevation_is_reported():
+    problems = compute(road(elevation=6), points((0, 30, 2)), screens=layer([along(3), along(9)], top=9)).problems
+    assert problems.query("code == 'screen-by-viaduct'")["feature"].tolist() == ["#1"]
+
+
 def test_berm_as_terrain(engine):
     terrain = section((-300, 0), (10, 0), (16, 4), (22, 0), (300, 0))
     expected = by_hand.path(60, 0.75, 2, hb=0.75 - 24 / 60, hw=2 - 24 / 60, edge=(44, 4, 2.5 * 4 / 6, 2))

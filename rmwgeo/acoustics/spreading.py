@@ -41,7 +41,9 @@ def spreading(piece: Piece, receiver_z: Value) -> Value:
     az, bz = piece.az - receiver_z, piece.bz - receiver_z
     dx, dy, dz = piece.bx - piece.ax, piece.by - piece.ay, bz - az
     length2 = dx * dx + dy * dy + dz * dz
-    cx, cy, cz = piece.ay * dz - az * dy, az * dx - piece.ax * dz, piece.ax * dy - piece.ay * dx
+    cx = piece.ay * dz - az * dy
+    cy = az * dx - piece.ax * dz
+    cz = piece.ax * dy - piece.ay * dx
     cross = sqrt(cx * cx + cy * cy + cz * cz + NEAREST * NEAREST * length2 + 1e-60)
     dot = piece.ax * piece.bx + piece.ay * piece.by + az * bz + NEAREST * NEAREST
     return DEGREES * arctan2(cross, dot) * sqrt(length2) / cross

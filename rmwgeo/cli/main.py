@@ -1,5 +1,7 @@
 """The `rmwgeo` command: its parts, its exit status, and how it stops."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -18,7 +20,7 @@ for _command in (
     *(models.demo, models.init, models.check, models.run, models.explain, results.report, results.compare),
     *(models.surfaces, methods.srm1, methods.measurement, methods.cwegdek, methods.dhuis),
 ):
-    app.command()(_command)  # type: ignore[type-var]
+    app.command()(_command)
 qgis = typer.Typer(no_args_is_help=True, help="The Processing scripts for QGIS.", rich_markup_mode=None)
 qgis.command()(results.install)
 app.add_typer(qgis, name="qgis")
@@ -53,9 +55,9 @@ def _stop(*_: Any) -> None:
     raise _Stopped
 
 
-def _follow_parent() -> None:
+def _follow_parent(pipe: int) -> None:
     """Stop when standard input closes: QGIS cancels that way, and it also covers a QGIS that crashes."""
-    while os.read(0, 1024):
+    while os.read(pipe, 1024):
         pass
     signal.raise_signal(signal.SIGINT)
 
@@ -66,7 +68,12 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     if os.environ.get("RMWGEO_FOLLOW_STDIN"):
-        threading.Thread(target=_follow_parent, daemon=True).start()
+        pipe = os.dup(0)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # libraries that touch standard input must not wait on our read
+        threading.Thread(target=_follow_parent, args=[pipe], daemon=True).start()
+    # Looking for cycles among the libraries' objects, while importing and at exit, takes a quarter of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="rmwgeo")
     except _Stopped:

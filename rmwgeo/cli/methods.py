@@ -266,10 +266,8 @@ def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
     for note in [*notes, *result.notes]:
         say(f"note: {note}")
     if flags["out"]:
-        layers, inputs = (
-            {"districts": result.districts, "buildings": result.buildings},
-            [path, flags["districts"], flags["contours"]],
-        )
+        layers = {"districts": result.districts, "buildings": result.buildings}
+        inputs = [path, flags["districts"], flags["contours"]]
         publish_layers(flags["out"] / "dhuis.gpkg", layers, tags("GF-HR-01-05"), {}, filter(None, inputs))
     _frame(
         result.districts,
@@ -316,7 +314,8 @@ def dhuis(
         raise InputError("Give one of: footprints; --length; or --line-length with --crossings and --built.")
     if any(value is not None for value in high) and (buildings or None in high):
         raise InputError(
-            "Give --source-height, --ridge-height and --distance together, with a length. With footprints, give --source."
+            "Give --source-height, --ridge-height and --distance together, with a length. "
+            "With footprints, give --source."
         )
     if buildings:
         return _dhuis_on_layers(buildings, flags)

@@ -82,7 +82,8 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     ]
     made += ["rasters"] * bool(info["settings"]["grid"])
     show(
-        f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. See {out / 'results.gpkg'} and {out / 'map.png'}."
+        f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. "
+        f"See {out / 'results.gpkg'} and {out / 'map.png'}."
     )
 
 
@@ -262,7 +263,8 @@ def explain(
         2,
     )
     show(
-        f"Edition {loaded.settings.edition}, {len(account.paths):,} paths. See {out / 'explain.html'} and {out / 'explain.gpkg'}."
+        f"Edition {loaded.settings.edition}, {len(account.paths):,} paths. "
+        f"See {out / 'explain.html'} and {out / 'explain.gpkg'}."
     )
 
 
@@ -280,7 +282,8 @@ def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
     rows: list[tuple[str, ...]] = [("code", "name", "km/h", "edition", "source", "")]
     for surface in known:
         low, high = surface.speeds("lv")
-        speeds, source = f"{low:g}-{high:g}" if low else "", f"[{sources.index(surface.source) + 1}]"
+        speeds = f"{low:g}-{high:g}" if low else ""
+        source = f"[{sources.index(surface.source) + 1}]"
         rows.append(
             (
                 surface.code,

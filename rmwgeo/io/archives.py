@@ -20,7 +20,8 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
             size = sum(member.file_size for member in archive.infolist())
             if size > limits.UNPACKED_BYTES or len(archive.infolist()) > _MEMBERS:
                 raise InputError(
-                    f"{path.name}: it unpacks to {size / 2**30:.1f} GiB in {len(archive.infolist())} files; the limit is "
+                    f"{path.name}: it unpacks to {size / 2**30:.1f} GiB in {len(archive.infolist())} files; "
+                    "the limit is "
                     f"{limits.UNPACKED_BYTES / 2**30:g} GiB in {_MEMBERS}. Unpack it yourself and keep what you need."
                 )
             yield archive

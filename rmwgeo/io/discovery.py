@@ -204,7 +204,8 @@ def _review(survey: Survey, entry: Entry) -> None:
         entry.doubts.append("the heights: map height or top, or give defaults.height")
     if entry.role == "roads" and np.nan_to_num(z).any():
         entry.doubts.append(
-            f'how to read the lines\' Z ({np.nanmin(z):g} to {np.nanmax(z):g} m): set road_z to "absolute", "relative" or "ignore"'
+            f"how to read the lines' Z ({np.nanmin(z):g} to {np.nanmax(z):g} m): "
+            'set road_z to "absolute", "relative" or "ignore"'
         )
     if entry.role == "roads" and "name" not in have:
         entry.doubts.append("the names of the roads, which the legal value needs: map name")

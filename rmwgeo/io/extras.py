@@ -37,10 +37,8 @@ def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
     table.report(newer, "error", "format", "This format is newer than this rmwgeo reads. Upgrade rmwgeo.", "format")
     table.require("code")
     table.require("vehicles")
-    code, classes = (
-        table.text("code"),
-        table.choice("vehicles", (*MAIN_VEHICLES, "mv+zv", "lv+mv+zv", "mf"), ""),
-    )
+    code = table.text("code")
+    classes = table.choice("vehicles", (*MAIN_VEHICLES, "mv+zv", "lv+mv+zv", "mf"), "")
     for column, values in (("code", code), ("vehicles", classes)):
         table.report(
             (values == "") & (column in table),
@@ -49,14 +47,13 @@ def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
             "The value is missing. Fill it in.",
             column,
         )
-    sigma, tau, overall = (
-        _octaves(table, "sigma", -30, 30),
-        table.filled("tau", -50, 50),
-        table.number("sigma", np.nan, -30, 30),
-    )
+    sigma = _octaves(table, "sigma", -30, 30)
+    tau = table.filled("tau", -50, 50)
+    overall = table.number("sigma", np.nan, -30, 30)
     low, high = table.filled("v_min", 0, 250), table.filled("v_max", 0, 250)
     table.report(low > high, "error", "out-of-range", "v_min lies above v_max. Correct them.", "v_min")
-    porous, tyres = table.switch("porous", False), table.number("tyre_reduction", 2, 0, 2, "dB")
+    porous = table.switch("porous", False)
+    tyres = table.number("tyre_reduction", 2, 0, 2, "dB")
     editions = table.choice("edition", ("2002", "2006", "2012"), "")
     surfaces = []
     for rows in pd.DataFrame({"code": [text.casefold() for text in code]}).groupby("code", sort=False).indices.values():
@@ -75,7 +72,8 @@ def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
                     tuple(sigma[n]), tau[n], (low[n], high[n]), None if np.isnan(overall[n]) else overall[n]
                 )
         own = {"": ("2002", "2006", "2012"), "2012": ("2012",)}.get(editions[first], ("2002", "2006"))
-        name, source = table.text("name")[first] or code[first], table.text("source")[first] or path.name
+        name = table.text("name")[first] or code[first]
+        source = table.text("source")[first] or path.name
         surfaces.append(
             Surface(
                 code[first],
@@ -109,11 +107,9 @@ def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
         f"Each row needs a class of its own: {', '.join(VEHICLES)}.",
         "vehicle",
     )
-    alpha, beta, reference = (
-        _octaves(table, "alpha", 0, 150),
-        _octaves(table, "beta", -100, 100),
-        table.filled("v0", 1, 250, "km/h"),
-    )
+    alpha = _octaves(table, "alpha", 0, 150)
+    beta = _octaves(table, "beta", -100, 100)
+    reference = table.filled("v0", 1, 250, "km/h")
     low, high = table.number("v_min", 0, 0, 250), table.number("v_max", np.inf, 0, 250)
     return {
         vehicles[n]: Vehicle(tuple(alpha[n]), tuple(beta[n]), reference[n], (low[n], high[n]))

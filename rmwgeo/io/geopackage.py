@@ -30,10 +30,12 @@ CREATE TABLE layer_styles (
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
     useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), update_time DATETIME
 );
-INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
+INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id)
+VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
 """
 _STYLE_ROW = """
-INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
+INSERT INTO layer_styles
+    (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
 VALUES ('', '', ?, 'geom', 'rmwgeo', ?, 1)
 """
 
@@ -53,7 +55,8 @@ class GeoPackage:
             self._flush(layer)
 
     def _flush(self, layer: str) -> None:
-        frame, shape = pd.concat(self._waiting.pop(layer), ignore_index=True), _SHAPES.get(layer, "Point")
+        frame = pd.concat(self._waiting.pop(layer), ignore_index=True)
+        shape = _SHAPES.get(layer, "Point")
         new = {"layer_metadata": self.tags} if layer not in self._begun else {}
         # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
         first = {"dataset_options": {"VERSION": "1.2"}} if not self._begun else {}

@@ -19,7 +19,7 @@ from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, ROLES
 from ..model.settings import changed
 from .expressions import calculate, names_in
-from .mapping import filter_rows, join_table, map_columns
+from .mapping import filter_rows, join_table, lowered, map_columns
 from .names import recognise, roles_by_name
 from .project import PROJECT_FILE, Project, Source, Table, locate, read_project
 from .tables import TABLES, read_table
@@ -117,18 +117,17 @@ class _Reader:
             if crs != stated:
                 layer.frame = layer.frame.set_crs(crs, allow_override=True)
                 layer.remark("assumption", "named-crs", f"The coordinates were read as {crs.name}.")
-        layer.identify(
-            {name.casefold(): value for name, value in source.columns.items()}.get("id", "id").strip("`").casefold()
-        )
+        layer.identify(lowered(source.columns).get("id", "id").strip("`").casefold())
         return layer
 
     def _points(self, role: str, source: Source) -> Layer:
-        given = {name.casefold(): value for name, value in source.columns.items()}
+        given = lowered(source.columns)
         layer = self._table(role, source, {"x", "y", *COLUMNS[role]}.union(*map(names_in, given.values())))
         given = recognise("receivers", layer.frame.columns) | given
         if not {"x", "y"} <= set(given):
             raise InputError(
-                f"{layer.file}: a table of points needs columns x and y; it has {', '.join(layer.frame.columns.drop([FILE, FEATURE]))}. Add them, or map them in a project file."
+                f"{layer.file}: a table of points needs columns x and y; it has "
+                f"{', '.join(layer.frame.columns.drop([FILE, FEATURE]))}. Add them, or map them in a project file."
             )
         x, y = (
             layer.number(given[a].casefold()) if given[a].casefold() in layer else calculate(layer, given[a])
@@ -150,7 +149,7 @@ class _Reader:
 
     def finish(self, layer: Layer, source: Source) -> None:
         """Join, filter and map."""
-        role, given = layer.name, {name.casefold(): value for name, value in source.columns.items()}
+        role, given = layer.name, lowered(source.columns)
         filter_rows(layer, source)
         if join := source.join:
             expected = {(join.key or join.on).casefold(), *COLUMNS[role]}.union(*map(names_in, given.values()))

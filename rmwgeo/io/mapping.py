@@ -1,5 +1,8 @@
 """Giving a user's table our columns: joins, filters, expressions, constants and defaults."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +10,7 @@ from .._errors import InputError, suggestion
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.schema import COLUMNS, NUMBERS
 from ..model.values import as_text, texts
-from .expressions import calculate, select
+from .expressions import calculate, names_in, select
 from .names import recognise
 from .project import Join, Source, Table
 
@@ -29,6 +32,13 @@ def _ids(layer: Layer, column: str) -> np.ndarray:
         known = [name for name in layer.frame if name not in (FILE, FEATURE)]
         raise InputError(f"{layer.file}: there is no column '{column}' to join on. {suggestion(column, known)}")
     return layer.text(column.casefold())
+
+
+def _with(layer: Layer, column: str, rows: np.ndarray, values: Any) -> np.ndarray:
+    """The column, or an empty one, with other values in some rows."""
+    cells = layer[column].astype(object) if column in layer else np.full(len(layer), None)
+    cells[rows] = values
+    return cells
 
 
 def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
@@ -83,8 +93,7 @@ def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
                 f"{layer.file} has this column too; the table's value is used where a row matches.",
                 column,
             )
-        before = layer[column] if column in layer else None
-        layer[column] = np.where(match >= 0, np.append(values.astype(object), None)[match], before)
+        layer[column] = _with(layer, column, match >= 0, values[match[match >= 0]])
 
 
 def _translated(values: np.ndarray, table: dict[str, bool | float | str]) -> np.ndarray:
@@ -92,13 +101,15 @@ def _translated(values: np.ndarray, table: dict[str, bool | float | str]) -> np.
     return np.array([lookup.get(text.casefold(), text) for text in texts(values)], dtype=object)
 
 
+def lowered(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {name.casefold(): value for name, value in table.items()}
+
+
 def map_columns(layer: Layer, source: Source) -> None:
     """Leave the layer with our columns only, numbers as numbers."""
     role = layer.name
-    given, constants, defaults, translations = (
-        {name.casefold(): value for name, value in table.items()}
-        for table in (source.columns, source.constants, source.defaults, source.values)
-    )
+    given, constants = lowered(source.columns), lowered(source.constants)
+    defaults, translations = lowered(source.defaults), lowered(source.values)
     columns: dict[str, np.ndarray] = {}
     for name in COLUMNS[role]:
         origin = str(given.get(name, name if name in layer else "")).strip()
@@ -106,31 +117,34 @@ def map_columns(layer: Layer, source: Source) -> None:
         if name in constants:
             columns[name] = np.full(len(layer), constants[name] if numeric else as_text(constants[name]), dtype=object)
         elif plain in layer and name in translations:
-            columns[name] = _translated(layer[plain], translations[name])  # type: ignore[arg-type]
+            columns[name] = _translated(layer[plain], translations[name])
         elif plain in layer:
             columns[name] = layer.number(plain) if numeric else layer.text(plain)
         elif origin:
             columns[name] = calculate(layer, origin)
         if origin and name not in constants:
             layer.problems.spellings[role, layer.file, name] = origin
-    _mention_unused(layer, {*columns, *given}, " ".join(map(str, given.values())).casefold())
+    mentioned = set().union(*map(names_in, given.values()))
+    _mention_unused(layer, {*columns, *given}, mentioned)
     # Kept so that the checks can refuse what looks like traffic or absorption but is not known.
-    strays = [c for c in layer.frame if c.startswith(("q_", "alpha")) and c not in COLUMNS[role] and not given]
+    strays = [c for c in layer.frame if c.startswith(("q_", "alpha")) and c not in (*COLUMNS[role], *mentioned)]
+    if given and strays and role in ("roads", "screens"):
+        layer.remark("warning", "unused-column", "Not used. Map it, if it should count.", ", ".join(strays))
+        strays = []
     layer.frame = layer.frame[[FILE, FEATURE, "geometry", *strays]].assign(**columns)
     for name, value in defaults.items():
         others = [other for other in _STAND_INS.get(name, ()) if other in COLUMNS[role]]
         empty = np.all([layer.text(column) == "" for column in (name, *others)], axis=0)
         layer.report(empty, "assumption", "default", f"The default {as_text(value)} was used.", name)
-        layer[name] = np.where(
-            empty,
-            as_text(value) if name not in NUMBERS[role] else value,
-            layer[name].astype(object) if name in layer else None,
-        )
+        layer[name] = _with(layer, name, empty, value if name in NUMBERS[role] else as_text(value))
 
 
-def _mention_unused(layer: Layer, filled: set[str], expressions: str) -> None:
+def _mention_unused(layer: Layer, filled: set[str], mentioned: set[str]) -> None:
     for name, column in recognise(layer.name, list(layer.frame.columns)).items():
         replaced = name in ("top", "storeys", "cover") and filled & {"height", "top", "b"}
-        if name not in filled and column not in expressions and name not in ("id", "z") and not replaced:
-            message = f"This column was not used, but looks like `{name}`. Rename it, or map it in a project file (`rmwgeo init`)."
+        if name not in filled and column not in mentioned and name not in ("id", "z") and not replaced:
+            message = (
+                f"This column was not used, but looks like `{name}`. "
+                "Rename it, or map it in a project file (`rmwgeo init`)."
+            )
             layer.remark("warning", "unused-column", message, column)

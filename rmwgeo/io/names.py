@@ -48,7 +48,10 @@ _VEHICLES = {
 _COUNT = "- q int intensiteit aantal flow count aantalverkeersgegevensweg"
 _SPEED = "v snelheid snelh speed spd snelheidverkeersgegevensweg"
 _SHARE = "p pct perc percentage aandeel share fractie pflow"
-_ID = "id identificatie lokaalid identificatiebagpnd bagid wvkid wegvakid linkid wegvak wegvaknr pk idway nummer nr code objectid"
+_ID = (
+    "id identificatie lokaalid identificatiebagpnd bagid wvkid wegvakid linkid wegvak wegvaknr pk idway nummer nr "
+    "code objectid"
+)
 _XY = {
     "x": "x xrd rdx xcoord xcoordinaat easting lon longitude",
     "y": "y yrd rdy ycoord ycoordinaat northing lat latitude",
@@ -62,7 +65,8 @@ _SIMPLE = {
         "gradient": "gradient helling hellingpercentage slope",
         "oneway": "oneway eenrichting eenrichtingsverkeer",
         "elevation": "elevation",
-        "q_24h": "q24h etmaal etmaalint etmaalintensiteit intetmaal intetm mvtetmaal mvtetm totintens weekdag aadt daily",
+        "q_24h": "q24h etmaal etmaalint etmaalintensiteit intetmaal intetm mvtetmaal mvtetm totintens "
+        "weekdag aadt daily",
         "v_lv": "snelheid maxsnelheid maximumsnelheid maxsnelh vmax speed maxspeed",
     },
     "buildings": {

@@ -18,7 +18,8 @@ _FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply
 
 def _failure(place: Path, error: OSError) -> RunError:
     return RunError(
-        f"{place}: writing failed ({error}). Earlier results are untouched. Free some space or close the files, and run again."
+        f"{place}: writing failed ({error}). Earlier results are untouched. "
+        "Free some space or close the files, and run again."
     )
 
 

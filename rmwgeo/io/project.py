@@ -60,7 +60,7 @@ class ReportItems(Strict):
     traffic_year: _Text = None
     surface_source: _Text = None
     measures: _Text = None
-    limit: float | None = Field(None, gt=0, lt=120)
+    limit: float | None = Field(default=None, gt=0, lt=120)
 
 
 def _listed(value: Any) -> Any:
@@ -95,7 +95,8 @@ class Project(Strict):
                     for name in getattr(source, table):
                         if name.casefold() not in known:
                             raise ValueError(
-                                f"'{role}.{table}.{name}' is not a column of {role}. {suggestion(name, known).rstrip('.')}"
+                                f"'{role}.{table}.{name}' is not a column of {role}. "
+                                f"{suggestion(name, known).rstrip('.')}"
                             )
         return self
 

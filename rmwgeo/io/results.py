@@ -86,7 +86,8 @@ def read_record(out: Path) -> dict[str, Any]:
         raise InputError(f"{out}: there is no {RECORD} here. Give the output folder of a finished `rmwgeo run`.")
     try:
         info = dict(json.loads((out / RECORD).read_bytes()))
-        version, _ = int(info["format"]), (info["edition"], info["settings"], info["indicator"])
+        version = int(info["format"])
+        _ = (info["edition"], info["settings"], info["indicator"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{out / RECORD}: the file is damaged. Run the model again.") from None
     if version > FORMAT:

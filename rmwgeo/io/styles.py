@@ -16,7 +16,8 @@ class Scale(NamedTuple):
         """Low, high, label and colour."""
         to = " to " if self.bounds[0] < 0 else "–"
         inner = [f"{low:g}{to}{high:g}" for low, high in pairwise(self.bounds)]
-        labels, edges = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"], (-999, *self.bounds, 999)
+        labels = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"]
+        edges = (-999, *self.bounds, 999)
         return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
 
 

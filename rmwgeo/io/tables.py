@@ -76,7 +76,8 @@ def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Row
         best = [title for title in fits if fits[title] == max(fits.values())] or list(pages)[:1]
         if len(best) != 1:
             raise InputError(
-                f"{path.name}: it is unclear which sheet to read: {', '.join(best)}. Name it with `sheet`, or remove the others."
+                f"{path.name}: it is unclear which sheet to read: {', '.join(best)}. "
+                "Name it with `sheet`, or remove the others."
             )
         sheet = best[0]
     title = next((title for title in pages if title.casefold() == sheet.casefold()), None)

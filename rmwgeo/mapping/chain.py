@@ -109,7 +109,7 @@ class Chain:
             stored = store.get(key) if store else None
             self.counts["resumed" if stored else "computed"] += 1
             waiting.append((piece, key, stored or workers.submit(piece.job)))
-            if len(waiting) > 2 * workers.count + 1:
+            if len(waiting) > 2 * workers.threads + 1:
                 yield oldest()
         while waiting:
             yield oldest()
@@ -118,9 +118,9 @@ class Chain:
         settings, tables = self.checked.settings, Tables(self.checked, emit, cells)
         with open_workers(settings) as workers:
             if self.watcher and self.weight > _LONG_RUN[settings.engine]:
-                seconds = self.core_seconds() / workers.count
+                seconds = self.core_seconds() / workers.threads
                 self.watcher.note(
-                    f"Estimated time: {duration(seconds)} on {workers.count} threads, less what checkpoints save."
+                    f"Estimated time: {duration(seconds)} on {workers.threads} threads, less what checkpoints save."
                 )
             for piece, outcome in self.outcomes(self.plan.tiles, workers, store):
                 tables.add(piece.points, outcome, piece.roads)

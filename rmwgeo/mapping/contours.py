@@ -36,7 +36,8 @@ def _refined(levels: np.ndarray, blocked: np.ndarray) -> np.ndarray:
             seen = np.isfinite(corner)
             for step in np.arange(_FINE) / _FINE:
                 if (i, j) != (down * _FINE, across * _FINE):
-                    at_i, at_j = round(i + step * (down * _FINE - i)), round(j + step * (across * _FINE - j))
+                    at_i = round(i + step * (down * _FINE - i))
+                    at_j = round(j + step * (across * _FINE - j))
                     seen &= ~blocked[at_i::_FINE, at_j::_FINE][:rows, :columns]
             weight = seen * (abs(1 - down - i / _FINE) * abs(1 - across - j / _FINE) + 1e-9)
             total += weight * np.nan_to_num(corner)

@@ -97,24 +97,22 @@ def _columns(
 
 def account_for(checked: Checked) -> Account:
     """Explain the model's first receiver."""
-    layer, stage, links = checked.layers["receivers"], build_stage(checked), checked.roads.layer
+    layer = checked.layers["receivers"]
+    stage = build_stage(checked)
+    links = checked.roads.layer
     if layer["indoors"][0]:
         raise InputError("--at: the point lies inside a building, under its roof. Move it outside, or onto the wall.")
     receivers = stage.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
-    surcharge, traced = (
-        surcharges(stage.scene, receivers.points)[0],
-        list(Tracer(stage.scene, stage.rules).trace(point)),
-    )
+    surcharge = surcharges(stage.scene, receivers.points)[0]
+    traced = list(Tracer(stage.scene, stage.rules).trace(point))
     if not traced:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
     parts, powers = zip(*(_columns(stage, paths, point, z, surcharge) for paths in traced), strict=True)
-    table, heard = (
-        pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]}),
-        np.concatenate(powers),
-    )
+    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    heard = np.concatenate(powers)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
     table, heard = table.iloc[order].reset_index(drop=True), heard[order]
     table.insert(0, "road", links["name"][table["link"]])

@@ -32,10 +32,8 @@ def _walls(rings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nd
     wall = np.where((wall < 0) | (ring[starts[wall]] != ring), final, wall)
     smoothed = np.bincount(wall, np.hypot(*(b - a)[:, :2].T))
     ring, own = ring[starts], np.arange(len(starts))
-    start, around = (
-        shapely.line_locate_point(rings[ring], shapely.points(a[starts, :2])),
-        shapely.length(rings)[ring],
-    )
+    start = shapely.line_locate_point(rings[ring], shapely.points(a[starts, :2]))
+    around = shapely.length(rings)[ring]
     following = np.where(own < final[starts], own + 1, np.searchsorted(ring, ring))
     return ring, start, np.where(following == own, around, (start[following] - start) % around), smoothed
 

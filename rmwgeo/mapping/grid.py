@@ -55,7 +55,8 @@ def lay_grid(checked: Checked) -> Grid | None:
         return None
     west, south, east, north = grid_area(checked).bounds
     with np.errstate(all="ignore"):  # an absurd cell size overflows, and is refused below
-        low, high = np.floor(np.array([west, south]) / cell + 1e-9), np.ceil(np.array([east, north]) / cell - 1e-9)
+        low = np.floor(np.array([west, south]) / cell + 1e-9)
+        high = np.ceil(np.array([east, north]) / cell - 1e-9)
         columns, rows = np.maximum(high - low, 1).tolist()
     if not columns * rows <= limits.GRID_CELLS:
         raise InputError(

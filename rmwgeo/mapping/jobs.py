@@ -128,7 +128,7 @@ def open_engine(job: Job) -> Engine:
 
 def batches(job: Job) -> list[tuple[int, int]]:
     """Ranges of points, short enough to share evenly between threads."""
-    count, size = len(job.receivers.points), 1 if job.engine == "shapely" else 32
+    count, size = len(job.receivers.points), 1 if job.engine == "shapely" else 16
     return [(first, min(first + size, count)) for first in range(0, count, size)]
 
 
@@ -136,7 +136,8 @@ def solve_batch(job: Job, engine: Engine, first: int, last: int, stop: np.ndarra
     levels = engine.levels(job.receivers.part(first, last), stop)
     if not np.isfinite(levels.spectrum).all():
         raise RunError(
-            f"The level near {_window(job.receivers.part(first, last))[:2].round()} is not a number. Please report this."
+            f"The level near {_window(job.receivers.part(first, last))[:2].round()} is not a number. "
+            "Please report this."
         )
     offset, rows = job.receivers.points["first"][first], len(levels.flags)
     groups = (
@@ -144,7 +145,8 @@ def solve_batch(job: Job, engine: Engine, first: int, last: int, stop: np.ndarra
         if levels.groups.shape[1] % 2 == 0
         else np.concatenate([levels.groups, np.zeros((rows, 1, 3))], axis=1)
     )
-    power, total = groups.reshape(rows, groups.shape[1] // 2, 2, 3), levels.spectrum.sum(axis=2)
+    power = groups.reshape(rows, groups.shape[1] // 2, 2, 3)
+    total = levels.spectrum.sum(axis=2)
     floor = np.minimum(indicators(total)["lden"] - BELOW_TOTAL, AUDIBLE)
     row, road = np.nonzero(
         (indicators(power.sum(axis=2))["lden"] >= floor[:, None]) & job.per_road[offset : offset + rows, None]

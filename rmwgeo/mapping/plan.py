@@ -16,6 +16,7 @@ from .grid import grid_area, lay_grid
 FACADE, RECEIVER, CELL = 0, 1, 2
 """Values of the column `kind`. `owner` is then the building, the user's row, or the grid's row."""
 _CELLS_ACROSS = 100
+_BLOCK, _FEW = 4, 100
 
 
 @dataclass
@@ -38,6 +39,18 @@ def _ranges(centres: np.ndarray, size: float) -> dict[int, range]:
     return {key: range(start, start + count) for key, start, count in zip(keys, first, counts, strict=True)}
 
 
+def _add_receivers(tiles: dict[tuple[int, int], Tile], xy: np.ndarray, size: float) -> None:
+    """Scattered points outside the other tiles share a larger one: setting up a tile costs as much as ten points."""
+    taken = set(tiles)
+    for _, block in _groups(xy, _BLOCK * size):
+        groups = [(key, block[rows]) for key, rows in _groups(xy[block], size)]
+        sparse = [key for key, rows in groups if key not in taken and len(rows) < _FEW]
+        for key, rows in groups:
+            tile = tiles[sparse[0] if key in sparse else key]
+            tile.receivers = np.r_[tile.receivers, rows]
+            tile.weight += len(rows)
+
+
 class Plan:
     def __init__(self, checked: Checked) -> None:
         self.checked, settings = checked, checked.settings
@@ -54,9 +67,6 @@ class Plan:
         for key, rows in _groups(shapely.bounds(buildings.geometry[chosen])[:, :2], size):
             tiles[key].buildings = chosen[rows]
             tiles[key].weight += shapely.length(buildings.geometry[chosen[rows]]).sum() / settings.spacing
-        for key, rows in _groups(shapely.get_coordinates(receivers.geometry), size):
-            tiles[key].receivers = rows
-            tiles[key].weight += len(rows)
         if grid := self.grid:
             bands = _ranges(grid.y(np.arange(grid.rows)), size)
             for i, columns in _ranges(grid.x(np.arange(grid.columns)), size).items():
@@ -64,6 +74,7 @@ class Plan:
                     if self.area.intersects(shapely.box(i * size, j * size, (i + 1) * size, (j + 1) * size)):
                         tiles[i, j].rows, tiles[i, j].columns = cells, columns
                         tiles[i, j].weight += 2 * len(cells) * len(columns)
+        _add_receivers(tiles, shapely.get_coordinates(receivers.geometry), size)
         self.tiles = [tiles[key] for key in sorted(tiles)]
         if not self.tiles:
             raise InputError(

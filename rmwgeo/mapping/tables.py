@@ -27,12 +27,14 @@ _FLAG_PROBLEMS = {
     T_TOP | MEDIAN: (
         "warning",
         "reconstructed",
-        "A level here rests on the rule for a T-top or median barrier, with a formula that was not checked against the official text.",
+        "A level here rests on the rule for a T-top or median barrier, "
+        "with a formula that was not checked against the official text.",
     ),
     END_ON: (
         "study",
         "end-on",
-        "Over a tenth of the sound here comes from lanes seen end-on (Θ < Φ, § 2.6); the line integral was used for them.",
+        "Over a tenth of the sound here comes from lanes seen end-on (Θ < Φ, § 2.6); "
+        "the line integral was used for them.",
     ),
 }
 _INPUT_COLUMNS = {
@@ -48,21 +50,18 @@ class Tables:
 
     def __init__(self, checked: Checked, emit: Emit, cells: GridLevels | None) -> None:
         self.checked, self.emit, self.cells = checked, emit, cells
-        self.buildings, self.receivers = checked.layers["buildings"], checked.layers["receivers"]
+        self.buildings = checked.layers["buildings"]
+        self.receivers = checked.layers["receivers"]
         links = checked.roads.layer
         self.road_names = links["name"][np.unique(links["road"], return_index=True)[1]].astype(object)
-        self.building_ids, self.receiver_ids = (
-            self.buildings["id"].astype(object),
-            self.receivers["id"].astype(object),
-        )
+        self.building_ids = self.buildings["id"].astype(object)
+        self.receiver_ids = self.receivers["id"].astype(object)
         count = len(self.buildings)
         self.loudest, self.quietest = (np.full((count, len(LEVELS)), np.nan) for _ in range(2))
         self.legal, self.legal_road = np.full(count, -np.inf), np.zeros(count, int)
         self.points, self.building_flags = np.zeros(count, int), np.zeros(count, np.int64)
-        self.spectrum, self.receiver_flags = (
-            np.zeros((len(self.receivers), 3, 8)),
-            np.zeros(len(self.receivers), np.int64),
-        )
+        self.spectrum = np.zeros((len(self.receivers), 3, 8))
+        self.receiver_flags = np.zeros(len(self.receivers), np.int64)
         self.cell_flags = 0
 
     def _levels(self, spectrum: np.ndarray, flags: np.ndarray) -> dict[str, np.ndarray]:
@@ -83,12 +82,15 @@ class Tables:
         if self.cells and cell.any():
             levels = indicators(outcome.spectrum[cell].sum(axis=2))
             self.cells.write(owner[cell], number[cell], np.column_stack([levels[name] for name in RASTERS]))
-            self.cell_flags += np.count_nonzero(outcome.flags[cell] & (T_TOP | MEDIAN))
-        self.spectrum[owner[own]], self.receiver_flags[owner[own]] = outcome.spectrum[own], outcome.flags[own]
+            self.cell_flags += int(np.count_nonzero(outcome.flags[cell] & (T_TOP | MEDIAN)))
+        self.spectrum[owner[own]] = outcome.spectrum[own]
+        self.receiver_flags[owner[own]] = outcome.flags[own]
 
         places = shapely.points(points["x"].to_numpy(), points["y"].to_numpy())
-        ids, building = np.full(len(points), "", dtype=object), np.full(len(points), None, dtype=object)
-        building[facade], ids[own] = self.building_ids[owner[facade]], self.receiver_ids[owner[own]]
+        ids = np.full(len(points), "", dtype=object)
+        building = np.full(len(points), None, dtype=object)
+        building[facade] = self.building_ids[owner[facade]]
+        ids[own] = self.receiver_ids[owner[own]]
         ids[facade] = [f"{name}/{n}" for name, n in zip(building[facade], number[facade], strict=True)]
         if facade.any():
             levels = self._levels(outcome.spectrum[facade], outcome.flags[facade])

@@ -21,7 +21,7 @@ _POLL = 0.5
 
 class Workers(NamedTuple):
     submit: Callable[[Job], Pending]
-    count: int
+    threads: int
 
 
 def _cores() -> int:

@@ -110,7 +110,10 @@ def _objection(survey: Survey, edition: str) -> str:
     if edition == "2012" and (survey.temperature < 5 or survey.temperature > 30):
         return "The air temperature lies outside 5 to 30 °C."
     if not _reliable(survey, survey.interval_at_mean):
-        return f"The 95% interval is {survey.interval_at_mean:.2f} dB at best, and {allowed_interval(survey):.1f} dB is allowed."
+        return (
+            f"The 95% interval is {survey.interval_at_mean:.2f} dB at best, "
+            f"and {allowed_interval(survey):.1f} dB is allowed."
+        )
     if survey.age > _NEW and (edition == "2002" or survey.age < _AGED):
         return (
             "The 2002 procedure has no ageing."
@@ -132,10 +135,8 @@ def _outlier(surveys: list[Survey]) -> Survey | None:
 
 def _weighted_mean(surveys: list[Survey], edition: str) -> pd.DataFrame:
     """Eqs. 5 and 6 of the report, with the speeds that are fitted and those that are valid."""
-    levels, weights = (
-        np.array([s.levels for s in surveys]),
-        np.nan_to_num(np.array([s.intervals for s in surveys]) ** -2.0),
-    )
+    levels = np.array([s.levels for s in surveys])
+    weights = np.nan_to_num(np.array([s.intervals for s in surveys]) ** -2.0)
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     table = pd.DataFrame({"speed": SPEEDS, "level": np.nansum(levels * weights, axis=0) / total, "ci": total**-0.5})
     site_limit, _, mean_limit = _limits(surveys[0].vehicle)
@@ -153,7 +154,10 @@ def _weighted_mean(surveys: list[Survey], edition: str) -> pd.DataFrame:
 def _ageing(aged: list[Survey], initial: np.ndarray, valid: np.ndarray, lifetime: float | None) -> float | str:
     """C_tijd (eqs. 11 and 12 of the report) from C_initieel per speed, or why there is none."""
     if len(aged) < SITES or lifetime is None:
-        return f"The ageing correction needs {SITES} aged sites (there are {len(aged)}) and the lifetime. Else give it as `ageing`."
+        return (
+            f"The ageing correction needs {SITES} aged sites (there are {len(aged)}) and the lifetime. "
+            "Else give it as `ageing`."
+        )
     widest = np.max([s.intervals for s in aged], axis=0)
     usable = valid & np.all([_reliable(s, s.intervals) for s in aged], axis=0)
     if not usable.any():
@@ -206,7 +210,8 @@ def _derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing:
             reasons=[*reasons, "The mean is reliable at fewer than two speeds, so no line can be fitted."],
         )
 
-    reference, fitted = REFERENCES[edition, int(new[0].height), vehicle], means[means["fitted"]]
+    reference = REFERENCES[edition, int(new[0].height), vehicle]
+    fitted = means[means["fitted"]]
     b, a = map(float, np.polyfit(speed_term(vehicle, fitted["speed"]), fitted["level"], 1))
     delta, tau, valid = a - reference.a, b - reference.b, means["speed"][means["valid"]]
     reasons += ["At no speed is the mean reliable enough."] * valid.empty
@@ -270,10 +275,12 @@ def cwegdek(
     notes = remarks(layer.problems)
     if edition == "2002" and not np.isfinite([s.mean_speed + s.speed_deviation for s in surveys]).all():
         notes.append(
-            "Without mean_speed and sd_speed, the valid speeds were not held within two standard deviations of the mean."
+            "Without mean_speed and sd_speed, "
+            "the valid speeds were not held within two standard deviations of the mean."
         )
     classes = {s.vehicle: [other for other in surveys if other.vehicle == s.vehicle] for s in surveys}
-    if edition == "2012" and len(classes) > 1 and classes.pop("mv", None):
+    if edition == "2012" and len(classes) > 1 and "mv" in classes:
+        del classes["mv"]
         notes.append(
             "The 2012 reference has no medium vehicles: their rows were not used, and they take the correction of zv."
         )

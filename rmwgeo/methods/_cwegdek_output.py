@@ -79,10 +79,8 @@ def _checklist(c: VehicleCorrection, edition: str) -> list[tuple[str, bool | Non
     """The ten points of Eijbersen and Hooghwerff: the question, the verdict (None: for the author) and the evidence."""
     used = [site for site in c.sites if site["role"] == "new"]
     rejected = ", ".join(site["site"] for site in c.sites if site["role"] == "rejected") or "none"
-    works, corrected = (
-        len({site["site"] for site in used}),
-        all(np.isfinite(site["temperature"]) for site in used),
-    )
+    works = len({site["site"] for site in used})
+    corrected = all(np.isfinite(site["temperature"]) for site in used)
     return [
         ("At least five different works", works >= SITES, f"{works} usable sites"),
         (
@@ -118,10 +116,8 @@ def _checklist(c: VehicleCorrection, edition: str) -> list[tuple[str, bool | Non
 
 
 def _section(c: VehicleCorrection, edition: str) -> dict[str, Any]:
-    sites, speeds = (
-        pd.DataFrame(c.sites),
-        [mean["speed"] for mean in c.means if mean["fitted"]] or list(SPEEDS),
-    )
+    sites = pd.DataFrame(c.sites)
+    speeds = [mean["speed"] for mean in c.means if mean["fitted"]] or list(SPEEDS)
     for n in np.flatnonzero(np.isin(SPEEDS, speeds)):
         sites[f"{SPEEDS[n]:g}"] = [f"{number(site['levels'][n])} ({number(site['intervals'][n])})" for site in c.sites]
     about = {

@@ -44,7 +44,8 @@ def source_height_factor(source_height: float, ridge_height: float, distance: fl
     slope = (source_height - ridge_height - 3) / distance
     if not slope >= -1 / 16:
         raise InputError(
-            f"The source is too low for Dhuis: at {distance:.0f} m it must be {ridge_height + 3 - distance / 16:.1f} m high (§ 4.3). "
+            "The source is too low for Dhuis: "
+            f"at {distance:.0f} m it must be {ridge_height + 3 - distance / 16:.1f} m high (§ 4.3). "
             "Use method C of the Handleiding meten en rekenen industrielawaai."
         )
     return 1.0 if slope <= 1 / 16 else max(1.6 - 10 * slope, 0.0)

@@ -117,7 +117,8 @@ def _in_front(shapes: np.ndarray, source: _Source) -> np.ndarray:
 def _positions(table: pd.DataFrame, shapes: np.ndarray, districts: pd.DataFrame, source: _Source | None) -> None:
     """Give each building its `position`, `dhuis` and the `free` share of its dwellings (§ 4.7)."""
     own = districts.iloc[table["district"]].reset_index(drop=True)
-    low, high = table["height"] < own["ridge"] - _STOREY, table["height"] > own["ridge"] + _STOREY
+    low = table["height"] < own["ridge"] - _STOREY
+    high = table["height"] > own["ridge"] + _STOREY
     table["position"] = np.where(low, "low among high", np.where(high, "high-rise", "ordinary"))
     table["dhuis"] = own["dhuis"].where(~low, own["dhuis_low"])
     table["free"] = (1 - own["ridge"] / table["height"]).where(high, 0.0)
@@ -125,10 +126,8 @@ def _positions(table: pd.DataFrame, shapes: np.ndarray, districts: pd.DataFrame,
         front = _in_front(shapes, source)
         before = own.iloc[front].reset_index(drop=True)
         sheltered = (front >= 0) & (before["ridge"] > own["ridge"] + _STOREY) & ~high
-        table.loc[sheltered, "position"], table.loc[sheltered, "dhuis"] = (
-            "behind higher district",
-            before["dhuis"][sheltered] + 1,
-        )
+        table.loc[sheltered, "position"] = "behind higher district"
+        table.loc[sheltered, "dhuis"] = before["dhuis"][sheltered] + 1
         table.loc[front < 0, ["position", "dhuis", "free"]] = ["free view", 0.0, 1.0]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import pandas as pd
 from pydantic import Field, ValidationError, model_validator
@@ -15,7 +15,7 @@ from ..model.layer import Layer
 from ..model.problems import Problems, describe, grouped
 from ..model.settings import Strict, complaints
 
-AnyTable = pd.DataFrame | str | PathLike[str]
+AnyTable: TypeAlias = pd.DataFrame | str | PathLike[str]
 Flow = Annotated[float, Field(ge=0, le=50_000)]
 Speed = Annotated[float, Field(gt=0, le=250)] | None
 

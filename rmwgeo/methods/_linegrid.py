@@ -31,10 +31,8 @@ def blocks(footprints: np.ndarray) -> np.ndarray:
 
 def _lines(district: Any, angle: float, mesh: float, shift: float) -> np.ndarray:
     """Both sets of lines of one grid, inside the district."""
-    centre, radius = (
-        np.array(district.centroid.coords[0]),
-        np.hypot(*np.ptp(np.reshape(district.bounds, (2, 2)), axis=0)),
-    )
+    centre = np.array(district.centroid.coords[0])
+    radius = np.hypot(*np.ptp(np.reshape(district.bounds, (2, 2)), axis=0))
     steps = (np.arange(-np.ceil(radius / mesh), np.ceil(radius / mesh)) + shift)[:, None] * mesh
     u, v = np.array([np.cos(angle), np.sin(angle)]), np.array([-np.sin(angle), np.cos(angle)])
     lines = [

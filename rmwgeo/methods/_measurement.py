@@ -56,10 +56,8 @@ class MeasurementResult:
 
 def _dates(table: Layer) -> list[date | None]:
     def read(text: str) -> date | None:
-        iso, dutch = (
-            re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(\D|$)", text),
-            re.match(r"(\d\d?)([-./])(\d\d?)\2(\d{4})(\D|$)", text),
-        )
+        iso = re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(\D|$)", text)
+        dutch = re.match(r"(\d\d?)([-./])(\d\d?)\2(\d{4})(\D|$)", text)
         parts = iso.group(1, 2, 3) if iso else dutch.group(4, 3, 1) if dutch else None
         if dutch and dutch[2] == "/" and int(dutch[1]) <= 12 and int(dutch[1]) != int(dutch[3]):
             return None  # day and month could be either way round
@@ -87,10 +85,8 @@ def _weather(row: Mapping[str, Any], day: date, window: bool) -> list[str]:
             *reasons,
             "The weather window applies here, but wind_speed or wind_angle is missing (table 3.1).",
         ]
-    least, angle = (
-        2 if 6 <= day.month <= 9 and not row["night"] else 1,
-        abs((row["wind_angle"] + 180) % 360 - 180),
-    )
+    least = 2 if 6 <= day.month <= 9 and not row["night"] else 1
+    angle = abs((row["wind_angle"] + 180) % 360 - 180)
     reasons += [f"The wind speed of {row['wind_speed']:g} m/s is not above {least} m/s (table 3.1)."] * bool(
         row["wind_speed"] <= least
     )
@@ -143,11 +139,10 @@ def measurement(table: AnyTable, site: Site) -> MeasurementResult:
     columns, dates = _read(layer), _dates(layer)
     layer.problems.raise_errors()
     heights = max(site.road_height + SOURCE_HEIGHT, 0) + site.height
-    meteo, design = (
-        float(meteo_correction(heights, 0, site.distance)),
-        level_sum(list(emission_numbers(site).values())),
-    )
-    notes, rows = [*remarks(layer.problems), *(f"Design traffic: {note}" for note in speed_notes(site))], []
+    meteo = float(meteo_correction(heights, 0, site.distance))
+    design = level_sum(list(emission_numbers(site).values()))
+    notes = [*remarks(layer.problems), *(f"Design traffic: {note}" for note in speed_notes(site))]
+    rows: list[dict[str, Any]] = []
     for n, day in enumerate(dates):
         assert day
         row = {name: values[n] for name, values in columns.items()}

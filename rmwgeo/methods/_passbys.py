@@ -134,6 +134,13 @@ def _spectrum(
     return mean - level_sum(mean) if whole.any() else None, np.nan if "n" in rows else float(whole.mean())
 
 
+def _sample(rows: pd.DataFrame) -> tuple[float, float, float]:
+    """The number of pass-bys, and the mean and standard deviation of their speeds."""
+    if "n" in rows:
+        return rows["n"].max(), rows["mean_speed"].max(), rows["sd_speed"].max()
+    return len(rows), rows["speed"].mean(), rows["speed"].std()
+
+
 def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], Layer]:
     """`near_reference` keeps the spectra of single pass-bys to those within 10 km/h of v0, as 2002 asks."""
     table = open_table(source, ("site", "speed", "lamax", "level", "ci", "a", "b"))
@@ -174,41 +181,17 @@ def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], 
     table.problems.raise_errors()
 
     surveys = []
-    for (site, vehicle, age, height), rows in pd.DataFrame(columns).groupby(
-        ["site", "vehicle", "age", "height"], sort=False
-    ):
+    sites = pd.DataFrame(columns).groupby(["site", "vehicle", "age", "height"], sort=False)
+    for (site, vehicle, age, height), rows in sites:
         temperature = rows["temperature"].mean()
         warming = (0.05 if vehicle == "lv" else 0.03) * (rows["temperature"].fillna(temperature).fillna(20) - 20)
-        line, count = (
-            read(rows.assign(level=rows["level"] + warming), vehicle),
-            rows["n"].max() if "n" in rows else len(rows),
-        )
+        count, mean, deviation = _sample(rows)
+        line = read(rows.assign(level=rows["level"] + warming), vehicle)
         if isinstance(line, str) or np.isnan(count):
-            table.report(
-                rows.index[:1],
-                "error",
-                "site",
-                line if isinstance(line, str) else "The site's number of pass-bys, n, is missing.",
-                "site",
-            )
-            continue
-        speeds = (
-            (rows["mean_speed"].max(), rows["sd_speed"].max())
-            if "n" in rows
-            else (rows["speed"].mean(), rows["speed"].std())
-        )
-        surveys.append(
-            Survey(
-                site,
-                vehicle,
-                age,
-                height,
-                temperature,
-                int(count),
-                *speeds,
-                *line,
-                *_spectrum(rows, bands, vehicle, near_reference),
-            )
-        )
+            message = line if isinstance(line, str) else "The site's number of pass-bys, n, is missing. Fill it in."
+            table.report(rows.index[:1], "error", "site", message, "site")
+        else:
+            about = site, vehicle, age, height, temperature, int(count), mean, deviation
+            surveys.append(Survey(*about, *line, *_spectrum(rows, bands, vehicle, near_reference)))
     table.problems.raise_errors()
     return surveys, table

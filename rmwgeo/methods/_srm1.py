@@ -148,10 +148,8 @@ def evaluate(s: Situation, surface: Surface) -> Srm1Result:
     if s.distance is None:
         raise InputError("situation: 'distance' is missing. Give the horizontal distance to the road's axis in metres.")
     numbers, notes, lines = emission_numbers(s, surface), speed_notes(s, surface), []
-    offsets, rise = (
-        s.distance + (np.arange(s.lanes) - (s.lanes - 1) / 2) * s.lane_width,
-        s.height - s.road_height - SOURCE_HEIGHT,
-    )
+    offsets = s.distance + (np.arange(s.lanes) - (s.lanes - 1) / 2) * s.lane_width
+    rise = s.height - s.road_height - SOURCE_HEIGHT
     acceleration, reflection = _acceleration(s, notes), 1.5 * s.object_fraction
     if reflection and s.wall_distance is not None and not wall_counts(s.wall_distance, abs(offsets).min()):
         notes.append("The walls across the road are too far away to reflect (§ 1.7).")

@@ -30,12 +30,12 @@ class _Reader:
     """Measures the area of interest (§ 1.2) of a point and a road."""
 
     def __init__(self, checked: Checked) -> None:
-        self.checked, self.links, self.stage = checked, checked.roads.layer, build_stage(checked)
+        self.checked = checked
+        self.links = checked.roads.layer
+        self.stage = build_stage(checked)
         self.lines, self.walls = shapely.force_2d(self.links.geometry), self.stage.scene.walls
-        self.roads, self.wall_tree = (
-            shapely.STRtree(self.lines),
-            shapely.STRtree(shapely.linestrings(ends(self.walls))),
-        )
+        self.roads = shapely.STRtree(self.lines)
+        self.wall_tree = shapely.STRtree(shapely.linestrings(ends(self.walls)))
 
     def nearest_links(self, shape: Any, reach: float) -> np.ndarray:
         """Of each road within reach, the nearest link that has traffic."""
@@ -68,7 +68,8 @@ class _Reader:
         walls = self.walls[self.wall_tree.query(shapely.Point(at).buffer(3 * (near_lane + 100)))]
         xy = ends(walls)
         local, facing = (xy - at) @ frame.T, rightward(xy[:, 0], xy[:, 1]) @ frame[0]
-        face, behind = np.where(facing < 0, walls["right"], walls["left"]), local[:, :, 0].mean(axis=1)
+        face = np.where(facing < 0, walls["right"], walls["left"])
+        behind = local[:, :, 0].mean(axis=1)
         hard = (face != NONE) & (self.stage.scene.losses[face].mean(axis=1) <= 1)
         span, half = np.sort(local[:, :, 1], axis=1), 2 * behind
         fits = (
@@ -118,7 +119,8 @@ class _Reader:
             ("junction", self.checked.junctions.query("q > 0")),
             ("obstacle", self.checked.obstacles),
         ):
-            own, layer = sites[sites["road"] == self.links["road"][link]], self.checked.layers[f"{role}s"]
+            own = sites[sites["road"] == self.links["road"][link]]
+            layer = self.checked.layers[f"{role}s"]
             if len(own):
                 middles = layer.geometry[shapely.STRtree(layer.geometry).nearest(shapely.points(own[["x", "y"]]))]
                 found[role] = float(shapely.distance(middles, point).min())
@@ -132,10 +134,8 @@ class _Reader:
         if distance < lanes * width / 2:
             return row | {"broken": "The point lies on the road."}
         across = (foot - at) / distance
-        frame, ground = (
-            np.array([across, [-across[1], across[0]]]),
-            float(self.checked.terrain.height(at[None])[0]),
-        )
+        frame = np.array([across, [-across[1], across[0]]])
+        ground = float(self.checked.terrain.height(at[None])[0])
         heights, broken = self._course(link, at, frame, distance)
         measured = {
             "ground": self._ground(
@@ -147,7 +147,7 @@ class _Reader:
             "blocked_angle": self._blocked(at, frame, distance, (ground + height, heights.mean()), azimuth),
             "road_height": float(np.clip(heights.mean() - ground, -20, 100)),
         }
-        fixed = (
+        fixed: dict[str, Any] = (
             measured
             | self._surcharge_distances(link, point)
             | {"height_variation": abs(heights - heights.mean()).max()}
@@ -176,7 +176,8 @@ class _Reader:
 def screen_model(checked: Checked, reach: float) -> gpd.GeoDataFrame:
     if checked.settings.edition != EDITION:
         raise InputError(
-            f"SRM1 is implemented for edition {EDITION} only, and the model asks for {checked.settings.edition}. Choose edition {EDITION}."
+            f"SRM1 is implemented for edition {EDITION} only, and the model asks for {checked.settings.edition}. "
+            f"Choose edition {EDITION}."
         )
     if not 0 < reach <= 5000:
         raise InputError("reach: give a distance between 0 and 5000 m.")

@@ -59,7 +59,10 @@ def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> 
         f"The height is missing. {_HEIGHT_REMEDY}.",
         column,
     )
-    message = f"The roof must lie above the ground, by at most {_TALLEST:g} m; in brackets is its height. Correct it or filter it out."
+    message = (
+        f"The roof must lie above the ground, by at most {_TALLEST:g} m; in brackets is its height. "
+        "Correct it or filter it out."
+    )
     buildings.report((height <= 0) | (height > _TALLEST), "error", "out-of-range", message, column, height)
     if (height > 0).sum() >= 3 and np.nanmedian(height) > 150:
         buildings.remark(

@@ -28,7 +28,10 @@ def check_ground(ground: Layer) -> None:
         ground["cover"] = np.where(np.isnan(b), ground.text("cover"), "")
         by_cover = np.array([COVERS.get(cover, np.nan) for cover in ground.choice("cover", COVERS, "")])
         if not np.isnan(by_cover).all():
-            message = "Land cover gave the ground factor: paving, yards, water and structures 0; vegetation, banks, sand and unpaved 1."
+            message = (
+                "Land cover gave the ground factor: paving, yards, water and structures 0; "
+                "vegetation, banks, sand and unpaved 1."
+            )
             ground.remark("assumption", "land-cover", message, "cover")
         missing = np.isnan(b) & (ground["cover"] == "")
         ground.report(

@@ -63,7 +63,8 @@ def _members(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int,
     links, found = roads.layer, []
     if not len(points) or not len(links):
         return []
-    tree, names = shapely.STRtree(links.geometry), np.array([name.casefold() for name in links["name"]])
+    tree = shapely.STRtree(links.geometry)
+    names = np.array([name.casefold() for name in links["name"]])
     astray, off_speed = np.zeros(len(points), bool), np.zeros(len(points), bool)
     for n, (point, listed) in enumerate(zip(points.geometry, points.text("road"), strict=True)):
         own = tree.query(point, "dwithin", distance=links["width"].max() / 2 + (10 if listed else 1) * _VERGE)

@@ -118,10 +118,8 @@ def check_model(model: Model, extras: Extras) -> Checked:
     absorption = check_screens(screens, settings, terrain)
     check_ground(layers["ground"])
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
-    junctions, obstacles = (
-        check_junctions(layers["junctions"], roads),
-        check_obstacles(layers["obstacles"], roads),
-    )
+    junctions = check_junctions(layers["junctions"], roads)
+    obstacles = check_obstacles(layers["obstacles"], roads)
     study.check_cover(terrain, links, buildings, screens, layers["receivers"])
     study.check_crossings(links, buildings)
     study.study_roads(roads, terrain)

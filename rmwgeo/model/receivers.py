@@ -61,7 +61,8 @@ def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
     walls, normal = straight(a, b), rightward(a, b)
     point, wall = shapely.STRtree(walls).query(points, "dwithin", distance=_ON_WALL)
     outside = ((shapely.get_coordinates(points[point]) - a[wall, :2]) * normal[wall]).sum(axis=1)
-    free, facing = np.isnan(azimuth[point]), np.cos(np.radians(azimuth[point] - bearing(normal[wall])))
+    free = np.isnan(azimuth[point])
+    facing = np.cos(np.radians(azimuth[point] - bearing(normal[wall])))
     # With an azimuth, a point that stands clear of its wall is where the user wants it.
     fits = (z[point] < buildings["top"][close[owner[ring[wall]]]]) & (free | ((facing > 0.1) & (outside < 0.02)))
     point, wall, facing = point[fits], wall[fits], np.nan_to_num(facing[fits])

@@ -137,7 +137,8 @@ def _check_heights(roads: Layer, setting: str | None, terrain: Terrain) -> None:
 
 def _without_duplicates(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray:
     traffic = np.array([q.tobytes() + v.tobytes() for q, v in zip(flow, speed, strict=True)], dtype=object)
-    same, either_way = (traffic, roads.text("surface"), roads["lanes"]), shapely.normalize(roads.geometry)
+    same = (traffic, roads.text("surface"), roads["lanes"])
+    either_way = shapely.normalize(roads.geometry)
     twice = repeats(roads, roads.geometry, *same)
     turned = repeats(roads, either_way, *same) & ~twice & ~roads["oneway"]
     roads.report(
@@ -183,7 +184,8 @@ def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> lis
             roads.report(names == name, "error", "unknown-surface", message, "surface")
         elif edition not in surface.editions:
             message = (
-                f"The correction of {surface.code} was derived for edition {' and '.join(surface.editions)}. It was used "
+                f"The correction of {surface.code} was derived for edition {' and '.join(surface.editions)}. "
+                "It was used "
                 f"as given under edition {edition}, whose reference differs; choose its own edition for a legal study."
             )
             roads.report(names == name, "warning", "surface-edition", message, "surface")

@@ -24,31 +24,31 @@ class Settings(Strict):
     """How and where to compute. docs/running.md describes each setting."""
 
     edition: Literal["2002", "2006", "2012"] = "2002"
-    reflections: int = Field(1, ge=0, le=limits.REFLECTIONS)
-    max_distance: float = Field(1500.0, gt=0, le=limits.MAX_DISTANCE)
-    default_ground: float = Field(0.0, ge=0, le=1)
+    reflections: int = Field(default=1, ge=0, le=limits.REFLECTIONS)
+    max_distance: float = Field(default=1500.0, gt=0, le=limits.MAX_DISTANCE)
+    default_ground: float = Field(default=0.0, ge=0, le=1)
     spreading: Literal["spatial", "horizontal"] = "spatial"
     tyre_correction: bool = True
     road_z: ZMode | None = None
     screen_z: ZMode | None = None
-    terrain_tolerance: float = Field(0.1, ge=0.01, le=5)
-    storey_height: float = Field(3.0, ge=2, le=10)
+    terrain_tolerance: float = Field(default=0.1, ge=0.01, le=5)
+    storey_height: float = Field(default=3.0, ge=2, le=10)
     surfaces: Path | None = None
     emission: Path | None = None
     crs: str | None = None
 
     facades: bool = True
-    spacing: float = Field(5.0, ge=0.5)
-    heights: tuple[_Height, ...] | None = Field(None, min_length=1, max_length=200)
+    spacing: float = Field(default=5.0, ge=0.5)
+    heights: tuple[_Height, ...] | None = Field(default=None, min_length=1, max_length=200)
     grid: Annotated[float, Field(gt=0)] | None = 10.0
     grid_height: _Height = 4.0
     area: tuple[float, float, float, float] | Path | None = None
     spectra: bool = False
 
     engine: Literal["numba", "shapely"] = "numba"
-    threads: int | None = Field(None, ge=1, le=1024)
+    threads: int | None = Field(default=None, ge=1, le=1024)
     scheduler: str | None = None
-    tile: float = Field(250.0, ge=20, le=10_000)
+    tile: float = Field(default=250.0, ge=20, le=10_000)
 
     @field_validator("edition", mode="before")
     @classmethod

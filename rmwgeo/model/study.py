@@ -22,7 +22,10 @@ def check_overlap(layer: Layer, roads: Layer, max_distance: float) -> None:
     for file, rows in layer.frame.groupby("_file"):
         gap = shapely.box(*rows.total_bounds).distance(around) if np.isfinite(rows.total_bounds).all() else 0
         if gap > max(_ELSEWHERE, max_distance):
-            message = f"The layer does not overlap the {roads.name}: it lies {gap / 1000:,.0f} km away. Check the CRS of both."
+            message = (
+                f"The layer does not overlap the {roads.name}: it lies {gap / 1000:,.0f} km away. "
+                "Check the CRS of both."
+            )
             layer.problems.add("error", "no-overlap", layer.name, message, file=file)
         elif gap > max_distance:
             message = f"The layer lies {gap:,.0f} m from the {roads.name}, beyond max_distance. Check the CRS of both."
@@ -42,7 +45,10 @@ def check_crossings(roads: Layer, buildings: Layer) -> None:
     road, building = shapely.STRtree(buildings.geometry).query(roads.geometry, "intersects")
     inside = shapely.intersection(roads.geometry[road], buildings.geometry[building])
     real = shapely.length(inside) > 0.1
-    message = "The road runs through a building. It was kept, and the building screens it there; cut it out if it is a tunnel."
+    message = (
+        "The road runs through a building. It was kept, and the building screens it there; "
+        "cut it out if it is a tunnel."
+    )
     roads.report(
         road[real],
         "warning",
@@ -52,6 +58,11 @@ def check_crossings(roads: Layer, buildings: Layer) -> None:
     )
 
 
+def _clearance(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain) -> np.ndarray:
+    """How far the middle of each segment of road lies above the ground."""
+    return (a + b)[:, 2] / 2 - absolute * terrain.height((a + b) / 2)
+
+
 def study_roads(roads: Roads, terrain: Terrain) -> None:
     links = roads.layer
     message = "Motorcycles, mopeds and trams were computed with table 8.1; the report must account for them (art. 7)."
@@ -59,7 +70,7 @@ def study_roads(roads: Roads, terrain: Terrain) -> None:
     a, b, link = segments(shapely.segmentize(links.geometry, 50))
     middle, across = (a + b) / 2, rightward(a, b)
     ground = terrain.height(middle)
-    clearance = middle[:, 2] - links["absolute"][link] * ground
+    clearance = _clearance(a, b, links["absolute"][link], terrain)
     message = (
         "The road lies over 1 m above the ground and was taken as a viaduct. For an embankment, give terrain under it."
     )
@@ -75,7 +86,10 @@ def study_roads(roads: Roads, terrain: Terrain) -> None:
         )
         steepest = np.degrees(np.arctan(np.diff(rises, axis=1).max(axis=1) / 5))
         gentle = (rises.max(axis=1) > 2).all(axis=0) & (steepest < 180 - CREST_ANGLE).any(axis=0)
-        message = "The road lies in a cutting with a top angle over 165°. Its rim does not screen; that needs further study (§ 8.6)."
+        message = (
+            "The road lies in a cutting with a top angle over 165°. Its rim does not screen; "
+            "that needs further study (§ 8.6)."
+        )
         links.report(np.unique(link[gentle]), "study", "gentle-cutting", message)
 
 
@@ -99,7 +113,12 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     )
     screens.report(np.isin(screens["kind"], ("t-top", "median")), "warning", "reconstructed", message, "kind")
 
-    a, b, _ = segments(shapely.segmentize(roads.geometry, 10))
+    a, b, link = segments(shapely.segmentize(roads.geometry, 10))
+    aloft = _clearance(a, b, roads["absolute"][link], terrain) > OFF_GROUND
+    decks = shapely.buffer(straight(a, b)[aloft], roads["width"][link[aloft]] / 2 + 2)
+    beside = np.unique(shapely.STRtree(decks).query(screens.geometry, "intersects")[0])
+    message = "The screen is by a viaduct but was taken to stand on the ground. If it is on the deck, give `elevation`."
+    screens.report(beside[screens["elevation"][beside] <= OFF_GROUND], "assumption", "screen-by-viaduct", message)
     middle, across = (a + b)[:, :2] / 2, rightward(a, b)
     p, q, owner = segments(screens.geometry)
     tree = shapely.STRtree(straight(p, q))

@@ -131,10 +131,8 @@ def _conform(points: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         vertices = _distinct(np.vstack([points, a, b]))
         if not len(a) or _hull(vertices).area < 1:
             return vertices
-        corners, places = (
-            _triangulate(vertices).simplices.astype(np.int64),
-            vertices[:, 0] + 1j * vertices[:, 1],
-        )
+        corners = _triangulate(vertices).simplices.astype(np.int64)
+        places = vertices[:, 0] + 1j * vertices[:, 1]
         first, second = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
         edges = np.r_[first * len(places) + second, second * len(places) + first]
         wanted = np.searchsorted(places, a[:, 0] + 1j * a[:, 1]) * len(places) + np.searchsorted(
@@ -144,7 +142,8 @@ def _conform(points: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         if not split.any():
             return vertices
         middle = (a[split] + b[split]) / 2
-        a, b = np.vstack([a[~split], a[split], middle]), np.vstack([b[~split], middle, b[split]])
+        a = np.vstack([a[~split], a[split], middle])
+        b = np.vstack([b[~split], middle, b[split]])
 
 
 def _skirt(inner: np.ndarray, corners: np.ndarray) -> np.ndarray:

@@ -46,7 +46,9 @@ def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
         axis=1,
     )
     for n, period in enumerate(PERIODS):
-        light, others, busy = shares[:, 0, n], np.nansum(shares[:, 1:, n], axis=1), used & (hourly[:, n] > 0)
+        light = shares[:, 0, n]
+        others = np.nansum(shares[:, 1:, n], axis=1)
+        busy = used & (hourly[:, n] > 0)
         rest = busy & np.isnan(light) & ~np.isnan(shares[:, 1:, n]).all(axis=1)
         message = (
             "Light vehicles have no share of their own: the others were read as percentages, and they got the rest."
@@ -83,12 +85,11 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
     complete = roads.require("q_lv_d", "q_24h", "q_all_d", remedy=remedy)
 
     hourly = np.stack([_periods(roads, f"q_{vehicle}") for vehicle in VEHICLES], axis=1)
-    daily, total = roads.number("q_24h", np.nan, 0, 500_000, "vehicles a day"), _periods(roads, "q_all")
-    by_hour, by_day, by_total = (
-        ~np.isnan(hourly[:, 0]).all(axis=1),
-        ~np.isnan(daily),
-        ~np.isnan(total).all(axis=1),
-    )
+    daily = roads.number("q_24h", np.nan, 0, 500_000, "vehicles a day")
+    total = _periods(roads, "q_all")
+    by_hour = ~np.isnan(hourly[:, 0]).all(axis=1)
+    by_day = ~np.isnan(daily)
+    by_total = ~np.isnan(total).all(axis=1)
     message = "Traffic is given in more than one form; q_lv_d and its like came first, then q_24h, then q_all."
     roads.report(by_hour.astype(int) + by_day + by_total > 1, "assumption", "two-forms", message)
     derived = np.where(
@@ -122,7 +123,10 @@ def _check_plausible(
             )
         crowded = per_period[:, n] > _BUSY_LANE * np.maximum(lanes, 2)
         absurd = crowded & (per_period[:, n] >= _BUSIEST_LINK)
-        message = "This looks like a daily total, not vehicles per hour. Put a daily total in q_24h; if it is right, give `lanes`."
+        message = (
+            "This looks like a daily total, not vehicles per hour. Put a daily total in q_24h; "
+            "if it is right, give `lanes`."
+        )
         roads.report(absurd, "error", "daily-total", message, column, per_period[:, n])
         message = "This is more than its lanes carry in an hour. It was used as given; check that it is no daily total."
         roads.report(crowded & ~absurd, "warning", "daily-total", message, column, per_period[:, n])

@@ -64,11 +64,9 @@ def numbers(column: pd.Series, mark: str | None = None) -> tuple[np.ndarray, np.
         return np.where(np.isinf(values), np.nan, values), np.isinf(values), nothing
     codes, cells = pd.factorize(column.astype(object))
     mark = decimal_mark(cells) or mark
-    values, bad, unclear = (
-        np.full(len(cells) + 1, np.nan),
-        np.zeros(len(cells) + 1, bool),
-        np.zeros(len(cells) + 1, bool),
-    )
+    values = np.full(len(cells) + 1, np.nan)
+    bad = np.zeros(len(cells) + 1, bool)
+    unclear = np.zeros(len(cells) + 1, bool)
     for n, cell in enumerate(cells):
         if isinstance(cell, int | float | np.number):
             values[n] = cell

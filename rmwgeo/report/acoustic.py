@@ -83,10 +83,8 @@ class _Report:
         counts = {name: len(getattr(results, name)) for name in ("buildings", "facades", "receivers")} | {
             "ground": len(inputs.get("ground", ()))
         }
-        terrain, default = (
-            self.t["hilly" if self.info["terrain"] else "flat"],
-            self.figure(self.settings["default_ground"]),
-        )
+        terrain = self.t["hilly" if self.info["terrain"] else "flat"]
+        default = self.figure(self.settings["default_ground"])
         sizes = {
             "id": _TEXT,
             "height": 1,
@@ -158,10 +156,8 @@ class _Report:
     def legal(self) -> dict[str, Any]:
         shares = self.results.contributions.sort_values(["legal", "level"], ascending=False)
         over = shares["legal"] > self.limit
-        own, worst = (
-            shares[shares["layer"] == "receivers"],
-            shares[over & (shares["layer"] == "facades")].drop_duplicates(["building", "road"]),
-        )
+        own = shares[shares["layer"] == "receivers"]
+        worst = shares[over & (shares["layer"] == "facades")].drop_duplicates(["building", "road"])
         per_road = shares.groupby("road", sort=False)["legal"].max().to_frame("highest")
         per_road["buildings_over"] = worst.groupby("road").size().reindex(per_road.index, fill_value=0)
         own = own.assign(over=over[own.index].map({True: self.t["yes"], False: ""})).sort_values(
@@ -180,7 +176,8 @@ class _Report:
     def levels(self) -> dict[str, Any]:
         results, t, edition = self.results, self.t, self.info["edition"]
         road, screen = t["legend"].split("|")[:2]
-        computed, points = results.buildings[results.buildings["points"] > 0], results.receivers
+        computed = results.buildings[results.buildings["points"] > 0]
+        points = results.receivers
         titles = (
             {False: t["level_map"].format(height=self.figure(self.settings["grid_height"]), edition=edition)}
             if len(results.contours)

@@ -51,11 +51,9 @@ _GEOMETRY |= {"c_p": "Cp", "epsilon": "ε", "s_b": "Sb", "s_w": "Sw"}
 
 
 def _plan(account: Account) -> Figure:
-    paths, layers, centre = (
-        account.paths,
-        account.checked.layers,
-        shapely.get_coordinates(account.point.geometry)[0],
-    )
+    paths = account.paths
+    layers = account.checked.layers
+    centre = shapely.get_coordinates(account.point.geometry)[0]
     share = np.cumsum(energy(paths["lden"]).fillna(0)) / energy(paths["lden"]).sum()
     drawn = paths.iloc[: int(np.clip(np.searchsorted(share, 0.95) + 1, 20, _DRAWN))]
     radius = max(1.1 * float(np.quantile(abs(drawn.bounds.to_numpy() - np.tile(centre, 2)).max(axis=1), 0.9)), 30)

@@ -36,9 +36,8 @@ def draw_areas(axes: Axes, shapes: Any, **style: Any) -> None:
 
 def draw_lines(axes: Axes, shapes: Any, **style: Any) -> None:
     a, b, _ = segments(np.asarray(shapes))
-    axes.add_collection(
-        LineCollection(np.stack([a[:, :2], b[:, :2]], axis=1), capstyle="round", **style), autolim=False
-    )  # type: ignore[arg-type]
+    lines: Any = np.stack([a[:, :2], b[:, :2]], axis=1)
+    axes.add_collection(LineCollection(lines, capstyle="round", **style), autolim=False)
 
 
 def map_axes(bounds: Any, title: str) -> tuple[Figure, Axes]:
@@ -150,10 +149,8 @@ def change_map(
     bounds = np.array(raster[0].bounds) if raster else _extent(results)
     figure, axes = map_axes(bounds, title)
     if raster:
-        step, classes = (
-            max(max(raster[1].shape) // 2000, 1),
-            BoundaryNorm((-999, *CHANGES.bounds, 999), len(CHANGES.colours)),
-        )
+        step = max(max(raster[1].shape) // 2000, 1)
+        classes = BoundaryNorm((-999, *CHANGES.bounds, 999), len(CHANGES.colours))
         axes.imshow(
             raster[1][::step, ::step],
             ListedColormap(CHANGES.colours),

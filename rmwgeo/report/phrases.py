@@ -16,7 +16,8 @@ _PHRASES = {
     "applied_method": ("Rekenmethode", "Method"),
     "method_text": (
         "Het equivalente geluidsniveau is per octaafband berekend in sectoren van 2°. Op gevels telt alleen het "
-        "invallende geluid. rmwgeo is geen gecertificeerd programma en rekent niet volgens bijlage IVe van de Omgevingsregeling.",
+        "invallende geluid. "
+        "rmwgeo is geen gecertificeerd programma en rekent niet volgens bijlage IVe van de Omgevingsregeling.",
         "The equivalent sound level was computed per octave, in sectors of 2°. On facades only incident sound counts. "
         "rmwgeo is not a certified program, and does not implement annex IVe of the Omgevingsregeling.",
     ),
@@ -31,8 +32,10 @@ _PHRASES = {
     "situation": ("Ruimtelijke en fysieke gegevens", "Spatial and physical data"),
     "situation_text": (
         "Het model telt {buildings} gebouwen, {ground} bodemvlakken, {facades} gevelpunten en {receivers} eigen "
-        "waarneempunten, elke hoogte apart geteld. Buiten de bodemvlakken is de bodemfactor {default}. {terrain} Coördinaten: {crs}.",
-        "The model has {buildings} buildings, {ground} ground areas, {facades} facade points and {receivers} receivers, "
+        "waarneempunten, elke hoogte apart geteld. Buiten de bodemvlakken is de bodemfactor {default}. "
+        "{terrain} Coördinaten: {crs}.",
+        "The model has {buildings} buildings, {ground} ground areas, "
+        "{facades} facade points and {receivers} receivers, "
         "counting each height. Outside the ground areas the ground factor is {default}. {terrain} Coordinates: {crs}.",
     ),
     "flat": ("Het maaiveld is vlak.", "The ground is flat."),
@@ -60,20 +63,25 @@ _PHRASES = {
     ),
     "results": ("Akoestische gegevens", "Results"),
     "deduction": (
-        "De wettelijke waarde is het {indicator} van één weg, afgerond (een half naar het even getal) en verminderd met "
-        "de aftrek: 2 dB waar lichte voertuigen 70 km/h of sneller rijden{raised}, elders 5 dB. Getoetst is aan {limit} dB. "
+        "De wettelijke waarde is het {indicator} van één weg, "
+        "afgerond (een half naar het even getal) en verminderd met "
+        "de aftrek: 2 dB waar lichte voertuigen 70 km/h of sneller rijden{raised}, elders 5 dB. "
+        "Getoetst is aan {limit} dB. "
         "De kaarten en de blootstelling per klasse tonen alle wegen samen, zonder aftrek.",
         "The legal value is the {indicator} of one road, rounded (a half to the even number) and less the deduction: "
-        "2 dB where light vehicles drive 70 km/h or faster{raised}, and 5 dB elsewhere. It is tested against {limit} dB. "
+        "2 dB where light vehicles drive 70 km/h or faster{raised}, and 5 dB elsewhere. "
+        "It is tested against {limit} dB. "
         "The maps and the exposure per band show all roads together, without deduction.",
     ),
     "raised": (" (3 dB bij 56 dB en 4 dB bij 57 dB)", " (3 dB at 56 dB and 4 dB at 57 dB)"),
     "verdict": (
-        "De wettelijke waarde is hoger dan {limit} dB bij {over} van de {count} berekende gebouwen; de hoogste is {highest} dB.",
+        "De wettelijke waarde is hoger dan {limit} dB bij {over} van de {count} berekende gebouwen; "
+        "de hoogste is {highest} dB.",
         "The legal value exceeds {limit} dB at {over} of the {count} buildings computed; the highest is {highest} dB.",
     ),
     "reconstructed": (
-        "Op {count} punten, en mogelijk in het raster, berust het niveau op de rekenregel voor een T-top of middenbermscherm. "
+        "Op {count} punten, en mogelijk in het raster, "
+        "berust het niveau op de rekenregel voor een T-top of middenbermscherm. "
         "Die bevat een gereconstrueerde formule die niet aan de officiële tekst is getoetst. Zie de kolom flags.",
         "At {count} points, and possibly in the raster, the level rests on the rule for a T-top or median barrier. "
         "It holds a reconstructed formula that was not checked against the official text. See the column flags.",
@@ -88,8 +96,10 @@ _PHRASES = {
     "legal_receivers": ("Waarneempunten, per weg", "Receivers, per road"),
     "exposure": ("Blootstelling", "Exposure"),
     "exposure_text": (
-        "Elk gebouw telt met al zijn woningen en bewoners bij zijn hoogst belaste gevel. Van {unknown} gebouwen is het aantal woningen onbekend.",
-        "Each building counts with all its dwellings and residents at its loudest facade. For {unknown} buildings the number of dwellings is unknown.",
+        "Elk gebouw telt met al zijn woningen en bewoners bij zijn hoogst belaste gevel. "
+        "Van {unknown} gebouwen is het aantal woningen onbekend.",
+        "Each building counts with all its dwellings and residents at its loudest facade. "
+        "For {unknown} buildings the number of dwellings is unknown.",
     ),
     "no level": ("geen niveau", "no level"),
     "to": ("tot", "to"),

@@ -32,7 +32,7 @@ class Stage:
         key = np.column_stack([xy, np.nan_to_num(azimuth, nan=-1)])
         first = np.flatnonzero(np.r_[True, (key[1:] != key[:-1]).any(axis=1)])
         place, points = xy[first] + _NUDGE, np.zeros(len(first), POINT)
-        points["x"], points["y"], points["azimuth"] = *place.T, azimuth[first]
+        points["x"], points["y"], points["azimuth"] = place[:, 0], place[:, 1], azimuth[first]
         points["ground"], points["soft"] = self.terrain.height(place), self.cover.factor(place)
         points["slope_x"], points["slope_y"] = self.terrain.gradient(place).T
         points["first"], points["stop"] = first, np.r_[first[1:], len(xy)]

@@ -23,8 +23,14 @@ class Stretches(NamedTuple):
 
     def between(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The ends in plan, were the segments to run from a to b."""
-        start, along = a[self.segment, :2], (b - a)[self.segment, :2]
-        return start + self.share[:, :1] * along, start + self.share[:, 1:] * along
+        return ends_of_parts(a, b, self.segment, self.share)
+
+
+def ends_of_parts(
+    a: np.ndarray, b: np.ndarray, segment: np.ndarray, share: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    start, along = a[segment, :2], (b - a)[segment, :2]
+    return start + share[:, :1] * along, start + share[:, 1:] * along
 
 
 def divide(a: np.ndarray, b: np.ndarray, longest: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
@@ -49,10 +55,8 @@ def drape(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain) 
         # The share rides along as Z while distance and height are simplified.
         profile = shapely.linestrings(np.column_stack([step * length[part], height, at]), indices=part)
         start, end, part = segments(shapely.simplify(profile, _TOLERANCE, preserve_topology=False))
-        segment, share, ground = (
-            segment[part],
-            np.column_stack([start[:, 2], end[:, 2]]),
-            np.column_stack([start[:, 1], end[:, 1]]),
-        )
+        segment = segment[part]
+        share = np.column_stack([start[:, 2], end[:, 2]])
+        ground = np.column_stack([start[:, 1], end[:, 1]])
     z = a[segment, 2:] + share * (b - a)[segment, 2:]
     return Stretches(segment, share, np.where(absolute[segment, None], z, z + ground), ground)

@@ -21,11 +21,9 @@ class Cover:
         if (porous := roads["porous"] & ~aloft).any():
             strips = shapely.buffer(shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4)
             paved = shapely.get_parts(shapely.union_all(strips))
-            areas, size, soft = (
-                np.r_[areas, paved],
-                np.r_[size, np.zeros(len(paved))],
-                np.r_[soft, np.full(len(paved), POROUS_GROUND)],
-            )
+            areas = np.r_[areas, paved]
+            size = np.r_[size, np.zeros(len(paved))]
+            soft = np.r_[soft, np.full(len(paved), POROUS_GROUND)]
             message = (
                 "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
             )

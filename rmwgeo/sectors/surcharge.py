@@ -10,7 +10,9 @@ def surcharges(scene: Scene, points: Records) -> np.ndarray:
     """The highest surcharge in dB, with shape (points, groups) (eq. 2.5)."""
     sites = scene.sites
     distance = np.hypot(points["x"][:, None] - sites["x"], points["y"][:, None] - sites["y"])
-    each = np.where(sites["obstacle"], obstacle_surcharge(distance), junction_surcharge(sites["q"], distance))
+    each: np.ndarray = np.where(
+        sites["obstacle"], obstacle_surcharge(distance), junction_surcharge(sites["q"], distance)
+    )
     highest = np.zeros((len(points), group_count(scene)))
-    np.maximum.at(highest, (slice(None), sites["group"]), each)
+    np.maximum.at(highest.T, sites["group"], each.T)
     return highest

@@ -12,7 +12,7 @@ from ..acoustics.spreading import horizontal_spreading, source_point, spreading
 from ..acoustics.transfer import Losses, losses, transfer
 from .scene import GRAZING, MEDIAN, NONE, T_TOP, Levels, Receivers, Records, Rules, Scene, group_count
 from .surcharge import surcharges
-from .tracer import Hit, Leg, Paths, Tracer
+from .tracer import Leg, Paths, Tracer
 
 _BANDS = np.arange(8)[:, None]
 
@@ -73,14 +73,8 @@ def _screened(paths: Paths, section: Section) -> Screened:
     if not hits:
         return Screened(np.full(count, NONE), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int))
 
-    def column(values: list[float]) -> np.ndarray:
-        return np.array(values)[:, None]
-
-    def lane_gap(hit: Hit) -> float:
-        return float(hit.wall[f"gap_{hit.side}"])
-
     walls = np.array([hit.wall for hit in hits])[:, None]
-    edges = Edge(*map(column, zip(*[(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits], strict=True)))  # type: ignore[arg-type]
+    edges = Edge(*np.array([(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits]).T[..., None])
     between = (edges.distance < section.distance) & ((walls["deck"] == NONE) | (walls["deck"] == paths.lanes["deck"]))
     epsilon = detour(section, edges.distance, edges.top)
     t_top = np.where(walls["kind"] == T_TOP, t_top_correction(section, edges), 0.0)
@@ -92,7 +86,7 @@ def _screened(paths: Paths, section: Section) -> Screened:
     if medians.any():
         nearest = np.where(medians, edges.distance, -1).argmax(axis=0)
         median = Edge(*(values[nearest, 0] for values in edges))
-        gap = np.array([lane_gap(hit) for hit in hits])[nearest]
+        gap = np.array([hit.wall[f"gap_{hit.side}"] for hit in hits])[nearest]
         pairs = between & medians.any(axis=0) & is_side_screen(section, edges, median, gap)
         loss = loss + pairs * median_correction(section, edges, median, _BANDS[..., None])
         flags = flags | MEDIAN * pairs

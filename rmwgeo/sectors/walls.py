@@ -10,7 +10,7 @@ from ..model.geometry import HAIRLINE, components, joined_end_to_end, outlines, 
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
 from ..model.terrain import Terrain, Triangles
-from .profiles import Stretches, divide, drape
+from .profiles import divide, drape, ends_of_parts
 from .scene import MEDIAN, NONE, T_TOP, WALL, Records, ends, records
 
 PLAIN_FACE = 0
@@ -44,9 +44,12 @@ def _roofs_in_front(
     every = np.arange(len(a))
     cuts = np.unique(np.r_[every, every + 1j, wall + 1j * span[:, 0], wall + 1j * span[:, 1]])
     inner = cuts.real[1:] == cuts.real[:-1]
-    piece, share = cuts.real[1:][inner].astype(int), np.column_stack([cuts.imag[:-1], cuts.imag[1:]])[inner]
+    piece = cuts.real[1:][inner].astype(int)
+    share = np.column_stack([cuts.imag[:-1], cuts.imag[1:]])[inner]
     order = np.lexsort((span[:, 0], wall))
-    wall, roof, span = np.r_[-1, wall[order]], np.r_[0, roof[order]], np.vstack([[0, 0], span[order]])
+    wall = np.r_[-1, wall[order]]
+    roof = np.r_[0, roof[order]]
+    span = np.vstack([[0, 0], span[order]])
     middle = share.mean(axis=1)
     cover = np.searchsorted(wall + 1j * span[:, 0], piece + 1j * middle) - 1
     front = np.where((wall[cover] == piece) & (span[cover, 1] > middle), roof[cover], -np.inf)
@@ -64,10 +67,11 @@ def building_walls(buildings: Layer) -> Records:
     a, b, ring = segments(rings)
     wall, share, front = _roofs_in_front(a, b, part[ring], parts, top, np.bincount(body)[body] > 1)
     owner = part[ring[wall]]
-    rise = top[owner] - front
+    rise, (start, end) = top[owner] - front, ends_of_parts(a, b, wall, share)
     walls = records(
         WALL,
-        *Stretches(wall, share, share, share).between(a, b),
+        start,
+        end,
         **dict.fromkeys(("top_a", "top_b"), top[owner]),
         **dict.fromkeys(("foot_a", "foot_b"), (top - height)[owner]),
         object=body[owner],

@@ -120,7 +120,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def load_styled(context: Any, source: str, name: str, output: str) -> None:
-    details, styler = QgsProcessingContext.LayerDetails(name, context.project(), output), _Styler()
+    details = QgsProcessingContext.LayerDetails(name, context.project(), output)
+    styler = _Styler()
     _Styler.alive.append(styler)
     details.forceName = True
     details.setPostProcessor(styler)

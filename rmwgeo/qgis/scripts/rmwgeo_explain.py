@@ -35,10 +35,8 @@ class ExplainPoint(Script, QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict:
         out = self.path(parameters, "OUTPUT", context)
-        point, crs = (
-            self.parameterAsPoint(parameters, "POINT", context),
-            self.parameterAsPointCrs(parameters, "POINT", context),
-        )
+        point = self.parameterAsPoint(parameters, "POINT", context)
+        crs = self.parameterAsPointCrs(parameters, "POINT", context)
         height, snap = (self.parameterAsDouble(parameters, name, context) for name in ("HEIGHT", "SNAP"))
         arguments = [
             "explain",

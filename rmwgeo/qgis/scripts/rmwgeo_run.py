@@ -92,7 +92,8 @@ class RunLayers(Script, QgsProcessingAlgorithm):
     HELP = (
         "Computes facade levels, rasters and contours by the Dutch standard method SRM2. Only the roads are required. "
         "Leave a field empty if the layer has that column under rmwgeo's own name (q_lv_d, v_lv, height, b and so on); "
-        "the other traffic fields are under the advanced parameters. Selections, filters and unsaved edits are honoured. "
+        "the other traffic fields are under the advanced parameters. "
+        "Selections, filters and unsaved edits are honoured. "
         "Repairs and assumptions appear in the log and in the layer 'problems' of results.gpkg."
     )
 
@@ -149,7 +150,8 @@ class RunLayers(Script, QgsProcessingAlgorithm):
     def _export(self, source: Any, path: Path, context: Any, feedback: Any) -> None:
         """Write what the source yields, so that memory layers, filters and selections all become a file."""
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.layerOptions = "GPKG", ["FID=rmwgeo_row", "GEOMETRY_NAME=rmwgeo_shape"]
+        options.driverName = "GPKG"
+        options.layerOptions = ["FID=rmwgeo_row", "GEOMETRY_NAME=rmwgeo_shape"]
         writer = QgsVectorFileWriter.create(
             str(path),
             source.fields(),

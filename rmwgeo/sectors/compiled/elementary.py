@@ -15,9 +15,9 @@ from .pack import PACK, shift_left, shift_right
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it can do without reference counts, which would dominate its time.
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_INLINE = _INNER | {"forceinline": True}
+_INLINE: Any = _INNER | {"forceinline": True}
 _LN_2, _LN_10 = math.log(2), math.log(10)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding this leaves the rounded value plus the exponent's bias in the low bits
 

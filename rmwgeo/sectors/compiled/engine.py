@@ -15,6 +15,7 @@ from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
 from .index import Grid, enter_segments
 from .memory import Scratch, World, allocate
+from .pack import signed
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector
 from .world import build_world
 
@@ -35,7 +36,7 @@ def _trace(
     while start < last:
         end = sector_end(start, last)
         open_sector(point, start, end, scratch)
-        start, depth = end, np.int64(0)
+        start, depth = end, signed(0)
         while depth >= 0 and not stop[0]:
             count, farthest = find_sources(world, scratch.legs[depth], rules.max_distance, scratch)
             far = rules.max_distance if depth < rules.reflections else farthest
@@ -85,7 +86,8 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
         emitters = len(power)
         for n in range(len(receivers.points)):
             point = receivers.points[n]
-            z, flags = receivers.z[point.first : point.stop], out.flags[point.first : point.stop]
+            z = receivers.z[point.first : point.stop]
+            flags = out.flags[point.first : point.stop]
             _trace(world, point, z, flags, emitters, rules, scratch, stop)
             for height in range(len(z)):
                 _collect(scratch.transfer[height * emitters :], power, group, heavy[n], point.first + height, out)

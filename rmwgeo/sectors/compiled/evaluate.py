@@ -45,7 +45,8 @@ def _ground(changes: Records, distance: Value, hard: Value) -> tuple[Value, Valu
     soft_near = soft_far = soft_all = area_near = area_source = fill(0.0)
     for n in range(len(changes)):
         change = changes[n]
-        near, far = maximum(zone - change.distance, 0.0), maximum(distance - zone - change.distance, 0.0)
+        near = maximum(zone - change.distance, 0.0)
+        far = maximum(distance - zone - change.distance, 0.0)
         if change.soft != 0:
             soft_near += change.soft * near
             soft_far += change.soft * far
@@ -85,11 +86,9 @@ def _best_plain(hits: Records, section: Section, loss: np.ndarray) -> Best:
         if _is_plain(hit) and bits(between):
             own = detour(section, fill(hit.distance), hit.top)
             better = between & (own > epsilon)
-            epsilon, distance, top = (
-                where(better, own, epsilon),
-                where(better, hit.distance, distance),
-                where(better, hit.top, top),
-            )
+            epsilon = where(better, own, epsilon)
+            distance = where(better, hit.distance, distance)
+            top = where(better, hit.top, top)
     for band in range(8):
         value = screening(epsilon, FULL_HEIGHT, 0.0, band)
         store(loss, band, 0, value)
@@ -139,13 +138,18 @@ def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best,
 
 @inlined
 def _median(hits: Records, section: Section, deck: Value) -> Median:
-    distance, top, height, cosine, gap = fill(-1.0), fill(0.0), fill(0.0), fill(1.0), fill(math.inf)
+    distance = fill(-1.0)
+    top = fill(0.0)
+    height = fill(0.0)
+    cosine = fill(1.0)
+    gap = fill(math.inf)
     for n in range(len(hits)):
         hit = hits[n]
         if hit.kind == MEDIAN:
             nearer = _between(hit, section, deck) & (distance < hit.distance)
             distance, top = where(nearer, hit.distance, distance), where(nearer, hit.top, top)
-            height, cosine = where(nearer, hit.height, height), where(nearer, hit.cosine, cosine)
+            height = where(nearer, hit.height, height)
+            cosine = where(nearer, hit.cosine, cosine)
             gap = where(nearer, hit.gap, gap)
     edge, paired = Edge(distance, top, height, fill(0.0), cosine), fill(False)
     for n in range(len(hits)):

@@ -44,7 +44,8 @@ class Wedge(NamedTuple):
 
 @inlined
 def _rows(grid: Grid, ay: float, by: float, margin: float) -> tuple[int, int]:
-    low, high = (min(ay, by) - margin - grid.y) / grid.cell, (max(ay, by) + margin - grid.y) / grid.cell
+    low = (min(ay, by) - margin - grid.y) / grid.cell
+    high = (max(ay, by) + margin - grid.y) / grid.cell
     return int(max(low, 0.0)), int(max(min(high + 1, grid.rows), 0.0))
 
 
@@ -127,11 +128,9 @@ def circles_across(index: Index, wedge: Wedge, near: float, far: float, seen: np
     for row in range(first_row, stop_row):
         first, stop = _entries(index, row, wedge, near, far, _MARGIN)
         for entry in range(first, stop, WIDTH):
-            x, y, inner = (
-                load(table, 0, entry) - wedge.x,
-                load(table, 1, entry) - wedge.y,
-                load(table, 2, entry),
-            )
+            x = load(table, 0, entry) - wedge.x
+            y = load(table, 1, entry) - wedge.y
+            inner = load(table, 2, entry)
             on_plane = (abs(wedge.ux * y - wedge.uy * x) <= inner) & (wedge.ux * x + wedge.uy * y + inner >= near)
             off_boundary = maximum(abs(wedge.lx * y - wedge.ly * x), abs(wedge.rx * y - wedge.ry * x))
             spans = off_boundary <= load(table, 3, entry)

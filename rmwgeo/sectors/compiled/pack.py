@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ...acoustics import maths
 
+intrinsic: Callable[..., Any] = extending.intrinsic  # its annotations do not drop the typing context
 WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
@@ -60,14 +61,14 @@ def _define(function: Any, result: _Vector, takes: tuple[_Vector, ...], emit: Ca
     choices = [(_Pack, types.Number) if kind == PACK else (_Mask, types.Boolean) for kind in takes]
 
     def typer(*kinds: Any) -> Any:
-        fits = all(map(isinstance, kinds, choices))  # type: ignore[arg-type]
+        fits = all(map(isinstance, kinds, choices))
         return result if fits and any(isinstance(kind, _Vector) for kind in kinds) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
 
     # numba reads the arity from the typer's signature.
-    typers = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
+    typers: Any = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
     type_callable(function)(lambda _: typers[len(takes)])
     for kinds in product(*choices):
         if any(issubclass(kind, _Vector) for kind in kinds):
@@ -219,5 +220,7 @@ def append(_: Any, numbers: Any, count: Any, first: Any, mask: Any) -> Any:
     return types.int64(numbers, types.int64, types.int64, MASK), emit
 
 
+signed: Callable[..., int] = np.int64  # type: ignore[assignment]
+"""Gives an integer the one type that loops and calls agree on."""
 unsigned = np.uint64
 """An unsigned index spares numba's test for counting from the end."""

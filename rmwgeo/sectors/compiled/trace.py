@@ -12,7 +12,7 @@ from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch, World
-from .pack import WIDTH, append, bits, load, unsigned
+from .pack import WIDTH, append, bits, load, signed, unsigned
 
 NO_DECK = -2
 """The deck of a leg whose mirrors stand on different viaducts: no lane has it."""
@@ -34,7 +34,8 @@ def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> N
     leg.x, leg.y = point.x, point.y
     leg.lx, leg.ly = math.sin(math.radians(start)), math.cos(math.radians(start))
     leg.rx, leg.ry = math.sin(math.radians(end)), math.cos(math.radians(end))
-    leg.ux, leg.uy = math.sin(math.radians(start + end) / 2), math.cos(math.radians(start + end) / 2)
+    leg.ux = math.sin(math.radians(start + end) / 2)
+    leg.uy = math.cos(math.radians(start + end) / 2)
     leg.start, leg.nx, leg.ny, leg.lowest = 0.0, 0.0, 0.0, math.inf
     leg.deck, leg.edges, leg.changes, leg.next = NONE, 0, 1, 0
     change.distance, change.soft = 0.0, point.soft
@@ -82,26 +83,26 @@ def find_sources(world: World, leg: Records, reach: float, scratch: Scratch) -> 
         ax, ay, bx, by = lane.ax - leg.x, lane.ay - leg.y, lane.bx - leg.x, lane.by - leg.y
         low, high = _clip(0.0, 1.0, leg.ly * ax - leg.lx * ay, leg.ly * bx - leg.lx * by)
         low, high = _clip(low, high, leg.rx * ay - leg.ry * ax, leg.rx * by - leg.ry * bx)
-        before_a, before_b = leg.nx * ax + leg.ny * ay - mirror, leg.nx * bx + leg.ny * by - mirror
+        before_a = leg.nx * ax + leg.ny * ay - mirror
+        before_b = leg.nx * bx + leg.ny * by - mirror
         low, high = _clip(low, high, before_a, before_b)
         if high <= low or max(before_a, before_b) < 0 or (leg.deck != NONE and leg.deck != lane.deck):
             continue
         if count + WIDTH >= pieces.shape[1]:
             raise OverflowError
-        px, py, qx, qy = (
-            ax + low * (bx - ax),
-            ay + low * (by - ay),
-            ax + high * (bx - ax),
-            ay + high * (by - ay),
-        )
-        pieces[AX, count], pieces[AY, count], pieces[BX, count], pieces[BY, count] = px, py, qx, qy
+        px = ax + low * (bx - ax)
+        py = ay + low * (by - ay)
+        qx = ax + high * (bx - ax)
+        qy = ay + high * (by - ay)
+        pieces[AX, count] = px
+        pieces[AY, count] = py
+        pieces[BX, count] = qx
+        pieces[BY, count] = qy
         pieces[AZ, count] = lane.az + low * (lane.bz - lane.az)
         pieces[BZ, count] = lane.az + high * (lane.bz - lane.az)
-        pieces[EMITTER, count], pieces[DECK, count], pieces[POROUS, count] = (
-            lane.emitter,
-            lane.deck,
-            lane.porous,
-        )
+        pieces[EMITTER, count] = lane.emitter
+        pieces[DECK, count] = lane.deck
+        pieces[POROUS, count] = lane.porous
         farthest = max(farthest, px * px + py * py, qx * qx + qy * qy)
         count = _halve(pieces, count)
     return count, min(math.sqrt(farthest), reach)
@@ -158,16 +159,18 @@ def _first_distance(leg: Records) -> float:
 @compiled
 def find_edges(world: World, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    runs, count = circles_across(world.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found), 0
+    runs = circles_across(world.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found)
+    count = 0
     if WIDTH * runs + leg.edges > scratch.hits.shape[1]:
         raise OverflowError
     for n in range(runs):
-        run = np.int64(scratch.found[n])
+        run = signed(scratch.found[n])
         ax, ay, bx, by = _outline(world, leg, run)
         side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
         distance = (ax * by - ay * bx) / (side_b - side_a)
         cut = (side_a * side_b <= 0) & (distance > near) & (distance < far)
-        count = append(scratch.walls, count, world.runs[unsigned(run), 0], cut & _spans(world, leg, run))
+        if bits(cut):
+            count = append(scratch.walls, count, world.runs[unsigned(run), 0], cut & _spans(world, leg, run))
     for n in range(count):
         number = scratch.walls[n]
         wall, hit = world.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
@@ -189,7 +192,10 @@ def _add_change(scratch: Scratch, depth: int, distance: float, soft: float, slop
         raise OverflowError
     change = scratch.changes[depth, leg.changes]
     leg.changes += 1
-    change.distance, change.soft, change.slope_x, change.slope_y = distance, soft, slope_x, slope_y
+    change.distance = distance
+    change.soft = soft
+    change.slope_x = slope_x
+    change.slope_y = slope_y
     change.slope = slope_x * leg.ux + slope_y * leg.uy
     return change
 
@@ -242,8 +248,12 @@ def open_mirror(world: World, depth: int, scratch: Scratch) -> bool:
     child.ux, child.uy = _turned(leg.ux, leg.uy, nx, ny)
     child.lx, child.ly = _turned(leg.rx, leg.ry, nx, ny)  # a mirror swaps left and right
     child.rx, child.ry = _turned(leg.lx, leg.ly, nx, ny)
-    child.x, child.y = leg.x + hit.distance * (leg.ux - child.ux), leg.y + hit.distance * (leg.uy - child.uy)
-    child.start, child.nx, child.ny, child.lowest = hit.distance, nx, ny, min(leg.lowest, hit.top)
+    child.x = leg.x + hit.distance * (leg.ux - child.ux)
+    child.y = leg.y + hit.distance * (leg.uy - child.uy)
+    child.start = hit.distance
+    child.nx = nx
+    child.ny = ny
+    child.lowest = min(leg.lowest, hit.top)
     child.deck = leg.deck
     if hit.deck != NONE and hit.deck != leg.deck:
         child.deck = hit.deck if leg.deck == NONE else NO_DECK

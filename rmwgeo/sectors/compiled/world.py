@@ -16,7 +16,8 @@ def _grid(segments: np.ndarray, window: np.ndarray, per_cell: float) -> Grid:
     if not len(segments):
         return Grid(0.0, 0.0, 1.0, 0, 0)
     x, y = segments[:, ::2].ravel(), segments[:, 1::2].ravel()
-    low, high = np.maximum([x.min(), y.min()], window[:2]) - 1, np.minimum([x.max(), y.max()], window[2:]) + 1
+    low = np.maximum([x.min(), y.min()], window[:2]) - 1
+    high = np.minimum([x.max(), y.max()], window[2:]) + 1
     width, height = np.maximum(high - low, 1.0)
     cell = max(math.sqrt(width * height * per_cell / len(segments)), 20.0)
     return Grid(float(low[0]), float(low[1]), cell, int(width / cell) + 1, int(height / cell) + 1)
@@ -59,16 +60,19 @@ def build_world(scene: Scene, window: np.ndarray, enter: Callable[..., None]) ->
     outlines = np.full((len(first_wall), 4, WIDTH), np.nan)
     outlines[run, :, slot] = xy.reshape(-1, 4)
 
-    owner, bodiless = np.searchsorted(first_of_body, first_wall, "right") - 1, body[first_wall] == NONE
+    owner = np.searchsorted(first_of_body, first_wall, "right") - 1
+    bodiless = body[first_wall] == NONE
     first_run = run[first_of_body][owner]
     runs = np.column_stack(
         [first_wall, first_run, np.where(bodiless, first_run, first_run + (sizes[owner] - 1) // WIDTH + 1)]
     )
-    (centre, inner), (body_centre, body_radius) = _circles(xy, first_wall), _circles(xy, first_of_body)
+    (centre, inner) = _circles(xy, first_wall)
+    (body_centre, body_radius) = _circles(xy, first_of_body)
     outer = np.where(bodiless, np.inf, np.hypot(*(centre - body_centre[owner]).T) + body_radius[owner])
     segments = xy.reshape(-1, 4)
     walls = _index(_grid(segments, window, 64), segments, run, np.column_stack([centre, inner, outer]), enter)
-    lanes, seams = _segment_index(scene.lanes, window, enter), _segment_index(scene.seams, window, enter)
+    lanes = _segment_index(scene.lanes, window, enter)
+    seams = _segment_index(scene.seams, window, enter)
     return World(
         scene.lanes,
         scene.walls,

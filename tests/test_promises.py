@@ -1,0 +1,70 @@
+"""What was released keeps working: the public names, and the files that users stored."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+
+import pydantic
+import pytest
+import typer
+from pytest import approx
+from scenes import ROOT
+
+import rmwgeo
+import rmwgeo.methods
+from rmwgeo.cli.main import app
+from rmwgeo.io.checkpoints import Checkpoints
+
+STORED = ROOT / "tests" / "stored"
+
+
+def public_face():
+    """Per function, class and command: its arguments, fields or flags."""
+    face = {}
+    for module in (rmwgeo, rmwgeo.methods):
+        for name in module.__all__:
+            thing, names = getattr(module, name), []
+            if inspect.isclass(thing) and issubclass(thing, pydantic.BaseModel):
+                names = list(thing.model_fields)
+            elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+                names = [name for name in inspect.signature(thing).parameters if not name.startswith("_")]
+            face[f"{module.__name__}.{name}"] = names
+    commands = typer.main.get_command(app).commands
+    for name, command in (commands | {"qgis install": commands["qgis"].commands["install"]}).items():
+        face[f"rmwgeo {name}"] = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
+    return face
+
+
+def test_nothing_public_has_gone():
+    face = public_face()
+    for name, released in json.loads((STORED / "public.json").read_text()).items():
+        assert [item for item in face[name] if item in released] == released, name
+
+
+def test_a_project_of_format_1_opens():
+    model = rmwgeo.load(STORED / "1")
+    assert model.buildings["height"].tolist() == [6, 9] and model.settings.edition == "2012"
+    assert model.roads[["id", "name", "q_lv_d", "surface"]].iloc[0].tolist() == ["007", "Dijk", 1000, "own"]
+    plain = rmwgeo.compute(model, roads=model.roads.drop(columns="surface")).receivers["lden"][0]
+    assert rmwgeo.compute(model).receivers["lden"][0] == approx(plain - 2, abs=0.002)
+
+
+def test_results_of_format_1_open(tmp_path):
+    out = shutil.copytree(STORED / "1" / "results", tmp_path / "old")
+    results = rmwgeo.read_results(out)
+    assert (len(results.facades), len(results.buildings), results.receivers["id"][0]) == (32, 2, "01")
+    assert min(map(len, (results.grid, results.contours, results.contributions, results.problems))) > 0
+    assert "Gemeente" in rmwgeo.write_report(out).read_text("utf-8")
+    summary = rmwgeo.compare(out, rmwgeo.run(STORED / "1", tmp_path / "new"), tmp_path / "change")
+    assert summary["lden_change"]["facades"]["compared"] > 0
+    (out / "run.json").write_text(json.dumps({**results.info, "format": 99}))
+    with pytest.raises(rmwgeo.InputError, match="Upgrade rmwgeo"):
+        rmwgeo.read_results(out)
+
+
+def test_a_checkpoint_of_format_1_opens(tmp_path):
+    (file,) = (STORED / "1").glob("*.npz")
+    store = Checkpoints(tmp_path)
+    store.folder = file.parent
+    assert store.get(file.stem).spectrum.shape[1:] == (3, 8)
