@@ -1,4 +1,4 @@
-"""Draws Zuiderhaven, the made-up demo town, into data/demo. Run: python data/make_demo.py"""
+"""Draws Zuiderhaven, the made-up town of data/demo and data/examples/gemeente. Run: python data/make_demo.py"""
 
 from pathlib import Path
 
@@ -79,6 +79,25 @@ def ground():
     return [{"id": name, "b": float(name in soft), "geometry": shape} for name, shape in (soft | hard).items()]
 
 
+def as_a_municipality_has_it(town, folder):
+    """The same town under Dutch names, with the traffic in a table and a few things missing."""
+    folder.mkdir(exist_ok=True)
+    roads, buildings, ground = (town[name] for name in ("roads", "buildings", "ground"))
+    links = roads[["geometry"]].assign(WVK_ID=[f"{n:04d}" for n in roads["id"]], STT_NAAM=roads["name"])
+    links["WEGDEK"] = np.where(roads["v_lv"] == 30, "klinkers", "referentiewegdek")
+    links.to_file(folder / "Wegvakken.shp", RESIZE="YES")
+    daily = (roads.filter(regex="q_.v_d").sum(axis=1) / 0.066).round(-2).astype(int)
+    rows = [
+        f"{link};{total};6,6;3,4;0,9;95,5;3;1,5;{speed}"
+        for link, total, speed in zip(links["WVK_ID"], daily, roads["v_lv"], strict=True)
+    ]
+    header = "Wegvak;Etmaal;Uur% dag;Uur% avond;Uur% nacht;Aandeel licht;Aandeel middelzwaar;Aandeel zwaar;Snelheid"
+    (folder / "verkeer_2035.csv").write_text("\n".join(["Verkeersmodel Zuiderhaven 2035", "", header, *rows, ""]))
+    heights = (buildings["height"] * 100).astype(int).mask(buildings.index % 50 == 7, -9999)
+    buildings[["geometry"]].assign(PAND_H_CM=heights, WONINGEN=buildings["dwellings"]).to_file(folder / "Panden.shp")
+    ground.rename(columns={"b": "bodemfactor"}).to_crs(4326).to_file(folder / "bodemgebieden.geojson")
+
+
 def main():
     layers = {
         "roads": roads(),
@@ -99,10 +118,12 @@ def main():
             {"id": "garden", "height": 1.5, "geometry": Point(120, 26)},
         ],
     }
+    town = {}
     for name, rows in layers.items():
-        frame = gpd.GeoDataFrame(rows, crs=28992)
+        frame = town[name] = gpd.GeoDataFrame(rows, crs=28992)
         frame.geometry = shapely.transform(frame.geometry.values, lambda xy: (xy + ORIGIN).round(3))
         frame.to_file(Path(__file__).parent / "demo" / f"{name}.shp", RESIZE="YES")
+    as_a_municipality_has_it(town, Path(__file__).parent / "examples" / "gemeente")
 
 
 if __name__ == "__main__":

@@ -62,6 +62,7 @@ def test_lorient(engine):
 def test_no_source_in_reach_gives_no_level(engine):
     results = compute(road(), points((0, 90, 4), (0, 110, 4)), max_distance=100, engine=engine)
     assert results.receivers["lden"].isna().tolist() == [False, True]
+    assert results.problems.query("code == 'no-level'")["feature"].tolist() == ["#2"]
 
 
 def test_an_endless_road_follows_the_line_source_law():

@@ -44,7 +44,7 @@ def cluster(tmp_path):
             start("worker", address, "--nthreads", "1", "--no-nanny")
         with distributed.Client(address) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -58,12 +58,25 @@ def test_a_worker_may_die_mid_run(cluster, demo_out, tmp_path):
         while (finished := len(list(out.glob(".rmwgeo/tiles/*.npz")))) < 8:
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.01)
-        workers[0].kill()
+        workers[1].kill()
         assert process.wait(300) == 0, process.stderr.read()
     remote, local = rmwgeo.read_results(out), rmwgeo.compute(rmwgeo.demo_folder(), reflections=2, tile=50)
     assert finished < remote.info["tiles"]["computed"] / 2
     for name in ("facades", "grid", "contributions"):
         pd.testing.assert_series_equal(getattr(remote, name)["lden"], getattr(local, name)["lden"], check_exact=True)
+
+
+def test_a_lost_scheduler_fails_the_run_and_leaves_no_results(cluster, tmp_path):
+    (address, (scheduler, *_)), out = cluster, tmp_path / "out"
+    arguments = ["run", rmwgeo.demo_folder(), "-o", out, "--tile", 50, "--reflections", 3, "--scheduler", address]
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.PIPE, text=True) as process:
+        while not list(out.glob(".rmwgeo/tiles/*.npz")):
+            assert process.poll() is None, process.stderr.read()
+            time.sleep(0.01)
+        scheduler.kill()
+        said = process.communicate(timeout=300)[1]
+    assert process.returncode == 1 and "scheduler" in said and "Traceback" not in said
+    assert not (out / "results.gpkg").exists()
 
 
 def test_no_scheduler_is_a_clear_error(tmp_path):

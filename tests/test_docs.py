@@ -2,11 +2,12 @@
 
 import importlib
 import re
+import shutil
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from scenes import ROOT
+from scenes import ROOT, cli
 
 import rmwgeo
 
@@ -36,3 +37,16 @@ def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *DOCS.glob("*.md")):
         for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / link).exists(), (page.name, link)
+
+
+def test_the_walk_from_a_folder_to_a_map(tmp_path):
+    folder = shutil.copytree(ROOT / "data" / "examples" / "gemeente", tmp_path / "gemeente")
+    assert cli("init", folder).stderr.count("Could not tell") == 2
+    cli("check", folder, status=2)
+    text = (folder / "project.toml").read_text("utf-8")
+    for table, lines in re.findall(r"```toml\n(\[\[\w+]]\n)(.*?)```", (DOCS / "own-data.md").read_text("utf-8"), re.S):
+        text = text.replace(table, table + re.sub("# .*", "", lines))
+    (folder / "project.toml").write_text(text, "utf-8")
+    cli("run", folder, "-o", tmp_path / "out")
+    buildings = rmwgeo.read_results(tmp_path / "out").buildings
+    assert (tmp_path / "out" / "map.png").exists() and buildings["height"].between(6, 34).all()

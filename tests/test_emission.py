@@ -26,7 +26,7 @@ def test_lanes_share_the_traffic(engine):
     assert day(stub(lanes=3, lane_width=4), AT, engine=engine) == approx([expected], abs=0.01)
 
 
-@pytest.mark.parametrize("name", ["NL13", "dunne deklagen A", "Dunne-Deklagen a"])
+@pytest.mark.parametrize("name", ["NL13", "dunne deklagen A", "Dunne-Deklagen a", "\ufeffNL13\0"])
 def test_surface(name):
     extra = np.array([1.1, 0.1, -0.7, -1.3, -3.1, -4.9, -3.5, -1.5]) - 2.5 * np.log10(50 / 80)
     power = by_hand.LIGHT_2012_AT_80 + np.array([10.0, 25.5, 27.7, 24.3, 30.9, 29.7, 29.3, 26.9]) * np.log10(50 / 80)
@@ -81,7 +81,7 @@ def test_an_unknown_surface_suggests_the_nearest():
 def test_own_surfaces_and_emission(tmp_path):
     hertz = (63, 125, 250, 500, 1000, 2000, 4000, 8000)
     (tmp_path / "s.csv").write_text(
-        "code;vehicles;v_min;v_max;tau;" + ";".join(f"sigma_{h}" for h in hertz) + "\nmine;lv;30;90;0" + ";-2,5" * 8
+        "code;vehicles;v_min;v_max;tau;" + ";".join(f"sigma_{h}" for h in hertz) + "\nmine\0;lv;30;90;0" + ";-2,5" * 8
     )
     assert day(stub(surface="mine"), AT, surfaces=tmp_path / "s.csv") == approx(day(stub(), AT) - 2.5, abs=0.002)
     (tmp_path / "e.csv").write_text(

@@ -75,6 +75,10 @@ def test_number_of_measurements():
     assert measure({}, {"date": "2026-04-15"}, distance=101).valid
 
 
+def test_a_mistyped_column_is_reported():
+    assert "Did you mean 'n_zv'" in " ".join(measure({"nzv": 20}).notes)
+
+
 def test_an_unclear_date_is_refused():
     with pytest.raises(rmwgeo.InputError, match="column date.*01/07/2026"):
         measure({"date": "01/07/2026"})

@@ -99,6 +99,11 @@ def test_a_workbook_that_lost_its_leading_zeros(tmp_path):
         rmwgeo.load(tmp_path)
 
 
+def test_a_row_of_totals_is_left_out_and_reported(tmp_path):
+    problems = rmwgeo.check(write(tmp_path, traffic=[*TRAFFIC, ["Totaal", "", "7200.6"]]))
+    assert "unmatched" not in codes(problems) and problems["message"].str.contains("Line 4 holds totals").any()
+
+
 def test_a_road_without_a_row_is_reported_with_its_place(tmp_path):
     found = rmwgeo.check(write(tmp_path, traffic=TRAFFIC[:2])).query("code == 'unmatched'")
     assert found["value"].tolist() == ["012"] and found.geometry.y.tolist() == [Y + 70]

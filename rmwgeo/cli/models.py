@@ -168,7 +168,7 @@ def check(
             say(line)
         for line in problem_lines(table[~errors]):
             show(line)
-        sizes = ", ".join(f"{len(layer):,} {role}" for role, layer in checked.layers.items() if len(layer))
+        sizes = ", ".join(f"{role} {len(layer):,}" for role, layer in checked.layers.items() if len(layer))
         show(
             "The model cannot run until the errors are mended."
             if errors.any()

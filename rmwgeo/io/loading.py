@@ -206,6 +206,8 @@ def load_model(path: Path, changes: Mapping[str, Any], receivers: Path | None = 
             if len(layer):
                 reader.finish(layer, source)
                 layers.append(layer)
+            elif not problems.has_errors:
+                layer.remark("warning", "empty-layer", "The file holds no features.")
     roads = [layer.frame.total_bounds for layer in layers if layer.name == "roads" and len(layer)]
     if crs and roads and np.isfinite(roads).all():
         around = gpd.GeoSeries(shapely.box(*np.array(roads).T), crs=crs).buffer(settings.max_distance)

@@ -20,10 +20,11 @@ from .text import existing, read_text
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _Rows = list[tuple[int, Sequence[Any]]]
 _PREAMBLE = 50
+_TOTALS = ("total", "totals", "totaal", "eindtotaal", "sum", "som")
 
 
 def _name(cell: Any) -> str:
-    return " ".join(as_text(cell).replace("\u200b", "").replace("\ufeff", "").split())
+    return " ".join(as_text(cell).split())
 
 
 def _header(rows: _Rows, expected: Collection[str]) -> tuple[int, tuple[int, int]]:
@@ -110,6 +111,8 @@ def read_table(
         raise InputError(f"{path.name}: the table is empty. It needs a row of column names, with the values under it.")
     at = _header(rows, expected)[0]
     names, body = [_name(cell) for cell in rows[at][1]], rows[at + 1 :]
+    if body and _name(body[-1][1][0]).casefold().rstrip(":") in _TOTALS:
+        notes.append(f"Line {body.pop()[0]} holds totals and was left out.")
     width = max(n for n, name in enumerate(names) if name) + 1
     for line, cells in body:
         if any(map(_name, cells[width:])):
@@ -126,7 +129,7 @@ def read_table(
 def table_layer(path: Path, expected: Collection[str], problems: Problems) -> Layer:
     """A table whose columns can be read with checks."""
     frame, notes = read_table(path, expected)
-    layer = Layer(path.name, frame, problems, path.name)
+    layer = Layer(path.name, frame.rename(columns=lambda name: name.replace(" ", "_")), problems, path.name)
     if not len(layer):
         raise InputError(f"{path.name}: the table has no rows under its column names. Add them.")
     for note in notes:

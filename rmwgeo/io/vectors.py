@@ -54,7 +54,7 @@ def require_plain_path(path: Path) -> None:
         raise InputError(f"{path.name}: GDAL cannot use a path with '!' in it. Choose another folder.")
 
 
-def _staged(path: Path, scratch: Path) -> tuple[Path, list[str]]:
+def _staged(path: Path, scratch: Path, encoding: str | None) -> tuple[Path, list[str]]:
     """A path that GDAL reads correctly and may write beside, and what was assumed."""
     suffix = path.suffix.lower()
     with path.open("rb") as file:
@@ -76,7 +76,7 @@ def _staged(path: Path, scratch: Path) -> tuple[Path, list[str]]:
         shutil.copyfile(part, folder / f"data{part.suffix.lower()}")
     copy, notes = folder / f"data{suffix}", list[str]()
     if suffix in (".geojson", ".json"):
-        text, notes = read_text(path)
+        text, notes = read_text(path, encoding)
         if not text.lstrip().startswith("{"):
             raise InputError(f"{path.name}: this is not GeoJSON. Export it again from your GIS.")
         copy.write_text(text, "utf-8")
@@ -84,7 +84,7 @@ def _staged(path: Path, scratch: Path) -> tuple[Path, list[str]]:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[dict[str, tuple[Path, str, list[str]]]]:
+def opened(path: Path, encoding: str | None = None) -> Iterator[dict[str, tuple[Path, str, list[str]]]]:
     """The layers in a file or zip, by name: where GDAL finds each, under which name, and what was assumed."""
     if existing(path).suffix.lower() not in VECTORS:
         raise InputError(f"{path.name}: this kind of file is not read as a map layer. Use one of {', '.join(VECTORS)}.")
@@ -99,7 +99,7 @@ def opened(path: Path) -> Iterator[dict[str, tuple[Path, str, list[str]]]]:
         try:
             layers: dict[str, tuple[Path, str, list[str]]] = {}
             for file in files:
-                staged, notes = _staged(file, Path(scratch))
+                staged, notes = _staged(file, Path(scratch), encoding)
                 for name in _layer_names(staged):
                     label = file.stem if name == "data" and staged.stem == "data" else name
                     label = f"{file.relative_to(scratch).as_posix()}:{name}" if label in layers else label
@@ -163,7 +163,7 @@ def read_vector(
     path: Path, layer: str | None = None, encoding: str | None = None, role: str = ""
 ) -> tuple[gpd.GeoDataFrame, list[str]]:
     """One layer, and what was assumed or converted. Without a name: the only layer, or the one named as the role."""
-    with opened(path) as layers:
+    with opened(path, encoding) as layers:
         wanted = layer or (next(iter(layers)) if len(layers) == 1 else role)
         label = next((name for name in layers if name.casefold() == wanted.casefold()), None)
         if label is None:

@@ -138,6 +138,9 @@ class Tables:
         for layer, flags in ((self.buildings, self.building_flags), (self.receivers, self.receiver_flags)):
             for bits, (severity, code, message) in _FLAG_PROBLEMS.items():
                 layer.report(flags & bits > 0, severity, code, message)  # type: ignore[arg-type]
+        unreached = ~self.spectrum.any(axis=(1, 2)) & ~self.receivers["indoors"].astype(bool)
+        message = "No source reaches the point, so it has no level. Check its place, its azimuth and max_distance."
+        self.receivers.report(unreached, "warning", "no-level", message)
         if self.cell_flags:
             severity, code, message = _FLAG_PROBLEMS[T_TOP | MEDIAN]
             self.checked.problems.add("warning", code, "grid", f"{self.cell_flags} cells: {message}")

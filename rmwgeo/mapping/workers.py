@@ -1,5 +1,6 @@
 """Who does the jobs: threads of this process, or the workers of a Dask cluster."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -74,10 +75,25 @@ def _await_workers(client: Any) -> int:
 
 
 @contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Dask logs a traceback for a lost scheduler, which the run reports in its own words."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+@contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
-    with _connect(address) as client:
+    client = _connect(address)
+    with _quiet("distributed"), client:
 
         def submit(job: Job) -> Pending:
+            if client.status != "running":
+                raise RunError(f"The connection to the scheduler at {address} was lost. Run again to resume.")
             future = client.submit(solve, job, code_fingerprint(), pure=False)
 
             def result(tell: Callable[[float], None]) -> Outcome:

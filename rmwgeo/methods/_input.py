@@ -8,10 +8,10 @@ from typing import Annotated, Any, Self, TypeAlias
 import pandas as pd
 from pydantic import Field, ValidationError, model_validator
 
-from .._errors import InputError
+from .._errors import InputError, suggestion
 from ..acoustics.editions import VEHICLES
 from ..io.tables import table_layer
-from ..model.layer import Layer
+from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems, describe, grouped
 from ..model.settings import Strict, complaints
 
@@ -62,12 +62,17 @@ class Traffic(Strict):
         }
 
 
-def open_table(table: AnyTable, expected: Collection[str]) -> Layer:
+def open_table(table: AnyTable, known: Collection[str]) -> Layer:
+    """A table with the `known` columns. Others are reported, since a mistyped one would silently not count."""
     if not isinstance(table, pd.DataFrame):
-        return table_layer(Path(table), expected, Problems())
-    if table.empty:
+        layer = table_layer(Path(table), known, Problems())
+    elif table.empty:
         raise InputError("table: it has no rows. Add them.")
-    return Layer("table", table, Problems(), "table")
+    else:
+        layer = Layer("table", table, Problems(), "table")
+    for column in layer.frame.columns.difference([*known, "id", FILE, FEATURE]):
+        layer.remark("warning", "unused-column", f"Not used. {suggestion(column, known)}", column)
+    return layer
 
 
 def remarks(problems: Problems) -> list[str]:

@@ -23,6 +23,17 @@ _OPTIONAL = {
     "calibration": (-20, 20, "the difference between the calibrations"),
     "visibility": (0, np.inf, "fog"),
 }
+_COLUMNS = (
+    "date",
+    "laeq",
+    "minutes",
+    "wind_speed",
+    "wind_angle",
+    "rain",
+    "night",
+    *_OPTIONAL,
+    *(f"{x}_{v}" for x in "nv" for v in VEHICLES),
+)
 
 
 class Site(Traffic):
@@ -135,7 +146,7 @@ def _read(table: Layer) -> dict[str, np.ndarray]:
 
 def measurement(table: AnyTable, site: Site) -> MeasurementResult:
     """The level under the design traffic, from a table with a row per measurement (docs/measurement.md)."""
-    layer = open_table(table, ("date", "laeq", "minutes", "n_lv", "v_lv"))
+    layer = open_table(table, _COLUMNS)
     columns, dates = _read(layer), _dates(layer)
     layer.problems.raise_errors()
     heights = max(site.road_height + SOURCE_HEIGHT, 0) + site.height

@@ -8,13 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ..acoustics.editions import EDITIONS, MAIN_VEHICLES
-from ..acoustics.maths import level_sum
+from ..acoustics.maths import OCTAVE_NAMES, OCTAVES, level_sum
 from ..acoustics.surfaces import speed_term
 from ..io.extras import octave_columns
 from ..model.layer import Layer
 from ._input import AnyTable, open_table
 
 SPEEDS = np.arange(30.0, 131, 10)
+_COLUMNS = (
+    *("site", "vehicle", "age", "height", "temperature", "speed", "lamax"),
+    *("level", "ci", "ci_mean", "a", "b", "residual", "n", "mean_speed", "sd_speed"),
+    *(f"l_{octave}" for octave in (*OCTAVES, *OCTAVE_NAMES)),
+)
 _Line = tuple[np.ndarray, np.ndarray, float]
 """Level and half the 95% interval at each of `SPEEDS`, and that half at the mean speed."""
 
@@ -143,7 +148,7 @@ def _sample(rows: pd.DataFrame) -> tuple[float, float, float]:
 
 def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], Layer]:
     """`near_reference` keeps the spectra of single pass-bys to those within 10 km/h of v0, as 2002 asks."""
-    table = open_table(source, ("site", "speed", "lamax", "level", "ci", "a", "b"))
+    table = open_table(source, _COLUMNS)
     table.require("site")
     table.require(
         "lamax",

@@ -215,13 +215,6 @@ def srm1_table(table: AnyTable, *, surfaces: str | PathLike[str] | None = None) 
     layer, known = open_table(table, Situation.model_fields), _known(surfaces)
     layer.require("distance")
     columns = {name: layer.number(name) for name in Situation.model_fields if name in layer and name != "surface"}
-    if unused := [name for name in layer.frame if name not in (*Situation.model_fields, "id") and name[0] != "_"]:
-        layer.remark(
-            "warning",
-            "unused-column",
-            f"Not used. {suggestion(unused[0], Situation.model_fields)}",
-            ", ".join(unused),
-        )
     layer.problems.raise_errors()
     rows, read, errors = [], remarks(layer.problems), []
     for n, (name, surface) in enumerate(zip(layer.ids(), layer.text("surface"), strict=True)):

@@ -12,6 +12,8 @@ _YES = {"1", "1.0", "true", "t", "yes", "y", "ja", "j", "waar"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "nee", "onwaar"}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+# NumPy drops a trailing NUL when it compares texts and Python does not, so the two would disagree.
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{_OTHER[mark]}\d{{3}})+)(\{mark}\d*)?(?<=[\d.,])([eE][+-]?\d+)?")
@@ -22,7 +24,7 @@ _NUMBER = {
 def as_text(value: Any) -> str:
     """A cell as trimmed text. Whole numbers lose their '.0', so that an id read as a float still matches."""
     if isinstance(value, str):
-        return value.strip()
+        return value.translate(_INVISIBLE).strip()
     if value is None or pd.isna(value) is True:
         return ""
     if isinstance(value, float | np.floating) and float(value).is_integer():
@@ -35,7 +37,7 @@ def texts(column: Iterable[Any]) -> np.ndarray:
 
 
 def _plain(text: str) -> str:
-    return _SPACED.sub("", text.strip().replace("−", "-"))
+    return _SPACED.sub("", as_text(text).replace("−", "-"))
 
 
 def _readings(text: str) -> dict[str, float]:
