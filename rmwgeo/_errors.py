@@ -18,5 +18,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     close = get_close_matches(word.casefold(), names, n=1, cutoff=0.5)
     if close:
         return f"Did you mean '{names[close[0]]}'?"
-    shown = list(names.values())
-    return f"Choose from: {', '.join(shown[:25])}{', ...' if len(shown) > 25 else ''}."
+    if len(names) > 25:
+        return f"Nothing is close; the nearest is '{names[get_close_matches(word.casefold(), names, 1, 0)[0]]}'."
+    return f"Choose from: {', '.join(names.values())}."

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -86,30 +86,36 @@ def _quiet(name: str) -> Iterator[None]:
         logger.setLevel(level)
 
 
+def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Outcome:
+    while not future.done():
+        try:
+            future.result(timeout=5)
+        except TimeoutError:
+            tell(0)
+            _await_workers(client)
+    outcome: Outcome = future.result()
+    return outcome
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     client = _connect(address)
+    lost = RunError(f"The connection to the scheduler at {address} was lost. Run again to resume.")
+
+    def submit(job: Job) -> Pending:
+        if client.status != "running":
+            raise lost
+        future = client.submit(solve, job, code_fingerprint(), pure=False)
+
+        def result(tell: Callable[[float], None]) -> Outcome:
+            try:
+                return _awaited(client, future, tell)
+            except (OSError, CancelledError) as error:
+                raise lost from error
+
+        return result
+
     with _quiet("distributed"), client:
-
-        def submit(job: Job) -> Pending:
-            if client.status != "running":
-                raise RunError(f"The connection to the scheduler at {address} was lost. Run again to resume.")
-            future = client.submit(solve, job, code_fingerprint(), pure=False)
-
-            def result(tell: Callable[[float], None]) -> Outcome:
-                while True:
-                    try:
-                        outcome: Outcome = future.result(timeout=5)
-                    except TimeoutError:
-                        if future.done() and future.status != "finished":
-                            raise
-                        tell(0)
-                        _await_workers(client)
-                    else:
-                        return outcome
-
-            return result
-
         yield Workers(submit, _await_workers(client))
 
 
