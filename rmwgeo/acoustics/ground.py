@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .maths import Value, exp, formula, maximum, minimum, where
+from .maths import Value, anywhere, exp, formula, maximum, minimum, where
 
 ZONE = 70.0
 """Length of the source zone and of the receiver zone, m."""
@@ -40,7 +40,7 @@ def middle_fraction(distance: Value, soft_length: Value) -> Value:
 @formula
 def gamma_0(heights: Value, distance: Value) -> Value:
     """γ0(hb + hw, R), eq. 2.14a."""
-    return maximum(1 - 30 * heights / distance, 0.0)
+    return maximum(1 - 30 * heights * (1 / distance), 0.0)
 
 
 @formula
@@ -65,7 +65,7 @@ def ground_attenuation(zones: Zones, distance: Value, sb: Value, sw: Value, band
     if band == 0:
         return -middle - 6
     loss = zones.source + zones.receiver - (1 - zones.middle) * middle - 2
-    if band > 4:
+    if band > 4 or not anywhere(zones.source + zones.receiver > 1e-12):
         return loss
     at_source = sb * zones.source * gamma(band, zones.source_height, distance)
     return loss + at_source + sw * zones.receiver * gamma(band, zones.receiver_height, distance)

@@ -2,6 +2,7 @@
 
 A function marked `@formula` uses only operators and the functions below. It then takes floats and
 NumPy arrays as it stands, and `sectors.compiled.pack` compiles the same text for SIMD registers.
+Writing `* (1 / distance)` lets the compiler share one division between formulas.
 """
 
 from collections.abc import Callable
@@ -30,6 +31,10 @@ def formula(function: _Function) -> _Function:
 
 def where(condition: Value, yes: Value, no: Value) -> Value:
     return np.where(condition, yes, no)
+
+
+def anywhere(condition: Value) -> bool:
+    return bool(np.any(condition))
 
 
 def minimum(a: Value, b: Value) -> Value:

@@ -46,14 +46,24 @@ def ray_heights(section: Section, edge_distance: Value) -> tuple[Value, Value]:
 
 
 @formula
+def length_by(section: Section, edge_distance: Value, z: Value) -> Value:
+    """The length of the broken line from the source, by a point on the screen, to the receiver."""
+    return norm(edge_distance, z - section.receiver_z) + norm(section.distance - edge_distance, z - section.source_z)
+
+
+@formula
+def signed_length(section: Section, edge_distance: Value, top: Value) -> Value:
+    """R_T for a top on or above the line of sight, and 2 R0 − R_T for one under it."""
+    over_top = length_by(section, edge_distance, top)
+    direct = norm(section.distance, section.receiver_z - section.source_z)
+    return where(top >= ray_heights(section, edge_distance)[0], over_top, 2 * direct - over_top)
+
+
+@formula
 def detour(section: Section, edge_distance: Value, top: Value) -> Value:
     """The acoustic detour ε in m (eq. 2.23)."""
-    sight, ray = ray_heights(section, edge_distance)
-    rest = section.distance - edge_distance
-    over_top = norm(edge_distance, top - section.receiver_z) + norm(rest, top - section.source_z)
-    along_ray = norm(edge_distance, ray - section.receiver_z) + norm(rest, ray - section.source_z)
-    direct = norm(section.distance, section.receiver_z - section.source_z)
-    return where(top >= sight, over_top, 2 * direct - over_top) - along_ray
+    along_ray = length_by(section, edge_distance, ray_heights(section, edge_distance)[1])
+    return signed_length(section, edge_distance, top) - along_ray
 
 
 @formula

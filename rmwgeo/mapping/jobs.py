@@ -128,7 +128,7 @@ def open_engine(job: Job) -> Engine:
 
 def batches(job: Job) -> list[tuple[int, int]]:
     """Ranges of points, short enough to share evenly between threads."""
-    count, size = len(job.receivers.points), 1 if job.engine == "shapely" else 16
+    count, size = len(job.receivers.points), 1 if job.engine == "shapely" else 12
     return [(first, min(first + size, count)) for first in range(0, count, size)]
 
 

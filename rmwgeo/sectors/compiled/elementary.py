@@ -10,7 +10,7 @@ from numba.extending import overload, register_jitable
 from ...acoustics import maths, special_screens, transfer  # noqa: F401  (importing lists their formulas)
 from ...acoustics.maths import Value, maximum, minimum, sqrt, where
 from .. import scene  # noqa: F401
-from .pack import PACK, shift_left, shift_right
+from .pack import PACK, bits, shift_left, shift_right
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -66,5 +66,6 @@ overload(maths.lg, jit_options=_INLINE, strict=False)(lambda x: _lg if x == PACK
 overload(maths.arctan2, jit_options=_INLINE, strict=False)(lambda y, x: _arctan2 if y == PACK else None)
 overload(maths.minimum, jit_options=_INLINE)(lambda a, b: (lambda a, b: min(a, b)) if _scalars(a, b) else None)
 overload(maths.maximum, jit_options=_INLINE)(lambda a, b: (lambda a, b: max(a, b)) if _scalars(a, b) else None)
+overload(maths.anywhere, jit_options=_INLINE)(lambda condition: lambda condition: bits(condition) != 0)
 for _formula in maths.FORMULAS:
     inlined(_formula)

@@ -6,9 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.ground import Zones, hard_length, middle_fraction, zone_length
-from ...acoustics.maths import Value, maximum, where
+from ...acoustics.maths import Value, maximum, norm, where
 from ...acoustics.reflection import RISE
-from ...acoustics.screening import FULL_HEIGHT, Edge, Section, detour, ground_effectiveness, screening
+from ...acoustics.screening import (
+    FULL_HEIGHT,
+    Edge,
+    Section,
+    detour,
+    ground_effectiveness,
+    ray_heights,
+    screening,
+    signed_length,
+)
 from ...acoustics.special_screens import is_side_screen, median_correction, t_top_correction
 from ...acoustics.spreading import SOURCE_HEIGHT, Piece, horizontal_spreading, source_point, spreading
 from ...acoustics.transfer import losses, transfer
@@ -62,12 +71,6 @@ def _ground(changes: Records, distance: Value, hard: Value) -> tuple[Value, Valu
 
 
 @inlined
-def _is_plain(hit: Records) -> bool:
-    """Plain edges differ in ε alone, so the best of them is found without evaluating the bands."""
-    return hit.height >= FULL_HEIGHT and hit.cp == 0 and hit.kind == ORDINARY and hit.deck == NONE
-
-
-@inlined
 def _between(hit: Records, section: Section, deck: Value) -> Value:
     return (section.distance > hit.distance) & ((deck == hit.deck) | (hit.deck == NONE))
 
@@ -79,16 +82,20 @@ def _edge(hit: Records) -> Edge:
 
 @inlined
 def _best_plain(hits: Records, section: Section, loss: np.ndarray) -> Best:
-    epsilon, distance, top, score = fill(_NO_EDGE), fill(0.0), fill(_NO_EDGE), fill(0.0)
+    # To rank edges, R_L - R0 is taken to second order, (z_L - z_K) cos³ / 52. That halves the square roots.
+    cosine = section.distance / norm(section.distance, section.receiver_z - section.source_z)
+    per_metre = cosine * cosine * cosine * (1 / 52)
+    rank, distance, top, score = fill(_NO_EDGE), fill(0.0), fill(_NO_EDGE), fill(0.0)
     for n in range(len(hits)):
         hit = hits[n]
         between = section.distance > hit.distance
-        if _is_plain(hit) and bits(between):
-            own = detour(section, fill(hit.distance), hit.top)
-            better = between & (own > epsilon)
-            epsilon = where(better, own, epsilon)
-            distance = where(better, hit.distance, distance)
+        if hit.plain and bits(between):
+            sight, ray = ray_heights(section, fill(hit.distance))
+            own = signed_length(section, fill(hit.distance), hit.top) - (ray - sight) * per_metre
+            better = between & (own > rank)
+            rank, distance = where(better, own, rank), where(better, hit.distance, distance)
             top = where(better, hit.top, top)
+    epsilon = where(rank > _NO_EDGE, detour(section, distance, top), _NO_EDGE)
     for band in range(8):
         value = screening(epsilon, FULL_HEIGHT, 0.0, band)
         store(loss, band, 0, value)
@@ -122,7 +129,7 @@ def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best,
     plain = best.detour
     for n in range(len(hits)):
         hit = hits[n]
-        if _is_plain(hit):
+        if hit.plain:
             continue
         own = detour(section, fill(hit.distance), hit.top)
         competes = _between(hit, section, deck) & (own > plain)
@@ -212,9 +219,13 @@ def evaluate(
     """Add the paths of one leg to `Scratch.transfer`, for each of the receiver's heights z."""
     leg, p = scratch.legs[depth], scratch.pieces
     hits, changes = scratch.hits[depth, : leg.edges], scratch.changes[depth, : leg.changes]
-    special = False
+    special, all_plain = False, True
     for n in range(len(hits)):
-        special |= hits[n].kind != ORDINARY
+        hit = hits[n]
+        # Plain edges differ in ε alone, so the best of them is found without evaluating the bands.
+        hit.plain = (hit.height >= FULL_HEIGHT) & (hit.cp == 0) & (hit.kind == ORDINARY) & (hit.deck == NONE)
+        special |= hit.kind != ORDINARY
+        all_plain &= hit.plain
     for at in range(0, count, WIDTH):
         piece = Piece(
             load(p, AX, at),
@@ -232,9 +243,9 @@ def evaluate(
             continue
         distance = where(counts, distance, 1e-3)  # no edge lies before these, so they cost nothing
         deck = load(p, DECK, at)
-        bb, bm, bw, at_source, at_receiver = _ground(
-            changes, distance, load(p, POROUS, at) * hard_length(distance, sine)
-        )
+        porous = load(p, POROUS, at)
+        hard = porous * hard_length(distance, sine) if bits(porous > 0) else porous
+        bb, bm, bw, at_source, at_receiver = _ground(changes, distance, hard)
         hb = maximum(source_z - ground - at_source, 0.0)
         for height in range(len(z)):
             section = Section(distance, source_z, z[height])
@@ -244,7 +255,9 @@ def evaluate(
                 flags[height] |= T_TOP * (bits(counts & ((best.flags == T_TOP) | (best.flags > MEDIAN))) != 0)
                 flags[height] |= MEDIAN * (bits(counts & (best.flags >= MEDIAN)) != 0)
             else:
-                best = _best_low_or_blunt(hits, section, deck, _best_plain(hits, section, scratch.screening), scratch)
+                best = _best_plain(hits, section, scratch.screening)
+                if not all_plain:
+                    best = _best_low_or_blunt(hits, section, deck, best, scratch)
             sb, sw = ground_effectiveness(section, best.distance, best.top, hb, zones.receiver_height)
             spread = horizontal_spreading(piece, z[height]) if rules.horizontal else spreading(piece, z[height])
             for band in range(8):

@@ -17,7 +17,9 @@ _LEG = np.dtype(
 )
 _HIT = np.dtype(
     [(name, "f8") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
-    + [(name, "i4") for name in ("wall", "kind", "deck", "face")]
+    + [(name, "i4") for name in ("wall", "deck", "face")]
+    + [("kind", "i2"), ("plain", "?")],
+    align=True,
 )
 _CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft", "slope", "slope_x", "slope_y")])
 

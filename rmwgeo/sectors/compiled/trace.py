@@ -104,7 +104,7 @@ def find_sources(world: World, leg: Records, reach: float, scratch: Scratch) -> 
         pieces[DECK, count] = lane.deck
         pieces[POROUS, count] = lane.porous
         farthest = max(farthest, px * px + py * py, qx * qx + qy * qy)
-        count = _halve(pieces, count)
+        count = _halve(pieces, count) if needs_halving(px, py, qx, qy) else count + 1
     return count, min(math.sqrt(farthest), reach)
 
 
