@@ -47,7 +47,7 @@ def generate(folder, across):
 
 
 def measure(folder):
-    """Load and prepare the whole city, then compute the tiles whose reach lies inside the smaller one."""
+    """Load and prepare the whole city, then compute the tiles at its centre."""
     loading, checked = timed(lambda: sound(as_model(folder, {"grid": None, "threads": 2})))
     preparing, chain = timed(lambda: Chain(Plan(checked), None))
     footprints = checked.layers["buildings"].geometry

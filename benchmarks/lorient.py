@@ -18,6 +18,8 @@ def main():
         watched(*COMMAND, "demo", "-o", folder / "warm")
         flat, memory, _ = watched(*COMMAND, "run", LORIENT / "model", "-o", folder / "flat")
         print(f"flat: {flat:.0f} s, {memory:.2f} GB")
+        again = watched(*COMMAND, "run", LORIENT / "model", "-o", folder / "flat")[0]
+        print(f"flat again, every tile from its checkpoint: {again:.0f} s")
         full, memory, _ = watched(*COMMAND, "run", folder / "published", "-o", folder / "full", "--road-z", "relative")
         print(f"with terrain and surfaces: {full:.0f} s, {memory:.2f} GB, {full / flat:.2f} times as long")
 

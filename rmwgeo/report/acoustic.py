@@ -12,11 +12,12 @@ from ..mapping.exposure import exposure
 from ..mapping.results import Results
 from ..model.problems import describe, grouped
 from .maps import input_map, level_map
-from .pages import number, picture, render, table
+from .pages import ROWS, number, picture, render, table
 from .phrases import heading, phrases
 
 _TEXT = None
 _LEGAL = {"height": 1, "road": _TEXT, "level": 2, "deduction": 1, "legal": 0}
+_IN_CHAPTER = 25  # rows of a table that grows with the town, outside the annex
 _OF_THE_MACHINE = ("threads", "scheduler", "tile")
 
 
@@ -28,11 +29,12 @@ class _Report:
         self.t, self.mark = phrases(language), "," if language == "nl" else "."
         self.info, self.settings = results.info, results.info["settings"]
 
-    def table(self, frame: pd.DataFrame, columns: dict[str, int | None]) -> dict[str, Any]:
+    def table(self, frame: pd.DataFrame, columns: dict[str, int | None], most: int = ROWS) -> dict[str, Any]:
         return table(
             frame,
             {name: (heading(name, self.language), decimals) for name, decimals in columns.items()},
             self.mark,
+            most,
         )
 
     def figure(self, value: float) -> str:
@@ -137,7 +139,9 @@ class _Report:
         link = {"id": _TEXT, "name": _TEXT}
         return {
             "road_totals": self.table(
-                totals.reset_index(), {"name": _TEXT, "links": 0, "length": 0, "busiest": 0, "surface": _TEXT}
+                totals.sort_values("busiest", ascending=False).reset_index(),
+                {"name": _TEXT, "links": 0, "length": 0, "busiest": 0, "surface": _TEXT},
+                _IN_CHAPTER,
             ),
             "surfaces": self.table(
                 pd.DataFrame(rows),
@@ -168,7 +172,9 @@ class _Report:
             "deduction": self.t["deduction"].format(
                 indicator=self.info["indicator"].capitalize(), raised=raised, limit=self.figure(self.limit)
             ),
-            "per_road": self.table(per_road.reset_index(), {"road": _TEXT, "highest": 0, "buildings_over": 0}),
+            "per_road": self.table(
+                per_road.reset_index(), {"road": _TEXT, "highest": 0, "buildings_over": 0}, _IN_CHAPTER
+            ),
             "legal_receivers": self.table(own, {"id": _TEXT} | _LEGAL | {"over": _TEXT}),
             "over_limit": self.table(worst, {"building": _TEXT, "id": _TEXT} | _LEGAL),
         }
