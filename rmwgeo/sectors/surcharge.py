@@ -10,9 +10,8 @@ def surcharges(scene: Scene, points: Records) -> np.ndarray:
     """The highest surcharge in dB, with shape (points, groups) (eq. 2.5)."""
     sites = scene.sites
     distance = np.hypot(points["x"][:, None] - sites["x"], points["y"][:, None] - sites["y"])
-    each: np.ndarray = np.where(
-        sites["obstacle"], obstacle_surcharge(distance), junction_surcharge(sites["q"], distance)
-    )
+    at_obstacle = sites["obstacle"] != 0
+    each = at_obstacle * obstacle_surcharge(distance) + ~at_obstacle * junction_surcharge(sites["q"], distance)
     highest = np.zeros((len(points), group_count(scene)))
     np.maximum.at(highest.T, sites["group"], each.T)
     return highest
