@@ -77,13 +77,15 @@ def _await_workers(client: Any) -> int:
 @contextmanager
 def _quiet(name: str) -> Iterator[None]:
     """Dask logs a traceback for a lost scheduler, which the run reports in its own words."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    loggers = [logging.getLogger(own) for own in list(logging.root.manager.loggerDict) if own.split(".")[0] == name]
+    levels = {logger: logger.level for logger in loggers}
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Outcome:
