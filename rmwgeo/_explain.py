@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ._errors import InputError
-from ._run import sound
+from ._run import as_model, sound
 from .io import styles
 from .io.geopackage import write_layers
 from .io.output import guard_inputs, publishing
@@ -18,7 +18,6 @@ from .model.crs import parse_crs
 from .model.layer import FILE, Layer
 from .model.model import Model
 from .model.receivers import check_receivers
-from .model.settings import changed
 from .model.study import check_overlap
 
 
@@ -32,7 +31,7 @@ def explain_point(
     """`at` is x and y in `crs`, else in that of the computation, and the height above the ground."""
     if not np.isfinite([*at, azimuth or 0, snap]).all():
         raise InputError("--at: give X,Y,H as three finite numbers.")
-    checked = sound(replace(model, settings=changed(model.settings, {"grid": None})))
+    checked = sound(as_model(model, {"grid": None}))
     place = shapely.Point(at[:2])
     own = checked.layers["receivers"]
     buildings = checked.layers["buildings"]

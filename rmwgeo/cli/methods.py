@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .console import numbers, say, show, show_json, show_table
-from .models import Json, Receivers, Surfaces, problem_lines
+from .models import Json, Receivers, Surfaces
 
 Flow = Annotated[float | None, Option(help="Vehicles per hour.")]
 Speed = Annotated[float | None, Option(help="km/h.")]
@@ -35,6 +35,7 @@ def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> 
     from ..io.geopackage import publish_layers
     from ..io.results import tags
     from ..methods._srm1_model import screen_model
+    from ..model.problems import problem_lines
 
     settings = {
         "grid": None,

@@ -52,14 +52,9 @@ def changes(flags: dict[str, Any]) -> dict[str, Any]:
     return given | ({"grid": None} if flags.get("no_grid") else {})
 
 
-def problem_lines(table: Any) -> list[str]:
-    from ..model.problems import describe, grouped
-
-    return [f"{group['severity']}: {describe(group)}" for group in grouped(table)]
-
-
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     from .._run import as_model, into_folder, sound
+    from ..model.problems import problem_lines
 
     model = as_model(path, changes(flags), flags.get("receivers"))
     checked, progress = sound(model), Progress()
@@ -153,7 +148,7 @@ def check(
     """List every problem in the input, without computing."""
     settings = changes(locals())
     from .._run import as_model, inspect, write_problems
-    from ..model.problems import grouped
+    from ..model.problems import grouped, problem_lines
 
     loaded = as_model(model, settings, receivers)
     checked = inspect(loaded)
@@ -235,6 +230,7 @@ def explain(
     settings = changes(locals())
     from .._explain import explain_point, write_explanation
     from .._run import as_model
+    from ..model.problems import problem_lines
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
     loaded = as_model(model, settings)

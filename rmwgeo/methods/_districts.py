@@ -12,7 +12,7 @@ import shapely
 from .._errors import InputError
 from ..model.buildings import check_buildings
 from ..model.crs import harmonise
-from ..model.geometry import clean, straight
+from ..model.geometry import clean, outline_areas, straight
 from ..model.layer import Layer
 from ..model.model import as_layer
 from ..model.problems import Problems
@@ -176,8 +176,7 @@ def _check(buildings: Layer, districts: Layer, contours: Layer) -> Any:
     crs = harmonise([buildings, districts, contours], None)
     check_buildings(buildings, _STOREY, Terrain())
     clean(districts, 2)
-    areas = shapely.get_dimensions(contours.geometry) == 2
-    contours.geometry = np.where(areas, shapely.boundary(contours.geometry), contours.geometry)
+    outline_areas(contours)
     clean(contours, 1)
     contours["level"] = contours.filled("level", 0, 140, "dB")
     for layer in (districts, contours):

@@ -104,6 +104,14 @@ def rank_by(polygons: np.ndarray, *keys: np.ndarray) -> np.ndarray:
     return np.argsort(np.lexsort((*shapely.bounds(polygons).T, *keys[::-1])))
 
 
+def outline_areas(layer: Layer) -> None:
+    """Replace the polygons of a layer of lines by their outlines."""
+    shapes = layer.geometry.copy()
+    areas = shapely.get_dimensions(shapes) == 2
+    shapes[areas] = shapely.boundary(shapes[areas])
+    layer.geometry = shapes
+
+
 def clean(layer: Layer, *dimensions: int) -> None:
     """Leave a layer with sound shapes of these dimensions: points and lines single, polygons valid."""
     if (vertices := int(shapely.get_num_coordinates(layer.geometry).sum())) > limits.VERTICES:

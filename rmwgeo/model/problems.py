@@ -83,3 +83,8 @@ def describe(group: dict[str, Any]) -> str:
         shown = ", ".join(group["examples"]) + (f" and {more} more" if more else "")
         place.append(f"feature{'s' * (group['count'] > 1)} {shown}")
     return f"{', '.join(place)}: {group['message']}" if place else group["message"]
+
+
+def problem_lines(table: pd.DataFrame) -> list[str]:
+    """A line per kind of problem, starting with its severity."""
+    return [f"{group['severity']}: {describe(group)}" for group in grouped(table)]

@@ -9,7 +9,7 @@ from .._errors import suggestion
 from ..acoustics.editions import EDITIONS
 from ..acoustics.maths import OCTAVE_NAMES
 from ..acoustics.screening import CREST_ANGLE
-from .geometry import clean, repeats, stated_z_modes, with_z
+from .geometry import clean, outline_areas, repeats, stated_z_modes, with_z
 from .layer import Layer
 from .schema import NUMBERS
 from .settings import Settings
@@ -23,11 +23,9 @@ def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.nd
 
     Returns α per screen, side (left, right) and octave, NaN for a plain reflecting face.
     """
-    shapes = screens.geometry.copy()
-    areas = shapely.get_dimensions(shapes) == 2
+    areas = shapely.get_dimensions(screens.geometry) == 2
     screens.report(areas, "assumption", "screen-outline", "The screen is a polygon; its outline was used.")
-    shapes[areas] = shapely.boundary(shapes[areas])
-    screens.geometry = shapes
+    outline_areas(screens)
     clean(screens, 1)
     screens["id"] = screens.ids()
     _check_kind(screens, settings.edition)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.screening import STRIP
-from .geometry import clean, ranks, segments
+from .geometry import clean, outline_areas, ranks, segments
 from .layer import Layer
 
 _DENSE = 5000  # more points than this are thinned
@@ -170,10 +170,7 @@ def _skirt(inner: np.ndarray, corners: np.ndarray) -> np.ndarray:
 
 def check_terrain(layer: Layer, bounds: np.ndarray, tolerance: float) -> Terrain:
     """The surface through a layer's heights: its column z, else the Z of its geometry."""
-    shapes = layer.geometry.copy()
-    areas = shapely.get_dimensions(shapes) == 2
-    shapes[areas] = shapely.boundary(shapes[areas])
-    layer.geometry = shapes
+    outline_areas(layer)
     clean(layer, 0, 1)
     if not len(layer):
         return Terrain()

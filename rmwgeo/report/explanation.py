@@ -13,7 +13,7 @@ from ..acoustics.maths import OCTAVE_NAMES, energy
 from ..acoustics.screening import Section, ray_heights
 from ..acoustics.transfer import CONSTANT
 from ..mapping.explanation import TERMS, Account, ranking
-from ..model.problems import describe, grouped
+from ..model.problems import problem_lines
 from ..sectors.scene import field_of_view, sector_end
 from ..sectors.tracer import direction
 from .maps import BUILDING, ROAD, SCREEN, draw_areas, draw_lines, legend, map_axes
@@ -185,5 +185,5 @@ def explanation_page(account: Account) -> str:
         sections=[_details(account, n) for n in shown],
         first=table(paths.iloc[:_LISTED], columns),
         rest=table(paths.iloc[_LISTED:], columns, most=_ON_PAGE),
-        problems=[f"{group['severity']}: {describe(group)}" for group in grouped(checked.problems.frame())],
+        problems=problem_lines(checked.problems.frame()),
     )
