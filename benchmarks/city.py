@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from common import announce, timed, watched
 
-from rmwgeo._run import as_model, sound
-from rmwgeo.mapping.chain import Chain
-from rmwgeo.mapping.plan import Plan
-from rmwgeo.mapping.workers import open_workers
+from rmwgeo.running.plan import Plan
+from rmwgeo.running.tiled_run import Chain
+from rmwgeo.running.workers import open_workers
+from rmwgeo.workflows.run import as_model, sound
 
 BLOCK, CENTRE = 100.0, np.array([150_000.0, 450_000.0])
 TRAFFIC = {"q_lv_d": 120, "q_lv_e": 60, "q_lv_n": 15, "q_mv_d": 4, "q_zv_d": 2}

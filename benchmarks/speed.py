@@ -15,9 +15,9 @@ import pandas as pd
 from common import BASELINE, LORIENT, announce, timed
 
 import rmwgeo
-from rmwgeo._run import sound
-from rmwgeo.mapping.chain import Chain
-from rmwgeo.mapping.plan import Plan
+from rmwgeo.running.plan import Plan
+from rmwgeo.running.tiled_run import Chain
+from rmwgeo.workflows.run import sound
 
 ROUNDS = 5
 

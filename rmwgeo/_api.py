@@ -9,16 +9,16 @@ import geopandas as gpd
 import pandas as pd
 
 from ._errors import InputError
-from ._run import AnyModel, as_model, in_memory, inspect, into_folder, sound
-from .io.output import write_whole
-from .io.project import ReportItems, read_project
-from .io.results import read_run
-from .io.tables import csv_text
-from .mapping import exposure as _exposure
-from .mapping.results import Results
+from .analysis import exposure as _exposure
 from .model.model import Model
 from .model.schema import ROLES
 from .model.settings import validated
+from .reading.formats.tables import csv_text
+from .reading.project import ReportItems, read_project
+from .reading.stored_run import read_run
+from .running.results import Results
+from .workflows.run import AnyModel, as_model, in_memory, inspect, into_folder, sound
+from .writing.publishing import write_whole
 
 _Path = str | PathLike[str]
 
@@ -88,7 +88,7 @@ def explain(
     **settings: Any,
 ) -> Explanation:
     """The paths to the point at x, y and a height. With `out`, also write explain.html and explain.gpkg there."""
-    from ._explain import explain_point, write_explanation
+    from .workflows.explain import explain_point, write_explanation
 
     model = as_model(model, settings)
     account = explain_point(model, at, azimuth, snap)
@@ -131,7 +131,7 @@ def compare(
     a: _Path, b: _Path, out: _Path, *, limit: float | None = None, across_editions: bool = False
 ) -> dict[str, Any]:
     """Write the differences B less A between two output folders, and return their summary."""
-    from ._compare import compare_folders
+    from .workflows.compare import compare_folders
 
     validated(ReportItems, {"limit": limit}, "compare")
     return compare_folders(Path(a), Path(b), Path(out), limit, across_editions)

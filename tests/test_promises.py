@@ -14,7 +14,7 @@ from scenes import ROOT
 import rmwgeo
 import rmwgeo.methods
 from rmwgeo.cli.main import app
-from rmwgeo.io.checkpoints import Checkpoints
+from rmwgeo.running.checkpoints import Checkpoints
 
 STORED = ROOT / "tests" / "stored"
 

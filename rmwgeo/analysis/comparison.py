@@ -9,9 +9,9 @@ import pandas as pd
 
 from .._errors import InputError
 from ..acoustics.indicators import LEVELS, round_level
+from ..running.grid import Grid
+from ..running.results import Results
 from .exposure import COUNTS, exposure
-from .grid import Grid
-from .results import Results
 
 _PLACES = {
     "spacing": "their facade points lie at other places",

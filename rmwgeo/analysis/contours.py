@@ -16,7 +16,7 @@ import shapely
 from scipy import ndimage
 
 from ..model.geometry import polygonal
-from .grid import Grid, GridLevels
+from ..running.grid import Grid, GridLevels
 
 BAND = 5
 CONTOURED = ("lden", "laeq_n")

@@ -13,8 +13,8 @@ from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.transfer import Losses, transfer
 from ..model.model import Checked
 from ..sectors.build import Stage, build_stage
+from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records
-from ..sectors.surcharge import surcharges
 from ..sectors.terms import emitted, terms
 from ..sectors.tracer import Leg, Paths, Tracer
 

@@ -82,7 +82,7 @@ class Progress:
         say(message)
 
     def progress(self, fraction: float) -> None:
-        from ..mapping.chain import duration
+        from ..running.tiled_run import duration
 
         now, percent = time.monotonic(), min(int(100 * fraction + 1e-6), 100)
         self.start = self.start or now

@@ -12,7 +12,9 @@ import typer
 
 from .._errors import InputError, RunError
 from .._version import __version__
-from . import methods, models, results
+from . import method_commands as methods
+from . import model_commands as models
+from . import result_commands as results
 from .console import say, show
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .console import numbers, say, show, show_json, show_table
-from .models import Json, Receivers, Surfaces
+from .model_commands import Json, Receivers, Surfaces
 
 Flow = Annotated[float | None, Option(help="Vehicles per hour.")]
 Speed = Annotated[float | None, Option(help="km/h.")]
@@ -30,12 +30,12 @@ def _frame(frame: Any, as_json: bool, *columns: str) -> None:
 
 
 def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
-    from .._run import as_model, sound
-    from ..io import styles
-    from ..io.geopackage import publish_layers
-    from ..io.results import tags
-    from ..methods._srm1_model import screen_model
+    from ..methods.srm1.from_model import screen_model
     from ..model.problems import problem_lines
+    from ..reading.stored_run import tags
+    from ..workflows.run import as_model, sound
+    from ..writing import styles
+    from ..writing.geopackage import publish_layers
 
     settings = {
         "grid": None,
@@ -73,9 +73,9 @@ def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> 
 
 
 def _srm1_on_table(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
-    from ..io.output import guard_inputs, write_whole
-    from ..io.tables import csv_text
     from ..methods import srm1_table
+    from ..reading.formats.tables import csv_text
+    from ..writing.publishing import guard_inputs, write_whole
 
     if given:
         raise InputError(f"With a table, {', '.join(given)} come from its columns. Leave out these flags.")
@@ -132,7 +132,7 @@ def srm1(
     """The simple method SRM1: one situation, a table of them, or a model."""
     flags = dict(locals())
     from .. import methods
-    from ..io.tables import TABLES
+    from ..reading.formats.tables import TABLES
 
     given = _fields(methods.Situation, flags)
     if edition not in (None, "2002"):
@@ -217,7 +217,7 @@ def cwegdek(
     """Derive a surface correction from pass-by measurements."""
     from .. import methods
     from ..acoustics.maths import OCTAVE_NAMES
-    from ..io.output import guard_inputs
+    from ..writing.publishing import guard_inputs
 
     result = methods.cwegdek(table, edition=edition, name=name or table.stem, lifetime=lifetime, ageing=ageing)
     for note in result.notes:
@@ -245,11 +245,11 @@ def cwegdek(
 
 def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
     from .._api import load
-    from ..io.geopackage import publish_layers
-    from ..io.loading import read_layer
-    from ..io.project import PROJECT_FILE
-    from ..io.results import tags
     from ..methods import dhuis_districts
+    from ..reading.loading import read_layer
+    from ..reading.project import PROJECT_FILE
+    from ..reading.stored_run import tags
+    from ..writing.geopackage import publish_layers
 
     frames, notes = {}, []
     if path.suffix.lower() == ".toml" or (path / PROJECT_FILE).is_file():

@@ -53,8 +53,8 @@ def changes(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
-    from .._run import as_model, into_folder, sound
     from ..model.problems import problem_lines
+    from ..workflows.run import as_model, into_folder, sound
 
     model = as_model(path, changes(flags), flags.get("receivers"))
     checked, progress = sound(model), Progress()
@@ -147,8 +147,8 @@ def check(
 ) -> None:
     """List every problem in the input, without computing."""
     settings = changes(locals())
-    from .._run import as_model, inspect, write_problems
     from ..model.problems import grouped, problem_lines
+    from ..workflows.run import as_model, inspect, write_problems
 
     loaded = as_model(model, settings, receivers)
     checked = inspect(loaded)
@@ -177,9 +177,9 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace an existing project.toml.")] = False,
 ) -> None:
     """Write a project.toml for the files in a folder."""
-    from ..io.discovery import project_text, survey_folder
-    from ..io.output import write_whole
-    from ..io.project import PROJECT_FILE
+    from ..reading.discovery import project_text, survey_folder
+    from ..reading.project import PROJECT_FILE
+    from ..writing.publishing import write_whole
 
     path = folder / PROJECT_FILE
     if path.exists() and not force:
@@ -228,9 +228,9 @@ def explain(
 ) -> None:
     """Show why one point has its level: every path and every term."""
     settings = changes(locals())
-    from .._explain import explain_point, write_explanation
-    from .._run import as_model
     from ..model.problems import problem_lines
+    from ..workflows.explain import explain_point, write_explanation
+    from ..workflows.run import as_model
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
     loaded = as_model(model, settings)
@@ -268,7 +268,7 @@ def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
     """List the road surfaces, with their sources."""
     from dataclasses import asdict
 
-    from ..io.extras import known_surfaces
+    from ..reading.extras import known_surfaces
 
     known = known_surfaces(surfaces)
     if as_json:

@@ -1,11 +1,11 @@
 """The companion methods: SRM1, measurement, Cwegdek and Dhuis. The names below are public and stable."""
 
-from ._cwegdek import CwegdekResult, VehicleCorrection, cwegdek
-from ._dhuis import characteristic_length, dhuis, source_height_factor, weighted_dwellings
-from ._districts import DhuisResult, dhuis_districts
-from ._measurement import MeasurementResult, Site, measurement
-from ._srm1 import Situation, Srm1Result, contour_distance, srm1, srm1_table
-from ._srm1_model import srm1_model
+from .cwegdek.derivation import CwegdekResult, VehicleCorrection, cwegdek
+from .dhuis.districts import DhuisResult, dhuis_districts
+from .dhuis.formulas import characteristic_length, dhuis, source_height_factor, weighted_dwellings
+from .measurement.formulas import MeasurementResult, Site, measurement
+from .srm1.formulas import Situation, Srm1Result, contour_distance, srm1, srm1_table
+from .srm1.from_model import srm1_model
 
 __all__ = [
     "CwegdekResult",

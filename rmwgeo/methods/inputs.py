@@ -10,10 +10,10 @@ from pydantic import Field, ValidationError, model_validator
 
 from .._errors import InputError, suggestion
 from ..acoustics.editions import VEHICLES
-from ..io.tables import table_layer
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems, describe, grouped
 from ..model.settings import Strict, complaints
+from ..reading.formats.tables import table_layer
 
 AnyTable: TypeAlias = pd.DataFrame | str | PathLike[str]
 Flow = Annotated[float, Field(ge=0, le=50_000)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, suggestion
-from ..model.layer import FEATURE, FILE, Layer
+from .layer import FEATURE, FILE, Layer
 
 _LONGEST = 1000
 _TOKEN = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|[<>=!]=|<>|=|[^\W\d]\w*""")

@@ -18,7 +18,7 @@ from . import study
 from .buildings import check_buildings
 from .crs import harmonise
 from .geometry import clean
-from .ground import check_ground
+from .ground_areas import check_ground
 from .junctions import check_junctions, check_obstacles
 from .layer import Layer
 from .problems import Problems

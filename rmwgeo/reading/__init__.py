@@ -1,1 +1,1 @@
-"""Reading and writing. Private."""
+"""Files become plain frames: formats, national data sets, the project file and discovery. Private."""

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, suggestion
+from ..model.expressions import calculate, names_in, select
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.schema import COLUMNS, NUMBERS
 from ..model.values import as_text, texts
-from .expressions import calculate, names_in, select
 from .names import recognise
 from .project import Join, Source, Table
 

@@ -15,10 +15,10 @@ from ..acoustics.surface_table import SURFACES
 from ..acoustics.surfaces import find_surface
 from ..model.schema import COLUMNS, ROLES
 from ..model.values import texts
+from .formats.tables import TABLES, read_table
+from .formats.vectors import layer_names, read_vector
 from .loading import RASTERS, data_files
 from .names import BGT_GROUND, aliases, plain, recognise, roles_by_name
-from .tables import TABLES, read_table
-from .vectors import layer_names, read_vector
 
 _DIMENSIONS = {"roads": (1,), "buildings": (2,), "screens": (1,), "ground": (2,), "terrain": (0, 1)}
 _TELLING = {

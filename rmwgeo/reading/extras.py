@@ -13,8 +13,8 @@ from ..model.layer import FILE, Layer
 from ..model.model import Extras
 from ..model.problems import Problems
 from ..model.settings import Settings
-from .tables import table_layer
-from .vectors import read_vector
+from .formats.tables import table_layer
+from .formats.vectors import read_vector
 
 SURFACE_FORMAT = 1
 

@@ -13,17 +13,17 @@ import shapely
 
 from .._errors import InputError
 from ..model.crs import harmonise, parse_crs
+from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.model import Model, Origin
 from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, ROLES
 from ..model.settings import changed
-from .expressions import calculate, names_in
-from .mapping import filter_rows, join_table, lowered, map_columns
+from .columns import filter_rows, join_table, lowered, map_columns
+from .formats.tables import TABLES, read_table
+from .formats.vectors import VECTORS, companions, layer_names, read_vector
 from .names import recognise, roles_by_name
 from .project import PROJECT_FILE, Project, Source, Table, locate, read_project
-from .tables import TABLES, read_table
-from .vectors import VECTORS, companions, layer_names, read_vector
 
 RASTERS = (".tif", ".tiff")
 _OUR_OUTPUT = (
@@ -160,7 +160,7 @@ class _Reader:
         map_columns(layer, source)
 
     def raster(self, source: Source, around: gpd.GeoSeries) -> Layer:
-        from .rasters import read_terrain  # rasterio is slow to import
+        from ..writing.geotiff import read_terrain  # rasterio is slow to import
 
         path = locate(self.folder, source.file)
         crs, fallback = (text and parse_crs(text).to_wkt() for text in (source.crs, self.project.crs))

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from .._errors import InputError, suggestion
 from ..model.schema import COLUMNS, ROLES
 from ..model.settings import Settings, Strict, validated
-from .text import read_text
+from .formats.text import read_text
 
 FORMAT = 1
 PROJECT_FILE = "project.toml"

@@ -15,14 +15,14 @@ import pyogrio.errors
 
 from .._errors import InputError
 from .._version import __version__
-from ..mapping.grid import RASTERS, Grid
-from ..mapping.results import FORMAT, Results, gather
 from ..model.layer import FEATURE, FILE
 from ..model.model import Checked, Model
 from ..model.schema import ROLES
+from ..running.grid import RASTERS, Grid
+from ..running.results import FORMAT, Results, gather
+from .formats.text import existing
+from .formats.vectors import require_plain_path
 from .loading import file_hashes
-from .text import existing
-from .vectors import require_plain_path
 
 RESULTS, RECORD = "results.gpkg", "run.json"
 
@@ -117,7 +117,7 @@ def read_run(out: Path, skip: Collection[str] = ()) -> Results:
         raise InputError(f"{path}: the file is damaged or incomplete. Run the model again.") from None
     grid, levels = None, {}
     if info["settings"]["grid"] and "grid" not in skip:
-        from .rasters import read_raster  # rasterio is slow to import
+        from ..writing.geotiff import read_raster  # rasterio is slow to import
 
         for name in RASTERS:
             grid, levels[name] = read_raster(out / f"{name}.tif")

@@ -8,9 +8,9 @@ import pandas as pd
 from ..acoustics.editions import EDITIONS
 from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
-from ..mapping.exposure import exposure
-from ..mapping.results import Results
+from ..analysis.exposure import exposure
 from ..model.problems import describe, grouped
+from ..running.results import Results
 from .maps import input_map, level_map
 from .pages import ROWS, number, picture, render, table
 from .phrases import heading, phrases

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from ..acoustics.maths import OCTAVE_NAMES, energy
 from ..acoustics.screening import Section, ray_heights
 from ..acoustics.transfer import CONSTANT
-from ..mapping.explanation import TERMS, Account, ranking
+from ..analysis.explanation import TERMS, Account, ranking
 from ..model.problems import problem_lines
 from ..sectors.scene import field_of_view, sector_end
 from ..sectors.tracer import direction

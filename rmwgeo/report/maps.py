@@ -13,10 +13,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ..io.styles import CHANGES, LEVELS, Scale
-from ..mapping.grid import Grid
-from ..mapping.results import Results
 from ..model.geometry import outlines, segments
+from ..running.grid import Grid
+from ..running.results import Results
+from ..writing.styles import CHANGES, LEVELS, Scale
 
 ROAD, SCREEN, BUILDING, SOFT = "#222222", "#0072b2", "#8d8d8d", "#cfe5c3"
 _LABELLED = 40

@@ -1,1 +1,1 @@
-"""Where to compute, how the work is divided, and what is made of the levels. Private."""
+"""Where and how to compute: facade points, the grid, tiles, workers and checkpoints. Private."""

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..mapping.jobs import FORMAT, Outcome
-from .output import WORK, write_whole
+from ..writing.publishing import WORK, write_whole
+from .jobs import FORMAT, Outcome
 
 
 class Checkpoints:

@@ -13,7 +13,7 @@ from ..sectors.build import build_stage
 from .grid import GridLevels
 from .jobs import Cutter, Job, Outcome, open_engine, solve_batch
 from .plan import CELL, Plan, Tile
-from .tables import Emit, Tables
+from .result_layers import Emit, Tables
 from .workers import Pending, Workers, open_workers
 
 _LONG_RUN = {"numba": 20_000, "shapely": 100}  # half planes
@@ -126,7 +126,7 @@ class Chain:
                 tables.add(piece.points, outcome, piece.roads)
         self._tell(self.weight)
         if cells:
-            from .contours import contours  # its libraries are slow to import
+            from ..analysis.contours import contours  # its libraries are slow to import
 
             for bands in contours(
                 cells,

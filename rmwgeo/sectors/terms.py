@@ -10,8 +10,8 @@ from ..acoustics.screening import Edge, Section, detour, ground_effectiveness, s
 from ..acoustics.special_screens import is_side_screen, median_correction, t_top_correction
 from ..acoustics.spreading import horizontal_spreading, source_point, spreading
 from ..acoustics.transfer import Losses, losses, transfer
+from .point_surcharges import surcharges
 from .scene import GRAZING, MEDIAN, NONE, T_TOP, Levels, Receivers, Records, Rules, Scene, group_count
-from .surcharge import surcharges
 from .tracer import Leg, Paths, Tracer
 
 _BANDS = np.arange(8)[:, None]

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
-from .io import styles
-from .io.geopackage import write_layers
-from .io.output import publishing
-from .io.rasters import read_raster, write_raster
-from .io.results import read_record, read_run, tags
-from .io.tables import csv_text
-from .mapping.comparison import check_comparable, differences, exposure_change, raster_difference
-from .mapping.exposure import chosen_limit
-from .mapping.grid import RASTERS
-from .report.maps import change_map
+from .._errors import InputError
+from ..analysis.comparison import check_comparable, differences, exposure_change, raster_difference
+from ..analysis.exposure import chosen_limit
+from ..reading.formats.tables import csv_text
+from ..reading.stored_run import read_record, read_run, tags
+from ..report.maps import change_map
+from ..running.grid import RASTERS
+from ..writing import styles
+from ..writing.geopackage import write_layers
+from ..writing.geotiff import read_raster, write_raster
+from ..writing.publishing import publishing
 
 _OF_A_COMPARISON = (
     "compare.gpkg",

@@ -7,18 +7,18 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ._errors import InputError
-from ._run import as_model, sound
-from .io import styles
-from .io.geopackage import write_layers
-from .io.output import guard_inputs, publishing
-from .io.results import tags
-from .mapping.explanation import Account, account_for
-from .model.crs import parse_crs
-from .model.layer import FILE, Layer
-from .model.model import Model
-from .model.receivers import check_receivers
-from .model.study import check_overlap
+from .._errors import InputError
+from ..analysis.explanation import Account, account_for
+from ..model.crs import parse_crs
+from ..model.layer import FILE, Layer
+from ..model.model import Model
+from ..model.receivers import check_receivers
+from ..model.study import check_overlap
+from ..reading.stored_run import tags
+from ..writing import styles
+from ..writing.geopackage import write_layers
+from ..writing.publishing import guard_inputs, publishing
+from .run import as_model, sound
 
 
 def explain_point(
@@ -57,7 +57,7 @@ def explain_point(
 
 
 def write_explanation(account: Account, model: Model, out: Path) -> None:
-    from .report.explanation import explanation_page  # matplotlib is slow to import
+    from ..report.explanation_page import explanation_page  # matplotlib is slow to import
 
     guard_inputs([out / "explain.gpkg"], model._origin.paths)
     with publishing(out) as staging:

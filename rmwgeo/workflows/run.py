@@ -15,22 +15,22 @@ from typing import Any
 
 import pandas as pd
 
-from ._errors import InputError
-from .io import styles
-from .io.checkpoints import Checkpoints
-from .io.extras import read_extras
-from .io.geopackage import GeoPackage, publish_layers
-from .io.loading import load_model
-from .io.output import WORK, guard_inputs, publishing
-from .io.results import RECORD, RESULTS, cell_points, read_run, record, setting_files, tags
-from .io.tables import csv_text
-from .mapping.chain import Chain, Watcher
-from .mapping.exposure import chosen_limit, exposure
-from .mapping.grid import RASTERS, GridLevels, lay_grid
-from .mapping.plan import Plan
-from .mapping.results import Results, empty_layer, gather
-from .model.model import Checked, Extras, Model, check_model
-from .model.settings import changed
+from .._errors import InputError
+from ..analysis.exposure import chosen_limit, exposure
+from ..model.model import Checked, Extras, Model, check_model
+from ..model.settings import changed
+from ..reading.extras import read_extras
+from ..reading.formats.tables import csv_text
+from ..reading.loading import load_model
+from ..reading.stored_run import RECORD, RESULTS, cell_points, read_run, record, setting_files, tags
+from ..running.checkpoints import Checkpoints
+from ..running.grid import RASTERS, GridLevels, lay_grid
+from ..running.plan import Plan
+from ..running.results import Results, empty_layer, gather
+from ..running.tiled_run import Chain, Watcher
+from ..writing import styles
+from ..writing.geopackage import GeoPackage, publish_layers
+from ..writing.publishing import WORK, guard_inputs, publishing
 
 AnyModel = Model | str | PathLike[str]
 _OF_A_RUN = (
@@ -87,7 +87,7 @@ def in_memory(model: Model) -> Results:
 
 
 def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
-    from .io.rasters import write_raster  # rasterio is slow to import
+    from ..writing.geotiff import write_raster  # rasterio is slow to import
 
     about = tags(checked.settings.edition) | {"height": checked.settings.grid_height, "unit": "dB(A)"}
     for name in RASTERS:
@@ -96,7 +96,7 @@ def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
 
 
 def _write_overview(staging: Path, checked: Checked, cells: GridLevels | None) -> None:
-    from .report.maps import level_map
+    from ..report.maps import level_map
 
     large = cells is None or cells.grid.rows * cells.grid.columns > _CONTOURS_ON_MAP
     results = read_run(staging, skip=("grid", "facades", "contributions", "problems", *["contours"] * large))

@@ -12,8 +12,8 @@ import pandas as pd
 import pyogrio
 import pyogrio.errors
 
-from .output import guard_inputs, publishing
-from .vectors import require_plain_path
+from ..reading.formats.vectors import require_plain_path
+from .publishing import guard_inputs, publishing
 
 _PORTION = 20_000
 _SHAPES = {

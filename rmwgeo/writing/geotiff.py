@@ -15,9 +15,9 @@ from rasterio.warp import transform_bounds
 from rasterio.windows import Window
 
 from .._errors import InputError
-from ..mapping.grid import Grid
 from ..model import limits
-from .text import existing
+from ..reading.formats.text import existing
+from ..running.grid import Grid
 
 NODATA = -9999.0
 _BLOCK = 512

@@ -19,8 +19,8 @@ from pytest import approx
 from scenes import ROOT, X, Y, cli, compute, road, save, village
 
 import rmwgeo
-from rmwgeo.io.styles import LEVELS
 from rmwgeo.qgis.install import profile_folders
+from rmwgeo.writing.styles import LEVELS
 
 PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 needs_qgis = pytest.mark.skipif(not PROCESS or sys.platform != "linux", reason="QGIS for Linux is not installed")

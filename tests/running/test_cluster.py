@@ -90,7 +90,7 @@ def test_no_scheduler_is_a_clear_error(tmp_path):
 
 
 def test_a_worker_of_another_version_is_refused():
-    from rmwgeo.mapping.jobs import solve
+    from rmwgeo.running.jobs import solve
 
     with pytest.raises(rmwgeo.RunError, match="another version"):
         solve(None, "other")

@@ -10,10 +10,10 @@ from scenes import TRAFFIC, along, compute, day, layer, lifted, points, road, vi
 from shapely import LineString, Point, affinity, box
 from shapely.ops import substring
 
-from rmwgeo._run import sound
 from rmwgeo.model.model import Model
 from rmwgeo.sectors.build import build_stage
 from rmwgeo.sectors.compiled.engine import CompiledEngine
+from rmwgeo.workflows.run import sound
 
 seeds = st.integers(0, 2**32 - 1)
 

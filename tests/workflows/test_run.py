@@ -21,8 +21,8 @@ from scenes import COMMAND, X, Y, along, cli, compute, layer, points, road, save
 from shapely import box
 
 import rmwgeo
-from rmwgeo.io import checkpoints, styles
-from rmwgeo.mapping import workers
+from rmwgeo.running import checkpoints, workers
+from rmwgeo.writing import styles
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from ..acoustics.maths import level_sum
-from ..acoustics.surfaces import overall_sigma, speed_term
-from ._input import AnyTable, remarks
-from ._passbys import SPEEDS, Survey, read_surveys
+from ..._errors import InputError
+from ...acoustics.maths import level_sum
+from ...acoustics.surfaces import overall_sigma, speed_term
+from ..inputs import AnyTable, remarks
+from .passbys import SPEEDS, Survey, read_surveys
 
 SITES, SPREAD = 5, 2.0
 _NEW, _AGED = 1, 4  # years
@@ -84,7 +84,7 @@ class CwegdekResult:
 
     def write(self, out: str | PathLike[str]) -> None:
         """Write cwegdek.html, cwegdek.png and, for the classes that are valid, surface.csv."""
-        from ._cwegdek_output import write_cwegdek  # matplotlib is slow to import
+        from .documents import write_cwegdek  # matplotlib is slow to import
 
         write_cwegdek(self, Path(out))
 

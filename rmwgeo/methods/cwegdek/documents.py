@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..acoustics.maths import OCTAVE_NAMES, OCTAVES
-from ..acoustics.surfaces import speed_term
-from ..io.extras import SURFACE_FORMAT
-from ..io.output import publishing
-from ..io.tables import csv_text
-from ..report.maps import literal
-from ..report.pages import number, picture, render, table
-from ._cwegdek import REFERENCES, SITES, CwegdekResult, VehicleCorrection
-from ._passbys import SPEEDS
+from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
+from ...acoustics.surfaces import speed_term
+from ...reading.extras import SURFACE_FORMAT
+from ...reading.formats.tables import csv_text
+from ...report.maps import literal
+from ...report.pages import number, picture, render, table
+from ...writing.publishing import publishing
+from .derivation import REFERENCES, SITES, CwegdekResult, VehicleCorrection
+from .passbys import SPEEDS
 
 
 def _plot(result: CwegdekResult) -> Figure:

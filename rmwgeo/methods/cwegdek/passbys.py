@@ -7,12 +7,12 @@ from math import log, sqrt
 import numpy as np
 import pandas as pd
 
-from ..acoustics.editions import EDITIONS, MAIN_VEHICLES
-from ..acoustics.maths import OCTAVE_NAMES, OCTAVES, level_sum
-from ..acoustics.surfaces import speed_term
-from ..io.extras import octave_columns
-from ..model.layer import Layer
-from ._input import AnyTable, open_table
+from ...acoustics.editions import EDITIONS, MAIN_VEHICLES
+from ...acoustics.maths import OCTAVE_NAMES, OCTAVES, level_sum
+from ...acoustics.surfaces import speed_term
+from ...model.layer import Layer
+from ...reading.extras import octave_columns
+from ..inputs import AnyTable, open_table
 
 SPEEDS = np.arange(30.0, 131, 10)
 _COLUMNS = (

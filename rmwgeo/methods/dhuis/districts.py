@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._errors import InputError
-from ..model.buildings import check_buildings
-from ..model.crs import harmonise
-from ..model.geometry import clean, outline_areas, straight
-from ..model.layer import Layer
-from ..model.model import as_layer
-from ..model.problems import Problems
-from ..model.study import check_overlap
-from ..model.terrain import Terrain
-from ._dhuis import CLASSES, dhuis, dwellings_per_class, source_height_factor, weighted_dwellings
-from ._input import remarks
-from ._linegrid import blocks, measure
+from ..._errors import InputError
+from ...model.buildings import check_buildings
+from ...model.crs import harmonise
+from ...model.geometry import clean, outline_areas, straight
+from ...model.layer import Layer
+from ...model.model import as_layer
+from ...model.problems import Problems
+from ...model.study import check_overlap
+from ...model.terrain import Terrain
+from ..inputs import remarks
+from .formulas import CLASSES, dhuis, dwellings_per_class, source_height_factor, weighted_dwellings
+from .line_grid import blocks, measure
 
 _SHED, _STOREY, _OPEN_SPACE = 3.0, 3.0, 100.0
 _Source = tuple[float, float, float]

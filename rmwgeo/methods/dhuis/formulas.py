@@ -8,7 +8,7 @@ from math import isfinite, log10
 
 import numpy as np
 
-from .._errors import InputError
+from ..._errors import InputError
 
 CLASSES = ((55, 60, 1), (60, 65, 3), (65, np.inf, 9))
 """Above one level and up to another, a dwelling counts so many times (§ 4.8)."""

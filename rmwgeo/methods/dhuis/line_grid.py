@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..model.geometry import outlines, segments, straight
+from ...model.geometry import outlines, segments, straight
 
 _ALLEY = 3.0
 _TURNS = (45, 30, 70)  # degrees from the streets

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..acoustics.editions import HEAVY, MAIN_VEHICLES, VEHICLES
-from ..acoustics.maths import decibels, energy, level_sum
-from ..acoustics.meteo import meteo_correction
-from ..acoustics.spreading import SOURCE_HEIGHT
-from ..model.layer import Layer
-from ._input import AnyTable, Traffic, open_table, remarks
-from ._srm1 import EDITION, emission_numbers, speed_notes
+from ...acoustics.editions import HEAVY, MAIN_VEHICLES, VEHICLES
+from ...acoustics.maths import decibels, energy, level_sum
+from ...acoustics.meteo import meteo_correction
+from ...acoustics.spreading import SOURCE_HEIGHT
+from ...model.layer import Layer
+from ..inputs import AnyTable, Traffic, open_table, remarks
+from ..srm1.formulas import EDITION, emission_numbers, speed_notes
 
 _OPTIONAL = {
     "background": (0, 140, "background noise"),

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from .._errors import InputError, suggestion
-from ..acoustics.editions import EDITIONS, HEAVY, MAIN_VEHICLES
-from ..acoustics.maths import level_sum
-from ..acoustics.spreading import SOURCE_HEIGHT
-from ..acoustics.surcharges import JUNCTION_REACH, MODEL_SPEED
-from ..acoustics.surface_table import REFERENCE
-from ..acoustics.surfaces import Surface, find_surface, overall_correction
-from ..io.extras import known_surfaces
-from ..model.layer import FEATURE
-from ._input import AnyTable, Traffic, open_table, remarks
+from ..._errors import InputError, suggestion
+from ...acoustics.editions import EDITIONS, HEAVY, MAIN_VEHICLES
+from ...acoustics.maths import level_sum
+from ...acoustics.spreading import SOURCE_HEIGHT
+from ...acoustics.surcharges import JUNCTION_REACH, MODEL_SPEED
+from ...acoustics.surface_table import REFERENCE
+from ...acoustics.surfaces import Surface, find_surface, overall_correction
+from ...model.layer import FEATURE
+from ...reading.extras import known_surfaces
+from ..inputs import AnyTable, Traffic, open_table, remarks
 
 EDITION = "2002"
 # E = a + b lg(v / v0) + 10 lg(Q / v): eqs. 1.4 to 1.6, and 7.1 to 7.4 with v0 = 1 km/h.

@@ -6,19 +6,19 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from .._errors import InputError
-from .._run import AnyModel, as_model, sound
-from ..acoustics.editions import VEHICLES
-from ..acoustics.indicators import LEVELS, indicators
-from ..acoustics.maths import energy
-from ..acoustics.spreading import SOURCE_HEIGHT
-from ..model.geometry import rightward, segments, straight
-from ..model.model import Checked
-from ..model.receivers import STANDOFF
-from ..sectors.build import build_stage
-from ..sectors.scene import NONE, ends
-from ..sectors.tracer import direction
-from ._srm1 import EDITION, Situation, evaluate, wall_counts
+from ..._errors import InputError
+from ...acoustics.editions import VEHICLES
+from ...acoustics.indicators import LEVELS, indicators
+from ...acoustics.maths import energy
+from ...acoustics.spreading import SOURCE_HEIGHT
+from ...model.geometry import rightward, segments, straight
+from ...model.model import Checked
+from ...model.receivers import STANDOFF
+from ...sectors.build import build_stage
+from ...sectors.scene import NONE, ends
+from ...sectors.tracer import direction
+from ...workflows.run import AnyModel, as_model, sound
+from .formulas import EDITION, Situation, evaluate, wall_counts
 
 _STEP = 1.0  # degrees between the rays that test the view
 _VIEW = np.radians(np.arange(-63, 63.5, _STEP))  # up to the boundary lines at twice the distance

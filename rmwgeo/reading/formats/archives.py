@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import InputError
-from ..model import limits
+from ..._errors import InputError
+from ...model import limits
 
 _MEMBERS = 10_000
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, suggestion
-from ..model.layer import FEATURE, Layer
-from ..model.problems import Problems
-from ..model.values import as_text
+from ..._errors import InputError, suggestion
+from ...model.layer import FEATURE, Layer
+from ...model.problems import Problems
+from ...model.values import as_text
 from .archives import open_zip
 from .text import existing, read_text
 

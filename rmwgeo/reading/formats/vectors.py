@@ -16,7 +16,7 @@ import pyogrio.errors
 import pyogrio.util
 import pyproj
 
-from .._errors import InputError
+from ..._errors import InputError
 from .archives import open_zip
 from .text import LEGACY, LEGACY_NOTE, existing, known_encoding, read_text
 

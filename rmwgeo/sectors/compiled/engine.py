@@ -9,15 +9,15 @@ import numpy as np
 
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
+from ..point_surcharges import surcharges
 from ..scene import POINT, Levels, Receivers, Records, Rules, Scene, field_of_view, group_count, sector_end
-from ..surcharge import surcharges
 from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
 from .index import Grid, enter_segments
+from .indexed_scene import build_world
 from .memory import Scratch, World, allocate
 from .pack import signed
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector
-from .world import build_world
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""Levels become answers: contours, exposure, comparison, explanation, assessment and design. Private."""

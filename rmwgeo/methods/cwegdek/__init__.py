@@ -1,0 +1,1 @@
+"""Deriving a surface correction (Cwegdek) from pass-bys. Private."""

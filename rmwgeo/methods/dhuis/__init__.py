@@ -1,0 +1,1 @@
+"""Attenuation by housing areas (Dhuis). Private."""

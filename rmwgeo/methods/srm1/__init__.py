@@ -1,0 +1,1 @@
+"""Standaardrekenmethode I, for one situation or a whole model. Private."""

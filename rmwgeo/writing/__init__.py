@@ -1,0 +1,1 @@
+"""Results become files: GeoPackages, rasters, styles, spreadsheets and the QGIS project. Private."""
