@@ -13,7 +13,7 @@ from common import announce, timed, watched
 from rmwgeo.running.plan import Plan
 from rmwgeo.running.tiled_run import Chain
 from rmwgeo.running.workers import open_workers
-from rmwgeo.workflows.run import as_model, sound
+from rmwgeo.workflows.check import as_model, sound
 
 BLOCK, CENTRE = 100.0, np.array([150_000.0, 450_000.0])
 TRAFFIC = {"q_lv_d": 120, "q_lv_e": 60, "q_lv_n": 15, "q_mv_d": 4, "q_zv_d": 2}

@@ -17,7 +17,7 @@ from common import BASELINE, LORIENT, announce, timed
 import rmwgeo
 from rmwgeo.running.plan import Plan
 from rmwgeo.running.tiled_run import Chain
-from rmwgeo.workflows.run import sound
+from rmwgeo.workflows.check import sound
 
 ROUNDS = 5
 

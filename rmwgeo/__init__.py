@@ -23,9 +23,9 @@ if TYPE_CHECKING:
         load,
         read_results,
         run,
-        write_report,
     )
     from .model.settings import Settings
+    from .workflows.report import write_report
 
 __all__ = [
     "Explanation",
@@ -48,11 +48,14 @@ __all__ = [
 ]
 
 
+_HOMES = {"Settings": ".model.settings", "write_report": ".workflows.report"}
+
+
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `rmwgeo --help` need not wait for the GIS libraries.
     if name not in __all__:
         raise AttributeError(f"module 'rmwgeo' has no attribute '{name}'")
-    return getattr(import_module(".model.settings" if name == "Settings" else "._api", __name__), name)
+    return getattr(import_module(_HOMES.get(name, "._api"), __name__), name)
 
 
 def __dir__() -> list[str]:

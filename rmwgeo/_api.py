@@ -1,26 +1,22 @@
 """The public functions. docs/python.md describes them."""
 
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
-from ._errors import InputError
+from ._files import AnyPath
 from .analysis import exposure as _exposure
 from .model.model import Model
 from .model.schema import ROLES
 from .model.settings import validated
-from .reading.formats.tables import csv_text
-from .reading.project import ReportItems, read_project
+from .reading.project import ReportItems
 from .reading.stored_run import read_run
 from .running.results import Results
-from .workflows.run import AnyModel, as_model, in_memory, inspect, into_folder, sound
-from .writing.publishing import write_whole
-
-_Path = str | PathLike[str]
+from .workflows.check import AnyModel, as_model, inspect, sound
+from .workflows.run import in_memory, into_folder
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +35,7 @@ def demo_folder() -> Path:
     return package / "_demo" if (package / "_demo").is_dir() else package.parent / "data" / "demo"
 
 
-def load(path: _Path, **settings: Any) -> Model:
+def load(path: AnyPath, **settings: Any) -> Model:
     """Read a folder, a GeoPackage or a project file."""
     model = as_model(path, settings)
     model._origin.problems.raise_errors()
@@ -60,14 +56,14 @@ def compute(model: AnyModel | gpd.GeoDataFrame | None = None, /, **layers_and_se
     return in_memory(replace(as_model(start, settings), **layers))
 
 
-def run(model: AnyModel, out: _Path, **settings: Any) -> Path:
+def run(model: AnyModel, out: AnyPath, **settings: Any) -> Path:
     """Compute into a folder, as `rmwgeo run` does, and return that folder."""
     model = as_model(model, settings)
     into_folder(model, sound(model), Path(out))
     return Path(out)
 
 
-def read_results(out: _Path) -> Results:
+def read_results(out: AnyPath) -> Results:
     """The results in an output folder."""
     return read_run(Path(out))
 
@@ -84,7 +80,7 @@ def explain(
     *,
     azimuth: float | None = None,
     snap: float = 0,
-    out: _Path | None = None,
+    out: AnyPath | None = None,
     **settings: Any,
 ) -> Explanation:
     """The paths to the point at x, y and a height. With `out`, also write explain.html and explain.gpkg there."""
@@ -97,38 +93,8 @@ def explain(
     return Explanation(account.point, account.paths, account.roads, account.spectrum)
 
 
-def write_report(
-    out: _Path,
-    *,
-    language: str = "nl",
-    limit: float | None = None,
-    project: _Path | None = None,
-    file: _Path | None = None,
-) -> Path:
-    """Write the acoustic report of a finished run, with exposure.csv beside it, and return its path.
-
-    `language` is "nl", "en" or "both". With `project`, its [report] table replaces the one stored with the run.
-    """
-    from .report.acoustic import acoustic_report
-    from .report.phrases import LANGUAGES
-
-    if language not in (*LANGUAGES, "both"):
-        raise InputError(f"The report has no language '{language}'. Choose nl, en or both.")
-    validated(ReportItems, {"limit": limit}, "report")
-    path = Path(file) if file else Path(out) / "report.html"
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: the report is an HTML file. Give it a name that ends in .html.")
-    results = read_run(Path(out), skip=("grid",))
-    items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
-    limit = _exposure.chosen_limit({**results.info, "report": items}, limit)
-    write_whole(path, acoustic_report(results, items, limit, LANGUAGES if language == "both" else [language]).encode())
-    if len(results.facades):
-        write_whole(path.with_name("exposure.csv"), csv_text(exposure(results, limit=limit)).encode("utf-8-sig"))
-    return path
-
-
 def compare(
-    a: _Path, b: _Path, out: _Path, *, limit: float | None = None, across_editions: bool = False
+    a: AnyPath, b: AnyPath, out: AnyPath, *, limit: float | None = None, across_editions: bool = False
 ) -> dict[str, Any]:
     """Write the differences B less A between two output folders, and return their summary."""
     from .workflows.compare import compare_folders

@@ -11,7 +11,7 @@ from .._errors import InputError
 from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.transfer import Losses, transfer
-from ..model.model import Checked
+from ..model.checking import Checked
 from ..sectors.build import Stage, build_stage
 from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records

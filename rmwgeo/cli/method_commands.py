@@ -32,10 +32,10 @@ def _frame(frame: Any, as_json: bool, *columns: str) -> None:
 def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
     from ..methods.srm1.from_model import screen_model
     from ..model.problems import problem_lines
-    from ..reading.stored_run import tags
-    from ..workflows.run import as_model, sound
+    from ..workflows.check import as_model, sound
     from ..writing import styles
     from ..writing.geopackage import publish_layers
+    from ..writing.record import tags
 
     settings = {
         "grid": None,
@@ -73,9 +73,10 @@ def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> 
 
 
 def _srm1_on_table(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
+    from .._files import write_whole
     from ..methods import srm1_table
-    from ..reading.formats.tables import csv_text
-    from ..writing.publishing import guard_inputs, write_whole
+    from ..writing.publishing import guard_inputs
+    from ..writing.spreadsheets import csv_text
 
     if given:
         raise InputError(f"With a table, {', '.join(given)} come from its columns. Leave out these flags.")
@@ -248,8 +249,8 @@ def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
     from ..methods import dhuis_districts
     from ..reading.loading import read_layer
     from ..reading.project import PROJECT_FILE
-    from ..reading.stored_run import tags
     from ..writing.geopackage import publish_layers
+    from ..writing.record import tags
 
     frames, notes = {}, []
     if path.suffix.lower() == ".toml" or (path / PROJECT_FILE).is_file():

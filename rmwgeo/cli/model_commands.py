@@ -54,7 +54,8 @@ def changes(flags: dict[str, Any]) -> dict[str, Any]:
 
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     from ..model.problems import problem_lines
-    from ..workflows.run import as_model, into_folder, sound
+    from ..workflows.check import as_model, sound
+    from ..workflows.run import into_folder
 
     model = as_model(path, changes(flags), flags.get("receivers"))
     checked, progress = sound(model), Progress()
@@ -148,7 +149,7 @@ def check(
     """List every problem in the input, without computing."""
     settings = changes(locals())
     from ..model.problems import grouped, problem_lines
-    from ..workflows.run import as_model, inspect, write_problems
+    from ..workflows.check import as_model, inspect, write_problems
 
     loaded = as_model(model, settings, receivers)
     checked = inspect(loaded)
@@ -177,9 +178,9 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace an existing project.toml.")] = False,
 ) -> None:
     """Write a project.toml for the files in a folder."""
+    from .._files import write_whole
     from ..reading.discovery import project_text, survey_folder
     from ..reading.project import PROJECT_FILE
-    from ..writing.publishing import write_whole
 
     path = folder / PROJECT_FILE
     if path.exists() and not force:
@@ -229,8 +230,8 @@ def explain(
     """Show why one point has its level: every path and every term."""
     settings = changes(locals())
     from ..model.problems import problem_lines
+    from ..workflows.check import as_model
     from ..workflows.explain import explain_point, write_explanation
-    from ..workflows.run import as_model
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
     loaded = as_model(model, settings)

@@ -26,7 +26,7 @@ def report(
     file: Annotated[Path | None, Option("--file", "-o", help="Where to write it. Default: OUT/report.html.")] = None,
 ) -> None:
     """Write the acoustic report and the exposure table."""
-    from .._api import write_report
+    from ..workflows.report import write_report
 
     show(f"Wrote {write_report(out, language=language, limit=limit, project=project, file=file)}.")
 

@@ -1,6 +1,7 @@
 """The companion methods: SRM1, measurement, Cwegdek and Dhuis. The names below are public and stable."""
 
-from .cwegdek.derivation import CwegdekResult, VehicleCorrection, cwegdek
+from .cwegdek.derivation import VehicleCorrection
+from .cwegdek.procedure import CwegdekResult, cwegdek
 from .dhuis.districts import DhuisResult, dhuis_districts
 from .dhuis.formulas import characteristic_length, dhuis, source_height_factor, weighted_dwellings
 from .measurement.formulas import MeasurementResult, Site, measurement

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from .._errors import InputError, suggestion
-from ..writing.publishing import write_whole
+from .._files import write_whole
 
 _SCRIPTS = Path(__file__).parent / "scripts"
 

@@ -1,6 +1,5 @@
 """From a folder, a GeoPackage or a project file to a model."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
+from .._files import file_hashes
 from ..model.crs import harmonise, parse_crs
 from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
@@ -160,7 +160,7 @@ class _Reader:
         map_columns(layer, source)
 
     def raster(self, source: Source, around: gpd.GeoSeries) -> Layer:
-        from ..writing.geotiff import read_terrain  # rasterio is slow to import
+        from .formats.rasters import read_terrain  # rasterio is slow to import
 
         path = locate(self.folder, source.file)
         crs, fallback = (text and parse_crs(text).to_wkt() for text in (source.crs, self.project.crs))
@@ -238,14 +238,6 @@ def _lend_crs(read: list[tuple[Layer, Source]]) -> None:
         if roads and layer.frame.crs is None and Path(source.file).suffix.lower() in TABLES:
             layer.frame = layer.frame.set_crs(roads)
             layer.remark("assumption", "named-crs", f"The coordinates were read as {roads.name}, the CRS of the roads.")
-
-
-def file_hashes(paths: Mapping[str, Path]) -> dict[str, str]:
-    def digest(path: Path) -> str:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-
-    return {name: digest(path) for name, path in paths.items()}
 
 
 def read_layer(path: Path, role: str) -> tuple[gpd.GeoDataFrame, list[str]]:

@@ -1,84 +1,17 @@
-"""The record of a run, and reading a run back."""
+"""Reading a finished run back."""
 
-import hashlib
 import json
-from collections.abc import Collection, Mapping
-from datetime import UTC, datetime
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
 import pyogrio
 import pyogrio.errors
 
 from .._errors import InputError
-from .._version import __version__
-from ..model.layer import FEATURE, FILE
-from ..model.model import Checked, Model
-from ..model.schema import ROLES
-from ..running.grid import RASTERS, Grid
-from ..running.results import FORMAT, Results, gather
-from .formats.text import existing
-from .formats.vectors import require_plain_path
-from .loading import file_hashes
-
-RESULTS, RECORD = "results.gpkg", "run.json"
-
-
-def tags(edition: str) -> dict[str, Any]:
-    """What every output file says about itself."""
-    return {"rmwgeo_format": FORMAT, "rmwgeo_version": __version__, "edition": edition}
-
-
-def _digest(frame: gpd.GeoDataFrame) -> str:
-    table = pd.DataFrame(frame.drop(columns=[FILE, FEATURE], errors="ignore").to_wkb())
-    plain = table.astype(
-        {column: str for column in table if table[column].dtype == object and column != frame.geometry.name}
-    )
-    return hashlib.sha256(
-        repr(list(table)).encode() + pd.util.hash_pandas_object(plain, index=False).to_numpy().tobytes()
-    ).hexdigest()
-
-
-def setting_files(checked: Checked) -> dict[str, Path]:
-    return {value.name: value for _, value in checked.settings if isinstance(value, Path)}
-
-
-def record(model: Model, checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[str, Any]:
-    """What run.json holds."""
-    assert checked.crs
-    used = {surface.code: surface for surface in checked.roads.surfaces}
-    return {
-        "format": FORMAT,
-        "version": __version__,
-        "edition": checked.settings.edition,
-        "regulation": checked.edition.title,
-        "indicator": checked.edition.indicator,
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "seconds": round(seconds, 1),
-        "crs": checked.crs.to_string(),
-        "settings": checked.settings.model_dump(mode="json"),
-        "inputs": {**model._origin.hashes, **file_hashes(setting_files(checked))},
-        "layers": {role: _digest(frame) for role in ROLES if (frame := getattr(model, role)) is not None},
-        "terrain": checked.terrain.given,
-        "surfaces": [
-            {
-                "code": surface.code,
-                "name": surface.name,
-                "source": surface.source,
-                "corrections": {
-                    vehicle: {"sigma": c.sigma, "tau": c.tau, "speeds": c.speeds}
-                    for vehicle, c in surface.corrections.items()
-                },
-                "broadband": {str(speed): value for speed, value in surface.broadband.items()},
-            }
-            for surface in used.values()
-        ],
-        "tiles": dict(tiles),
-        "report": dict(model._origin.report),
-    }
+from .._files import existing, require_plain_path
+from ..running.grid import RASTERS
+from ..running.results import FORMAT, RECORD, RESULTS, Results, cell_points, gather
 
 
 def read_record(out: Path) -> dict[str, Any]:
@@ -97,14 +30,6 @@ def read_record(out: Path) -> dict[str, Any]:
     return info
 
 
-def cell_points(grid: Grid | None, levels: Mapping[str, np.ndarray], crs: Any) -> gpd.GeoDataFrame:
-    if grid is None:
-        return gpd.GeoDataFrame(dict.fromkeys(RASTERS, np.empty(0)), geometry=[], crs=crs)
-    row, column = np.nonzero(np.isfinite(levels["lden"]))
-    table = {name: values[row, column].astype(float).round(3) for name, values in levels.items()}
-    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(grid.x(column), grid.y(row)), crs=crs)
-
-
 def read_run(out: Path, skip: Collection[str] = ()) -> Results:
     """The results in a folder, less the layers to skip; "grid" stands for the rasters."""
     info, path = read_record(out), existing(out / RESULTS)
@@ -117,7 +42,7 @@ def read_run(out: Path, skip: Collection[str] = ()) -> Results:
         raise InputError(f"{path}: the file is damaged or incomplete. Run the model again.") from None
     grid, levels = None, {}
     if info["settings"]["grid"] and "grid" not in skip:
-        from ..writing.geotiff import read_raster  # rasterio is slow to import
+        from .formats.rasters import read_raster  # rasterio is slow to import
 
         for name in RASTERS:
             grid, levels[name] = read_raster(out / f"{name}.tif")

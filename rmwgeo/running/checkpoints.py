@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..writing.publishing import WORK, write_whole
+from .._files import WORK, write_whole
 from .jobs import FORMAT, Outcome
 
 

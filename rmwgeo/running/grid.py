@@ -9,7 +9,7 @@ import shapely
 
 from .._errors import InputError
 from ..model import limits
-from ..model.model import Checked
+from ..model.checking import Checked
 
 RASTERS = ("lden", "laeq_d", "laeq_e", "laeq_n")
 _AROUND_BUILDINGS, _AROUND_ROADS = 50.0, 100.0

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
-from ..model.model import Checked
+from ..model.checking import Checked
 from .facades import facade_points
 from .grid import grid_area, lay_grid
 

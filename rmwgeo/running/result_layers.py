@@ -9,7 +9,7 @@ import shapely
 
 from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value
 from ..acoustics.maths import OCTAVE_NAMES, decibels
-from ..model.model import Checked
+from ..model.checking import Checked
 from ..model.roads import traffic_columns
 from ..sectors.scene import MEDIAN, T_TOP
 from .grid import RASTERS, GridLevels

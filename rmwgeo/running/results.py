@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 
 from ..acoustics.indicators import LEVELS
+from .grid import RASTERS, Grid
 
 FORMAT = 1
 """Of results.gpkg, the rasters and run.json together."""
+RESULTS, RECORD = "results.gpkg", "run.json"
 _EXTREMES = [f"{name}_{end}" for name in LEVELS for end in ("max", "min")]
 _LAYERS = {
     "facades": (["id", "building", "flags"], ["height", "azimuth", *LEVELS]),
@@ -57,3 +60,11 @@ def gather(layers: Mapping[str, gpd.GeoDataFrame], grid: gpd.GeoDataFrame, info:
     own = {name: layers[name] if name in layers else empty_layer(name, crs) for name in LAYERS}
     inputs = {name.removeprefix("input_"): frame for name, frame in layers.items() if name.startswith("input_")}
     return Results(**own, grid=grid, inputs=inputs, info=info)
+
+
+def cell_points(grid: Grid | None, levels: Mapping[str, np.ndarray], crs: Any) -> gpd.GeoDataFrame:
+    if grid is None:
+        return gpd.GeoDataFrame(dict.fromkeys(RASTERS, np.empty(0)), geometry=[], crs=crs)
+    row, column = np.nonzero(np.isfinite(levels["lden"]))
+    table = {name: values[row, column].astype(float).round(3) for name, values in levels.items()}
+    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(grid.x(column), grid.y(row)), crs=crs)

@@ -125,17 +125,6 @@ class Chain:
             for piece, outcome in self.outcomes(self.plan.tiles, workers, store):
                 tables.add(piece.points, outcome, piece.roads)
         self._tell(self.weight)
-        if cells:
-            from ..analysis.contours import contours  # its libraries are slow to import
-
-            for bands in contours(
-                cells,
-                self.plan.footprints,
-                self.checked.layers["screens"].geometry,
-                self.plan.area,
-                self.checked.crs,
-            ):
-                emit("contours", bands)
         tables.finish()
 
 

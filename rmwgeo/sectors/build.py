@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..model.model import Checked
+from ..model.checking import Checked
 from ..model.terrain import Terrain
 from .lanes import build_lanes
 from .scene import POINT, SITE, Receivers, Records, Rules, Scene

@@ -10,14 +10,16 @@ import numpy as np
 from .._errors import InputError
 from ..analysis.comparison import check_comparable, differences, exposure_change, raster_difference
 from ..analysis.exposure import chosen_limit
-from ..reading.formats.tables import csv_text
-from ..reading.stored_run import read_record, read_run, tags
+from ..reading.formats.rasters import read_raster
+from ..reading.stored_run import read_record, read_run
 from ..report.maps import change_map
 from ..running.grid import RASTERS
 from ..writing import styles
 from ..writing.geopackage import write_layers
-from ..writing.geotiff import read_raster, write_raster
+from ..writing.geotiff import write_raster
 from ..writing.publishing import publishing
+from ..writing.record import tags
+from ..writing.spreadsheets import csv_text
 
 _OF_A_COMPARISON = (
     "compare.gpkg",

@@ -14,11 +14,11 @@ from ..model.layer import FILE, Layer
 from ..model.model import Model
 from ..model.receivers import check_receivers
 from ..model.study import check_overlap
-from ..reading.stored_run import tags
 from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.publishing import guard_inputs, publishing
-from .run import as_model, sound
+from ..writing.record import tags
+from .check import as_model, sound
 
 
 def explain_point(

@@ -4,35 +4,31 @@ import io
 import json
 import tempfile
 import time
-import warnings
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError
+from .._files import WORK
 from ..analysis.exposure import chosen_limit, exposure
-from ..model.model import Checked, Extras, Model, check_model
-from ..model.settings import changed
-from ..reading.extras import read_extras
-from ..reading.formats.tables import csv_text
-from ..reading.loading import load_model
-from ..reading.stored_run import RECORD, RESULTS, cell_points, read_run, record, setting_files, tags
+from ..model.checking import Checked
+from ..model.model import Model
+from ..reading.stored_run import read_run
 from ..running.checkpoints import Checkpoints
-from ..running.grid import RASTERS, GridLevels, lay_grid
+from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
-from ..running.results import Results, empty_layer, gather
+from ..running.result_layers import Emit
+from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, gather
 from ..running.tiled_run import Chain, Watcher
 from ..writing import styles
-from ..writing.geopackage import GeoPackage, publish_layers
-from ..writing.publishing import WORK, guard_inputs, publishing
+from ..writing.geopackage import GeoPackage
+from ..writing.publishing import guard_inputs, publishing
+from ..writing.record import record, setting_files, tags
+from ..writing.spreadsheets import csv_text
+from .check import sound
 
-AnyModel = Model | str | PathLike[str]
 _OF_A_RUN = (
     *(RESULTS, RECORD, "map.png", "exposure.csv", "report.html"),
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
@@ -40,34 +36,14 @@ _OF_A_RUN = (
 _CONTOURS_ON_MAP = 4_000_000  # cells
 
 
-def as_model(model: AnyModel, changes: Mapping[str, Any], receivers: Path | None = None) -> Model:
-    if isinstance(model, Model):
-        return replace(model, settings=changed(model.settings, changes))
-    if not isinstance(model, str | PathLike):
-        raise InputError(f"A model is a path or an rmwgeo.Model, not a {type(model).__name__}. Write Model(roads=...).")
-    return load_model(Path(model), changes, receivers)
+def _add_contours(plan: Plan, cells: GridLevels | None, emit: Emit) -> None:
+    if cells:
+        from ..analysis.contours import contours  # its libraries are slow to import
 
-
-def inspect(model: Model) -> Checked:
-    """Check a model together with the files that its settings name. Raises for nothing that it can list."""
-    problems, extras = model._origin.problems.copy(), Extras()
-    try:
-        extras = read_extras(model.settings, problems)
-    except InputError as error:
-        problems.add("error", "unreadable", "", str(error))
-    checked = check_model(replace(model, _origin=replace(model._origin, problems=problems)), extras)
-    if not checked.problems.has_errors:
-        try:
-            lay_grid(checked)
-        except InputError as error:
-            checked.problems.add("error", "too-large", "", str(error))
-    return checked
-
-
-def sound(model: Model) -> Checked:
-    checked = inspect(model)
-    checked.problems.raise_errors()
-    return checked
+        for bands in contours(
+            cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, plan.checked.crs
+        ):
+            emit("contours", bands)
 
 
 def in_memory(model: Model) -> Results:
@@ -76,6 +52,7 @@ def in_memory(model: Model) -> Results:
     grid = chain.plan.grid
     cells = GridLevels(grid, io.BytesIO()) if grid else None
     chain.run(lambda name, frame: parts[name].append(frame), cells, None)
+    _add_contours(chain.plan, cells, lambda name, frame: parts[name].append(frame))
     whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
     levels = {name: cells.read(name, *whole) for name in RASTERS} if cells else {}
     layers = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
@@ -118,6 +95,7 @@ def into_folder(model: Model, checked: Checked, out: Path, watcher: Watcher | No
         package = GeoPackage(staging / RESULTS, tags(checked.settings.edition))
         cells = GridLevels(plan.grid, scratch) if plan.grid else None
         chain.run(package.add, cells, checkpoints)
+        _add_contours(plan, cells, package.add)
         if "contributions" not in package.rows:
             package.add("contributions", empty_layer("contributions", checked.crs))
         package.close(styles.result_styles())
@@ -128,10 +106,3 @@ def into_folder(model: Model, checked: Checked, out: Path, watcher: Watcher | No
         _write_overview(staging, checked, cells)
         checkpoints.prune()
     return info
-
-
-def write_problems(model: Model, checked: Checked, out: Path) -> None:
-    layers = {"problems": checked.problems.frame(checked.crs)}
-    about = tags(checked.settings.edition)
-    with warnings.catch_warnings(action="ignore"):  # a faulty model may have no CRS
-        publish_layers(out / "problems.gpkg", layers, about, styles.result_styles(), model._origin.paths)

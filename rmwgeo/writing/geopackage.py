@@ -12,7 +12,7 @@ import pandas as pd
 import pyogrio
 import pyogrio.errors
 
-from ..reading.formats.vectors import require_plain_path
+from .._files import require_plain_path
 from .publishing import guard_inputs, publishing
 
 _PORTION = 20_000

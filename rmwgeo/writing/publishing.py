@@ -1,6 +1,5 @@
 """An output folder in which files appear whole, or not at all."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -9,38 +8,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from .._errors import InputError, RunError
+from .._errors import InputError
+from .._files import WORK, sync, write_failure, write_whole
 
-WORK = ".rmwgeo"
-"""Holds the lock, the checkpoints and unfinished files."""
 _FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply these to the new file
-
-
-def _failure(place: Path, error: OSError) -> RunError:
-    return RunError(
-        f"{place}: writing failed ({error}). Earlier results are untouched. "
-        "Free some space or close the files, and run again."
-    )
-
-
-def _sync(path: Path) -> None:
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """Write one file through a draft beside it."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(data)
-        _sync(draft)
-        draft.replace(path)
-    except OSError as error:
-        raise _failure(path, error) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def guard_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -66,7 +37,7 @@ def _swap(folder: Path, staging: Path, outdated: Iterable[str]) -> None:
     new = sorted((file.name for file in staging.iterdir()), key=lambda name: name.endswith(".json"))
     old = sorted({*new, *outdated}, key=lambda name: not name.endswith(".json"))
     for name in new:
-        _sync(staging / name)
+        sync(staging / name)
     displaced = folder / WORK / "displaced"
     displaced.mkdir()
     try:
@@ -99,7 +70,7 @@ def publishing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
         yield staging
         _swap(folder, staging, outdated)
     except OSError as error:
-        raise _failure(folder, error) from error
+        raise write_failure(folder, error) from error
     finally:
         for leftover in (folder / WORK).glob("staging-*"):
             shutil.rmtree(leftover, ignore_errors=True)

@@ -13,7 +13,7 @@ from shapely.ops import substring
 from rmwgeo.model.model import Model
 from rmwgeo.sectors.build import build_stage
 from rmwgeo.sectors.compiled.engine import CompiledEngine
-from rmwgeo.workflows.run import sound
+from rmwgeo.workflows.check import sound
 
 seeds = st.integers(0, 2**32 - 1)
 

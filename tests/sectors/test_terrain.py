@@ -10,7 +10,7 @@ from scenes import X, Y, along, codes, compute, day, layer, points, road, save, 
 from shapely import LineString, Point, box
 
 import rmwgeo
-from rmwgeo.workflows.run import sound
+from rmwgeo.workflows.check import sound
 
 EMBANKMENT = ((-300, 0), (-16, 0), (-6, 5), (6, 5), (16, 0), (300, 0))
 # From the source: 6 m at 5 m and a 10 m slope make 55 m² of earth. The strip on the slope averages 3.75 m.

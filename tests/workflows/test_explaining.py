@@ -18,7 +18,7 @@ from shapely import Point
 
 import rmwgeo
 from rmwgeo.acoustics.maths import OCTAVE_NAMES, level_sum
-from rmwgeo.reading.formats.tables import csv_text
+from rmwgeo.writing.spreadsheets import csv_text
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1"]
 

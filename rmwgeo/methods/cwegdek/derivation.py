@@ -7,8 +7,6 @@ M+P report M+P.STRUY.16.01.1 (2016), which applies CROW publication 316.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import sqrt
-from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +15,7 @@ import pandas as pd
 from ..._errors import InputError
 from ...acoustics.maths import level_sum
 from ...acoustics.surfaces import overall_sigma, speed_term
-from ..inputs import AnyTable, remarks
-from .passbys import SPEEDS, Survey, read_surveys
+from .passbys import SPEEDS, Survey
 
 SITES, SPREAD = 5, 2.0
 _NEW, _AGED = 1, 4  # years
@@ -71,22 +68,14 @@ class VehicleCorrection:
     """Per valid speed, rounded to one decimal as § 5.4.2 asks."""
 
 
-@dataclass(frozen=True)
-class CwegdekResult:
+class Derivation(NamedTuple):
+    """What the documents show."""
+
     name: str
     edition: str
     vehicles: Mapping[str, VehicleCorrection]
     notes: Sequence[str]
-
-    @property
-    def valid(self) -> bool:
-        return not any(correction.reasons for correction in self.vehicles.values())
-
-    def write(self, out: str | PathLike[str]) -> None:
-        """Write cwegdek.html, cwegdek.png and, for the classes that are valid, surface.csv."""
-        from .documents import write_cwegdek  # matplotlib is slow to import
-
-        write_cwegdek(self, Path(out))
+    valid: bool
 
 
 def _limits(vehicle: str) -> tuple[float, int, float]:
@@ -190,7 +179,7 @@ def _describe(survey: Survey, objection: str) -> dict[str, Any]:
     return figures | {"allowed": allowed_interval(survey), "role": role, "reason": objection} | per_speed
 
 
-def _derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing: float | None) -> VehicleCorrection:
+def derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing: float | None) -> VehicleCorrection:
     vehicle, objections = surveys[0].vehicle, {id(s): _objection(s, edition) for s in surveys}
     new, aged = ([s for s in surveys if not objections[id(s)] and (s.age > _NEW) == old] for old in (False, True))
     if len({s.height for s in new}) > 1:
@@ -248,45 +237,3 @@ def _derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing:
     sigma = delta if edition == "2002" else overall_sigma(octaves + later, vehicle)
     values = {int(speed): round(sigma + tau * float(speed_term(vehicle, speed)), 1) for speed in valid}
     return replace(result, ageing=later, sigma_octaves=(octaves + later).tolist(), sigma=sigma, cwegdek=values)
-
-
-def cwegdek(
-    table: AnyTable,
-    *,
-    edition: str = "2012",
-    name: str = "own surface",
-    lifetime: float | None = None,
-    ageing: float | None = None,
-) -> CwegdekResult:
-    """Derive a surface correction from pass-bys or per-site summaries (docs/cwegdek.md).
-
-    Under 2012 the ageing correction comes from the aged sites and the `lifetime` in years, or is given as `ageing`.
-    """
-    edition = str(edition)
-    if edition not in ("2002", "2012"):
-        raise InputError(f"edition: there is no procedure for '{edition}'. Choose 2002 or 2012.")
-    if edition == "2002" and (lifetime, ageing) != (None, None):
-        raise InputError(
-            "Edition 2002 has no ageing correction. Choose edition 2012, or leave out lifetime and ageing."
-        )
-    if not (lifetime is None or 0 < lifetime <= 100) or not (ageing is None or abs(ageing) <= 10):
-        raise InputError("Give a lifetime of up to 100 years, and an ageing correction of at most 10 dB.")
-    surveys, layer = read_surveys(table, near_reference=edition == "2002")
-    notes = remarks(layer.problems)
-    if edition == "2002" and not np.isfinite([s.mean_speed + s.speed_deviation for s in surveys]).all():
-        notes.append(
-            "Without mean_speed and sd_speed, "
-            "the valid speeds were not held within two standard deviations of the mean."
-        )
-    classes = {s.vehicle: [other for other in surveys if other.vehicle == s.vehicle] for s in surveys}
-    if edition == "2012" and len(classes) > 1 and "mv" in classes:
-        del classes["mv"]
-        notes.append(
-            "The 2012 reference has no medium vehicles: their rows were not used, and they take the correction of zv."
-        )
-    return CwegdekResult(
-        name,
-        edition,
-        {vehicle: _derive(own, edition, lifetime, ageing) for vehicle, own in classes.items()},
-        notes,
-    )

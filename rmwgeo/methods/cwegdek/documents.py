@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
 from ...acoustics.surfaces import speed_term
 from ...reading.extras import SURFACE_FORMAT
-from ...reading.formats.tables import csv_text
 from ...report.maps import literal
 from ...report.pages import number, picture, render, table
 from ...writing.publishing import publishing
-from .derivation import REFERENCES, SITES, CwegdekResult, VehicleCorrection
+from ...writing.spreadsheets import csv_text
+from .derivation import REFERENCES, SITES, Derivation, VehicleCorrection
 from .passbys import SPEEDS
 
 
-def _plot(result: CwegdekResult) -> Figure:
+def _plot(result: Derivation) -> Figure:
     figure = Figure((10, 3.8 * len(result.vehicles)), dpi=120, layout="constrained")
     for (levels, bands), c in zip(
         figure.subplots(len(result.vehicles), 2, squeeze=False), result.vehicles.values(), strict=True
@@ -168,7 +168,7 @@ def _section(c: VehicleCorrection, edition: str) -> dict[str, Any]:
     }
 
 
-def _surface_rows(result: CwegdekResult) -> pd.DataFrame:
+def _surface_rows(result: Derivation) -> pd.DataFrame:
     rows = []
     for vehicle, c in result.vehicles.items():
         if not c.reasons and c.speeds and c.sigma_octaves:
@@ -188,7 +188,7 @@ def _surface_rows(result: CwegdekResult) -> pd.DataFrame:
     return pd.DataFrame(rows).round(2)
 
 
-def write_cwegdek(result: CwegdekResult, out: Path) -> None:
+def write_cwegdek(result: Derivation, out: Path) -> None:
     figure, rows = _plot(result), _surface_rows(result)
     sections = [_section(c, result.edition) for c in result.vehicles.values()]
     page = render(

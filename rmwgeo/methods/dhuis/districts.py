@@ -11,10 +11,10 @@ import shapely
 
 from ..._errors import InputError
 from ...model.buildings import check_buildings
+from ...model.checking import as_layer
 from ...model.crs import harmonise
 from ...model.geometry import clean, outline_areas, straight
 from ...model.layer import Layer
-from ...model.model import as_layer
 from ...model.problems import Problems
 from ...model.study import check_overlap
 from ...model.terrain import Terrain

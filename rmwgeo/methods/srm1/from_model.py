@@ -11,13 +11,13 @@ from ...acoustics.editions import VEHICLES
 from ...acoustics.indicators import LEVELS, indicators
 from ...acoustics.maths import energy
 from ...acoustics.spreading import SOURCE_HEIGHT
+from ...model.checking import Checked
 from ...model.geometry import rightward, segments, straight
-from ...model.model import Checked
 from ...model.receivers import STANDOFF
 from ...sectors.build import build_stage
 from ...sectors.scene import NONE, ends
 from ...sectors.tracer import direction
-from ...workflows.run import AnyModel, as_model, sound
+from ...workflows.check import AnyModel, as_model, sound
 from .formulas import EDITION, Situation, evaluate, wall_counts
 
 _STEP = 1.0  # degrees between the rays that test the view

@@ -1,4 +1,4 @@
-"""Reading CSV and xlsx as people save them, and writing CSV that a spreadsheet shows as it is."""
+"""Reading CSV and xlsx as people save them."""
 
 import csv
 import io
@@ -11,11 +11,12 @@ from typing import Any
 import pandas as pd
 
 from ..._errors import InputError, suggestion
+from ..._files import existing
 from ...model.layer import FEATURE, Layer
 from ...model.problems import Problems
 from ...model.values import as_text
 from .archives import open_zip
-from .text import existing, read_text
+from .text import read_text
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _Rows = list[tuple[int, Sequence[Any]]]
@@ -135,13 +136,3 @@ def table_layer(path: Path, expected: Collection[str], problems: Problems) -> La
     for note in notes:
         layer.remark("assumption", "reading", note)
     return layer
-
-
-def csv_text(table: pd.DataFrame) -> str:
-    """CSV in which text that a spreadsheet would run as a formula stays text."""
-
-    def harmless(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-    safe = table.astype(object).map(harmless).rename(columns=harmless)
-    return str(safe.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)).replace(',""\n', ",\n")

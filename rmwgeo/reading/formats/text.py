@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from ..._errors import InputError
+from ..._files import existing
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,14 +17,6 @@ LEGACY = "cp1252"
 LEGACY_NOTE = (
     'The text is not UTF-8 and was read as Windows-1252. If names look wrong, set encoding = "cp850" or another.'
 )
-
-
-def existing(path: Path) -> Path:
-    if not path.is_file():
-        raise InputError(
-            f"{path}: {'this is a folder, not a file' if path.is_dir() else 'there is no such file'}. Check the path."
-        )
-    return path
 
 
 def known_encoding(name: str) -> str:

@@ -17,8 +17,9 @@ import pyogrio.util
 import pyproj
 
 from ..._errors import InputError
+from ..._files import existing, is_plain_path
 from .archives import open_zip
-from .text import LEGACY, LEGACY_NOTE, existing, known_encoding, read_text
+from .text import LEGACY, LEGACY_NOTE, known_encoding, read_text
 
 VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".gml", ".fgb", ".sqlite", ".zip")
 _SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gml": (".xsd",)}
@@ -44,16 +45,6 @@ def companions(path: Path) -> list[Path]:
     ]
 
 
-def _is_plain(path: Path) -> bool:
-    """pyogrio drops all before a "!", which it takes for an archive, and would use another file."""
-    return bool(pyogrio.util.vsi_path(str(path.absolute())) == str(path.absolute()))
-
-
-def require_plain_path(path: Path) -> None:
-    if not _is_plain(path):
-        raise InputError(f"{path.name}: GDAL cannot use a path with '!' in it. Choose another folder.")
-
-
 def _staged(path: Path, scratch: Path, encoding: str | None) -> tuple[Path, list[str]]:
     """A path that GDAL reads correctly and may write beside, and what was assumed."""
     suffix = path.suffix.lower()
@@ -69,7 +60,7 @@ def _staged(path: Path, scratch: Path, encoding: str | None) -> tuple[Path, list
             )
         if len(start) < 100 or 2 * struct.unpack(">i", start[24:28])[0] > path.stat().st_size:
             raise InputError(f"{path.name}: the file is cut short. Copy or export it again.")
-    elif suffix in _SIGNATURES and _is_plain(path):
+    elif suffix in _SIGNATURES and is_plain_path(path):
         return path.absolute(), []
     folder = Path(tempfile.mkdtemp(dir=scratch))
     for part in companions(path):

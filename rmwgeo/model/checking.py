@@ -1,0 +1,117 @@
+"""The one pass that validates and repairs a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from .._errors import InputError
+from ..acoustics.editions import EDITIONS, Edition
+from ..acoustics.surface_table import SURFACES
+from . import study
+from .buildings import check_buildings
+from .crs import harmonise
+from .geometry import clean
+from .ground_areas import check_ground
+from .junctions import check_junctions, check_obstacles
+from .layer import Layer
+from .model import Extras, Model
+from .problems import Problems
+from .receivers import check_receivers
+from .roads import Roads, check_roads
+from .schema import ROLES
+from .screens import check_screens
+from .settings import Settings
+from .terrain import Terrain, check_terrain
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A model in one CRS, repaired, with numbers for numbers. Fit to compute if `problems` has no errors."""
+
+    settings: Settings
+    edition: Edition
+    crs: CRS | None
+    problems: Problems
+    layers: Mapping[str, Layer]
+    roads: Roads
+    absorption: np.ndarray
+    terrain: Terrain
+    junctions: pd.DataFrame
+    obstacles: pd.DataFrame
+    area: Any
+    """A polygon, or None for the default."""
+
+
+def as_layer(role: str, frame: Any, problems: Problems) -> Layer:
+    if frame is None:
+        frame = gpd.GeoDataFrame(geometry=[])
+    if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
+        raise InputError(f"{role}: give a GeoDataFrame with a geometry column, not a {type(frame).__name__}.")
+    return Layer(role, frame, problems)
+
+
+def check_model(model: Model, extras: Extras) -> Checked:
+    """Check every layer and collect all problems, without stopping at the first."""
+    settings, problems = model.settings, model._origin.problems.copy()
+    layers = {role: as_layer(role, getattr(model, role), problems) for role in ROLES}
+    area = as_layer("area", extras.area, problems)
+    crs = harmonise([*layers.values(), area], settings.crs)
+    edition = EDITIONS[settings.edition]
+    edition = replace(edition, vehicles={**edition.vehicles, **extras.vehicles})
+    if extras.vehicles:
+        message = f"The emission numbers of {', '.join(extras.vehicles)} come from this file, not from the edition."
+        problems.add("assumption", "own-emission", "roads", message, file=str(getattr(settings.emission, "name", "")))
+
+    links, buildings, screens = layers["roads"], layers["buildings"], layers["screens"]
+    for layer in (*layers.values(), area):
+        study.check_overlap(layer, links, settings.max_distance)
+    bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
+    terrain = check_terrain(layers["terrain"], bounds, settings.terrain_tolerance)
+    roads = check_roads(links, settings, edition, (*extras.surfaces, *SURFACES), terrain)
+    if not len(links) and not problems.has_errors:
+        links.remark("error", "no-roads", "There are no roads. Check the file and its filter.")
+    check_buildings(buildings, settings.storey_height, terrain)
+    absorption = check_screens(screens, settings, terrain)
+    check_ground(layers["ground"])
+    check_receivers(layers["receivers"], settings, buildings, links, terrain)
+    junctions = check_junctions(layers["junctions"], roads)
+    obstacles = check_obstacles(layers["obstacles"], roads)
+    study.check_cover(terrain, links, buildings, screens, layers["receivers"])
+    study.check_crossings(links, buildings)
+    study.study_roads(roads, terrain)
+    study.study_screens(screens, absorption, links, terrain)
+    return Checked(
+        settings,
+        edition,
+        crs,
+        problems,
+        layers,
+        roads,
+        absorption,
+        terrain,
+        junctions,
+        obstacles,
+        _area(area, settings, links),
+    )
+
+
+def _area(layer: Layer, settings: Settings, roads: Layer) -> Any:
+    if not isinstance(settings.area, tuple):
+        clean(layer, 2)
+        if settings.area is not None and not len(layer):
+            layer.remark("error", "no-area", f"{settings.area.name} holds no polygons. Draw the area to compute.")
+        return shapely.union_all(layer.geometry) if len(layer) else None
+    box = shapely.box(*settings.area)
+    if len(roads) and box.distance(shapely.box(*roads.frame.total_bounds)) > settings.max_distance:
+        layer.remark(
+            "error",
+            "no-overlap",
+            f"The area lies out of reach of all roads. Give it in {roads.frame.crs.name}.",
+        )
+    return box

@@ -1,0 +1,58 @@
+"""Opening a model and checking it, which every command that takes a model starts with."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from ..model.checking import Checked, check_model
+from ..model.model import Extras, Model
+from ..model.settings import changed
+from ..reading.extras import read_extras
+from ..reading.loading import load_model
+from ..running.grid import lay_grid
+from ..writing import styles
+from ..writing.geopackage import publish_layers
+from ..writing.record import tags
+
+AnyModel = Model | str | PathLike[str]
+
+
+def as_model(model: AnyModel, changes: Mapping[str, Any], receivers: Path | None = None) -> Model:
+    if isinstance(model, Model):
+        return replace(model, settings=changed(model.settings, changes))
+    if not isinstance(model, str | PathLike):
+        raise InputError(f"A model is a path or an rmwgeo.Model, not a {type(model).__name__}. Write Model(roads=...).")
+    return load_model(Path(model), changes, receivers)
+
+
+def inspect(model: Model) -> Checked:
+    """Check a model together with the files that its settings name. Raises for nothing that it can list."""
+    problems, extras = model._origin.problems.copy(), Extras()
+    try:
+        extras = read_extras(model.settings, problems)
+    except InputError as error:
+        problems.add("error", "unreadable", "", str(error))
+    checked = check_model(replace(model, _origin=replace(model._origin, problems=problems)), extras)
+    if not checked.problems.has_errors:
+        try:
+            lay_grid(checked)
+        except InputError as error:
+            checked.problems.add("error", "too-large", "", str(error))
+    return checked
+
+
+def sound(model: Model) -> Checked:
+    checked = inspect(model)
+    checked.problems.raise_errors()
+    return checked
+
+
+def write_problems(model: Model, checked: Checked, out: Path) -> None:
+    layers = {"problems": checked.problems.frame(checked.crs)}
+    about = tags(checked.settings.edition)
+    with warnings.catch_warnings(action="ignore"):  # a faulty model may have no CRS
+        publish_layers(out / "problems.gpkg", layers, about, styles.result_styles(), model._origin.paths)
