@@ -11,9 +11,9 @@ import shapely
 from common import announce, timed, watched
 
 from rmwgeo.running.plan import Plan
-from rmwgeo.running.tiled_run import Chain
+from rmwgeo.running.tiled_run import TiledRun
 from rmwgeo.running.workers import open_workers
-from rmwgeo.workflows.check import as_model, sound
+from rmwgeo.workflows.check import as_model, require_valid
 
 BLOCK, CENTRE = 100.0, np.array([150_000.0, 450_000.0])
 TRAFFIC = {"q_lv_d": 120, "q_lv_e": 60, "q_lv_n": 15, "q_mv_d": 4, "q_zv_d": 2}
@@ -48,17 +48,17 @@ def generate(folder, across):
 
 def measure(folder):
     """Load and prepare the whole city, then compute the tiles at its centre."""
-    loading, checked = timed(lambda: sound(as_model(folder, {"grid": None, "threads": 2})))
-    preparing, chain = timed(lambda: Chain(Plan(checked), None))
+    loading, checked = timed(lambda: require_valid(as_model(folder, {"grid": None, "threads": 2})))
+    preparing, run = timed(lambda: TiledRun(Plan(checked), None))
     footprints = checked.layers["buildings"].geometry
     tiles = [
-        tile for tile in chain.plan.tiles if shapely.dwithin(footprints[tile.buildings[0]], shapely.Point(CENTRE), 400)
+        tile for tile in run.plan.tiles if shapely.dwithin(footprints[tile.buildings[0]], shapely.Point(CENTRE), 400)
     ]
     with open_workers(checked.settings) as workers:
-        list(chain.outcomes(tiles[:1], workers, None))
-        runs = [timed(lambda: [piece for piece, _ in chain.outcomes(tiles, workers, None)]) for _ in range(2)]
-    seconds, pieces = min(runs, key=lambda run: run[0])
-    points, rows = (sum(len(piece.job.receivers[n]) for piece in pieces) for n in (0, 1))
+        list(run.outcomes(tiles[:1], workers, None))
+        runs = [timed(lambda: [tile_job for tile_job, _ in run.outcomes(tiles, workers, None)]) for _ in range(2)]
+    seconds, tile_jobs = min(runs, key=lambda run: run[0])
+    points, rows = (sum(len(tile_job.job.receivers[n]) for tile_job in tile_jobs) for n in (0, 1))
     houses = sum(len(tile.buildings) for tile in tiles)
     figures = {
         "load_s": loading,

@@ -16,16 +16,18 @@ from common import BASELINE, LORIENT, announce, timed
 
 import rmwgeo
 from rmwgeo.running.plan import Plan
-from rmwgeo.running.tiled_run import Chain
-from rmwgeo.workflows.check import sound
+from rmwgeo.running.tiled_run import TiledRun
+from rmwgeo.workflows.check import require_valid
 
 ROUNDS = 5
 
 
 def tracing(model, threads):
     """Seconds from a prepared scene to result tables: tiles, indexes, tracing. The baseline times tracing alone."""
-    chain = Chain(Plan(sound(replace(model, settings=model.settings.model_copy(update={"threads": threads})))), None)
-    return timed(chain.run, lambda *_: None, None, None)[0]
+    run = TiledRun(
+        Plan(require_valid(replace(model, settings=model.settings.model_copy(update={"threads": threads})))), None
+    )
+    return timed(run.run, lambda *_: None, None, None)[0]
 
 
 def main(sample=60):

@@ -15,7 +15,7 @@ from .model.settings import validated
 from .reading.project import ReportItems
 from .reading.stored_run import read_run
 from .running.results import Results
-from .workflows.check import AnyModel, as_model, inspect, sound
+from .workflows.check import AnyModel, as_model, list_problems, require_valid
 from .workflows.run import in_memory, into_folder
 
 
@@ -44,7 +44,7 @@ def load(path: AnyPath, **settings: Any) -> Model:
 
 def check(model: AnyModel, **settings: Any) -> gpd.GeoDataFrame:
     """Every problem in a model, errors included, without computing."""
-    checked = inspect(as_model(model, settings))
+    checked = list_problems(as_model(model, settings))
     return checked.problems.frame(checked.crs)
 
 
@@ -59,7 +59,7 @@ def compute(model: AnyModel | gpd.GeoDataFrame | None = None, /, **layers_and_se
 def run(model: AnyModel, out: AnyPath, **settings: Any) -> Path:
     """Compute into a folder, as `rmwgeo run` does, and return that folder."""
     model = as_model(model, settings)
-    into_folder(model, sound(model), Path(out))
+    into_folder(model, require_valid(model), Path(out))
     return Path(out)
 
 

@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """The input is sound but the run could not finish. Earlier results are untouched."""
+    """The input is valid but the run could not finish. Earlier results are untouched."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

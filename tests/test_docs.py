@@ -22,7 +22,7 @@ def test_notebook(path, tmp_path):
 
 def test_the_table_of_clauses_names_functions_and_tests_that_exist():
     rows = re.findall(r"^\|.*\| `([\w.]+)\.(\w+)` \| `(test_\w+)` \|$", (DOCS / "method.md").read_text("utf-8"), re.M)
-    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     assert len(rows) > 30
     for module, function, test in rows:
         assert hasattr(importlib.import_module(f"rmwgeo.{module}"), function) and f"def {test}(" in tests, test

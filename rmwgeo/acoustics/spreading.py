@@ -10,7 +10,7 @@ NEAREST = 0.01
 """Distance in m added in quadrature, so that a point on the source line has a finite level."""
 
 
-class Piece(NamedTuple):
+class LanePiece(NamedTuple):
     """A straight piece of lane from a to b: x and y relative to the receiver, z absolute, in m."""
 
     ax: Value
@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
 
 @formula
-def source_point(piece: Piece) -> tuple[Value, Value, Value]:
+def source_point(piece: LanePiece) -> tuple[Value, Value, Value]:
     """Where the piece's own bisector cuts it: the distance R in plan, the height z_b, and sin Θ."""
     to_a, to_b = norm(piece.ax, piece.ay), norm(piece.bx, piece.by)
     share = to_a / maximum(to_a + to_b, 1e-12)
@@ -33,7 +33,7 @@ def source_point(piece: Piece) -> tuple[Value, Value, Value]:
 
 
 @formula
-def spreading(piece: Piece, receiver_z: Value) -> Value:
+def spreading(piece: LanePiece, receiver_z: Value) -> Value:
     """Φ / (R0 sin Θ) of eq. 2.12 in degrees per metre, with both angles in the plane of piece and receiver.
 
     R0 sin Θ is the distance to the piece's line, so this is 180/π times the line integral of 1/r².
@@ -50,7 +50,7 @@ def spreading(piece: Piece, receiver_z: Value) -> Value:
 
 
 @formula
-def horizontal_spreading(piece: Piece, receiver_z: Value) -> Value:
+def horizontal_spreading(piece: LanePiece, receiver_z: Value) -> Value:
     """Eq. 2.12 with Φ and Θ in plan, as the text has it; `spreading` where Θ < Φ or the lane is underfoot."""
     distance, source_z, sine = source_point(piece)
     cross = abs(piece.ax * piece.by - piece.ay * piece.bx)

@@ -12,7 +12,7 @@ from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.transfer import Losses, transfer
 from ..model.checking import Checked
-from ..sectors.build import Stage, build_stage
+from ..sectors.build import PreparedModel, prepare_model
 from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records
 from ..sectors.terms import emitted, terms
@@ -27,7 +27,7 @@ class Account:
     """The paths to one point, loudest first, and what the plots need besides."""
 
     checked: Checked
-    stage: Stage
+    prepared: PreparedModel
     point: gpd.GeoDataFrame
     paths: gpd.GeoDataFrame
     legs: list[Leg]
@@ -50,11 +50,11 @@ def _course(paths: Paths, point: Records, distance: np.ndarray) -> np.ndarray:
 
 
 def _columns(
-    stage: Stage, paths: Paths, point: Records, z: float, surcharge: np.ndarray
+    prepared: PreparedModel, paths: Paths, point: Records, z: float, surcharge: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of one leg, and their power per period and octave."""
-    scene, leg, emitters = stage.scene, paths.leg, paths.lanes["emitter"]
-    found = terms(paths, point, z, scene, stage.rules)
+    scene, leg, emitters = prepared.scene, paths.leg, paths.lanes["emitter"]
+    found = terms(paths, point, z, scene, prepared.rules)
     plain, raised = scene.power[emitters].sum(axis=1), emitted(scene, emitters, surcharge)
     heard = raised * transfer(found.spread, found.losses).T[:, None, :]
     edge = np.array([(hit.distance, hit.top, hit.height, hit.wall["cp"]) for hit in leg.edges] + [(np.nan,) * 4])[
@@ -64,7 +64,7 @@ def _columns(
     columns = {
         "bearing": every * np.mean(leg.bearings) % 360,
         "reflections": every * len(leg.mirrors),
-        "link": stage.link[emitters],
+        "link": prepared.link[emitters],
     }
     columns |= {"r": found.section.distance, "z_b": found.section.source_z}
     columns |= dict(zip(("b_b", "b_m", "b_w", "h_b", "h_w"), found.zones, strict=True))
@@ -98,19 +98,19 @@ def _columns(
 def account_for(checked: Checked) -> Account:
     """Explain the model's first receiver."""
     layer = checked.layers["receivers"]
-    stage = build_stage(checked)
+    prepared = prepare_model(checked)
     links = checked.roads.layer
     if layer["indoors"][0]:
         raise InputError("--at: the point lies inside a building, under its roof. Move it outside, or onto the wall.")
-    receivers = stage.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
+    receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
-    surcharge = surcharges(stage.scene, receivers.points)[0]
-    traced = list(Tracer(stage.scene, stage.rules).trace(point))
+    surcharge = surcharges(prepared.scene, receivers.points)[0]
+    traced = list(Tracer(prepared.scene, prepared.rules).trace(point))
     if not traced:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
-    parts, powers = zip(*(_columns(stage, paths, point, z, surcharge) for paths in traced), strict=True)
+    parts, powers = zip(*(_columns(prepared, paths, point, z, surcharge) for paths in traced), strict=True)
     table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
     heard = np.concatenate(powers)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
@@ -125,7 +125,7 @@ def account_for(checked: Checked) -> Account:
     spectrum = pd.DataFrame(decibels(heard.sum(axis=0)), LEVELS[:3], OCTAVE_NAMES)
     return Account(
         checked,
-        stage,
+        prepared,
         gpd.GeoDataFrame(where | total, geometry=layer.geometry, crs=checked.crs),
         gpd.GeoDataFrame(table, crs=checked.crs),
         [legs[n] for n in order],

@@ -12,19 +12,31 @@ import typer
 
 from .._errors import InputError, RunError
 from .._version import __version__
-from . import method_commands as methods
-from . import model_commands as models
-from . import result_commands as results
+from . import method_commands, model_commands, result_commands
 from .console import say, show
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
-    *(models.demo, models.init, models.check, models.run, models.explain, results.report, results.compare),
-    *(models.surfaces, methods.srm1, methods.measurement, methods.cwegdek, methods.dhuis),
+    *(
+        model_commands.demo,
+        model_commands.init,
+        model_commands.check,
+        model_commands.run,
+        model_commands.explain,
+        result_commands.report,
+        result_commands.compare,
+    ),
+    *(
+        model_commands.surfaces,
+        method_commands.srm1,
+        method_commands.measurement,
+        method_commands.cwegdek,
+        method_commands.dhuis,
+    ),
 ):
     app.command()(_command)
 qgis = typer.Typer(no_args_is_help=True, help="The Processing scripts for QGIS.", rich_markup_mode=None)
-qgis.command()(results.install)
+qgis.command()(result_commands.install)
 app.add_typer(qgis, name="qgis")
 
 _GRACE = 4.0  # seconds

@@ -32,7 +32,7 @@ def _frame(frame: Any, as_json: bool, *columns: str) -> None:
 def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
     from ..methods.srm1.from_model import screen_model
     from ..model.problems import problem_lines
-    from ..workflows.check import as_model, sound
+    from ..workflows.check import as_model, require_valid
     from ..writing import styles
     from ..writing.geopackage import publish_layers
     from ..writing.record import tags
@@ -50,7 +50,7 @@ def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> 
         {name: value for name, value in settings.items() if value is not None or name == "grid"},
         flags["receivers"],
     )
-    checked = sound(model)
+    checked = require_valid(model)
     frame = screen_model(checked, flags["reach"])
     for line in problem_lines(checked.problems.frame()):
         say(line)

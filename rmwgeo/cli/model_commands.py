@@ -54,11 +54,11 @@ def changes(flags: dict[str, Any]) -> dict[str, Any]:
 
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     from ..model.problems import problem_lines
-    from ..workflows.check import as_model, sound
+    from ..workflows.check import as_model, require_valid
     from ..workflows.run import into_folder
 
     model = as_model(path, changes(flags), flags.get("receivers"))
-    checked, progress = sound(model), Progress()
+    checked, progress = require_valid(model), Progress()
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)
@@ -149,10 +149,10 @@ def check(
     """List every problem in the input, without computing."""
     settings = changes(locals())
     from ..model.problems import grouped, problem_lines
-    from ..workflows.check import as_model, inspect, write_problems
+    from ..workflows.check import as_model, list_problems, write_problems
 
     loaded = as_model(model, settings, receivers)
-    checked = inspect(loaded)
+    checked = list_problems(loaded)
     table = checked.problems.frame(checked.crs)
     if out:
         write_problems(loaded, checked, out)

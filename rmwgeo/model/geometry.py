@@ -113,7 +113,7 @@ def outline_areas(layer: Layer) -> None:
 
 
 def clean(layer: Layer, *dimensions: int) -> None:
-    """Leave a layer with sound shapes of these dimensions: points and lines single, polygons valid."""
+    """Leave a layer with valid shapes of these dimensions: points and lines single, polygons valid."""
     if (vertices := int(shapely.get_num_coordinates(layer.geometry).sum())) > limits.VERTICES:
         message = f"It has {vertices:,} vertices; the limit is {limits.VERTICES:,}. Clip or simplify the layer."
         layer.remark("error", "too-large", message)

@@ -182,11 +182,11 @@ class Layer:
 def _places(shapes: np.ndarray) -> np.ndarray:
     """A point on each shape, also where the shape is broken."""
     places = np.full(len(shapes), None, dtype=object)
-    sound = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
-    places[sound] = shapely.point_on_surface(shapes[sound])
-    lines = sound & (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING)
+    valid = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
+    places[valid] = shapely.point_on_surface(shapes[valid])
+    lines = valid & (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING)
     places[lines] = shapely.line_interpolate_point(shapes[lines], 0.5, normalized=True)
-    xy, of = shapely.get_coordinates(shapes[~sound], return_index=True)
+    xy, of = shapely.get_coordinates(shapes[~valid], return_index=True)
     finite = np.isfinite(xy).all(axis=1)
-    places[np.flatnonzero(~sound)[of[finite]]] = shapely.points(xy[finite])
+    places[np.flatnonzero(~valid)[of[finite]]] = shapely.points(xy[finite])
     return shapely.force_2d(places)

@@ -90,7 +90,7 @@ def _section(account: Account, n: int) -> Figure:
     path, leg = account.paths.iloc[n], account.legs[n]
     figure = Figure((10, 2.7), dpi=110, layout="constrained")
     axes, along = figure.add_subplot(), np.linspace(0, path.r, 200)
-    ground = account.stage.terrain.height(
+    ground = account.prepared.terrain.height(
         shapely.get_coordinates(shapely.line_interpolate_point(path.geometry, along / path.r, normalized=True))
     )
     axes.fill_between(along, ground, min(ground.min(), path.z_b) - 1, color="#cbbfa8", linewidth=0)
@@ -173,7 +173,7 @@ def explanation_page(account: Account) -> str:
         total=table(account.point, _LEVELS),
         count=len(paths),
         mirrored=100 * energy(paths["lden"][paths["reflections"] > 0] - point.lden).sum(),
-        reconstructed=bool(account.stage.scene.walls["kind"].any()),
+        reconstructed=bool(account.prepared.scene.walls["kind"].any()),
         plan=picture(_plan(account)),
         roads=table(account.roads, {"road": ("Road", None)} | shares, most=15),
         links=table(

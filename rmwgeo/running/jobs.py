@@ -8,9 +8,9 @@ import numpy as np
 from .._errors import RunError
 from ..acoustics.indicators import indicators
 from ..model.geometry import ranks
-from ..sectors.build import Stage
+from ..sectors.build import PreparedModel
 from ..sectors.fingerprint import code_fingerprint
-from ..sectors.scene import NONE, Levels, Receivers, Records, Rules, Scene
+from ..sectors.scene import NONE, AcousticScene, Levels, Receivers, Records, Rules
 
 FORMAT = 1
 """Of a job's key and its outcome, which together make a checkpoint."""
@@ -22,7 +22,7 @@ END_ON = 4
 
 
 class Job(NamedTuple):
-    scene: Scene
+    scene: AcousticScene
     rules: Rules
     receivers: Receivers
     per_road: np.ndarray
@@ -63,11 +63,11 @@ def _window(receivers: Receivers, margin: float = 0) -> np.ndarray:
     return np.array([x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin])
 
 
-class Cutter:
+class JobCutter:
     """Cuts jobs out of a scene. All numbering is local, so an edit out of reach leaves a job as it was."""
 
-    def __init__(self, stage: Stage, engine: str) -> None:
-        self.scene, self.rules, self.engine = stage.scene, stage.rules, engine
+    def __init__(self, prepared: PreparedModel, engine: str) -> None:
+        self.scene, self.rules, self.engine = prepared.scene, prepared.rules, engine
         body = self.scene.walls["object"]
         # An object comes whole or not at all: its far end may decide whether it spans a sector.
         self.first = np.flatnonzero((np.diff(body, prepend=NONE) != 0) | (body == NONE))
@@ -112,7 +112,7 @@ class Cutter:
         sites = sites[np.isin(sites["group"], scene.group[emitters])]
         sites["group"] = 2 * np.searchsorted(roads, sites["group"] // 2) + sites["group"] % 2
         seams = scene.seams.take(self._near(self.seams, window))
-        local = Scene(lanes, walls, seams, sites, scene.losses[used[:-1]], scene.power[emitters], group)
+        local = AcousticScene(lanes, walls, seams, sites, scene.losses[used[:-1]], scene.power[emitters], group)
         return Job(local, self.rules, receivers, per_road, self.engine), roads
 
 

@@ -45,7 +45,7 @@ _INPUT_COLUMNS = {
 }
 
 
-class Tables:
+class ResultLayers:
     """Passes facade points and contributions on as they come, and gathers what needs the whole run."""
 
     def __init__(self, checked: Checked, emit: Emit, cells: GridLevels | None) -> None:

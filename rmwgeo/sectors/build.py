@@ -8,7 +8,7 @@ import pandas as pd
 from ..model.checking import Checked
 from ..model.terrain import Terrain
 from .lanes import build_lanes
-from .scene import POINT, SITE, Receivers, Records, Rules, Scene
+from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
 from .seams import Cover, terrain_seams
 from .walls import building_walls, crest_walls, screen_walls
 
@@ -17,10 +17,10 @@ _NUDGE = np.array([7.31e-6, 3.17e-6])
 
 
 @dataclass(frozen=True)
-class Stage:
+class PreparedModel:
     """A scene, with what it takes to put receivers in it and to read its results."""
 
-    scene: Scene
+    scene: AcousticScene
     rules: Rules
     terrain: Terrain
     cover: Cover
@@ -48,7 +48,7 @@ def _sites(checked: Checked, groups: np.ndarray) -> Records:
     return sites[np.isin(sites["group"], groups)]
 
 
-def build_stage(checked: Checked) -> Stage:
+def prepare_model(checked: Checked) -> PreparedModel:
     settings, terrain, links = checked.settings, checked.terrain, checked.roads.layer
     ways = build_lanes(checked.roads, terrain)
     crests, buildings = crest_walls(terrain), building_walls(checked.layers["buildings"])
@@ -69,6 +69,6 @@ def build_stage(checked: Checked) -> Stage:
     cover = Cover(checked.layers["ground"], links, settings.default_ground)
     seams = np.concatenate([cover.seams(), terrain_seams(terrain)])
     group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)
-    scene = Scene(ways.lanes, walls, seams, _sites(checked, group), losses, ways.power, group)
+    scene = AcousticScene(ways.lanes, walls, seams, _sites(checked, group), losses, ways.power, group)
     rules = Rules(settings.reflections, settings.max_distance, settings.spreading == "horizontal")
-    return Stage(scene, rules, terrain, cover, ways.link)
+    return PreparedModel(scene, rules, terrain, cover, ways.link)

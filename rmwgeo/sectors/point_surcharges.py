@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..acoustics.surcharges import junction_surcharge, obstacle_surcharge
-from .scene import Records, Scene, group_count
+from .scene import AcousticScene, Records, group_count
 
 
-def surcharges(scene: Scene, points: Records) -> np.ndarray:
+def surcharges(scene: AcousticScene, points: Records) -> np.ndarray:
     """The highest surcharge in dB, with shape (points, groups) (eq. 2.5)."""
     sites = scene.sites
     distance = np.hypot(points["x"][:, None] - sites["x"], points["y"][:, None] - sites["y"])

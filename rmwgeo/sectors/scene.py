@@ -30,7 +30,7 @@ LANE = _record("ax ay bx by az bz", "emitter deck porous spare")
 WALL = _record("ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck spare")
 """A straight edge, sorted by `object`; NONE there is terrain or a deck, which spans every sector.
 
-`left` and `right` are rows of `Scene.losses` for the sides that reflect. A wall with a `deck` acts on that
+`left` and `right` are rows of `AcousticScene.losses` for the sides that reflect. A wall with a `deck` acts on that
 viaduct's lanes only. The gaps are a median barrier's distances to the nearest lanes.
 """
 SEAM = _record("ax ay bx by soft slope_x slope_y")
@@ -41,7 +41,7 @@ POINT = _record("x y azimuth ground soft slope_x slope_y", "first stop")
 """A place to compute, with the ground under it. Its heights are `Receivers.z[first:stop]`."""
 
 
-class Scene(NamedTuple):
+class AcousticScene(NamedTuple):
     lanes: Records
     walls: Records
     seams: Records
@@ -88,7 +88,7 @@ class Levels(NamedTuple):
         return cls(np.zeros((rows, 3, 8)), np.zeros((rows, groups, 3)), np.zeros(rows), np.zeros(rows, np.int64))
 
 
-def group_count(scene: Scene) -> int:
+def group_count(scene: AcousticScene) -> int:
     return int(scene.group.max(initial=-1)) + 1
 
 

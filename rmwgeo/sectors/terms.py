@@ -11,7 +11,7 @@ from ..acoustics.special_screens import is_side_screen, median_correction, t_top
 from ..acoustics.spreading import horizontal_spreading, source_point, spreading
 from ..acoustics.transfer import Losses, losses, transfer
 from .point_surcharges import surcharges
-from .scene import GRAZING, MEDIAN, NONE, T_TOP, Levels, Receivers, Records, Rules, Scene, group_count
+from .scene import GRAZING, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
 from .tracer import Leg, Paths, Tracer
 
 _BANDS = np.arange(8)[:, None]
@@ -103,7 +103,7 @@ def _screened(paths: Paths, section: Section) -> Screened:
     )
 
 
-def terms(paths: Paths, point: Records, receiver_z: float, scene: Scene, rules: Rules) -> Terms:
+def terms(paths: Paths, point: Records, receiver_z: float, scene: AcousticScene, rules: Rules) -> Terms:
     leg = paths.leg
     distance, source_z, sine = source_point(paths.pieces)
     section = Section(distance, source_z, receiver_z)
@@ -119,14 +119,14 @@ def terms(paths: Paths, point: Records, receiver_z: float, scene: Scene, rules: 
     return Terms(section, zones, sb, sw, screened, spread, Losses(*np.stack(per_band, axis=1)), end_on)
 
 
-def emitted(scene: Scene, emitters: np.ndarray, surcharge: np.ndarray) -> np.ndarray:
+def emitted(scene: AcousticScene, emitters: np.ndarray, surcharge: np.ndarray) -> np.ndarray:
     """10^((L_E + ΔL_OP) / 10) per path, period and octave, given one point's surcharge per group."""
     power = scene.power[emitters]
     return power[:, 0] + power[:, 1] * energy(surcharge[scene.group[emitters]])[:, None, None]
 
 
 class ShapelyEngine:
-    def __init__(self, scene: Scene, rules: Rules) -> None:
+    def __init__(self, scene: AcousticScene, rules: Rules) -> None:
         self.scene, self.rules, self.tracer = scene, rules, Tracer(scene, rules)
 
     def levels(self, receivers: Receivers, stop: np.ndarray) -> Levels:

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from ..acoustics.reflection import RISE
-from ..acoustics.spreading import SOURCE_HEIGHT, Piece, source_point
-from .scene import NONE, TOUCH, Records, Rules, Scene, ends, field_of_view, needs_halving, sector_end
+from ..acoustics.spreading import SOURCE_HEIGHT, LanePiece, source_point
+from .scene import NONE, TOUCH, AcousticScene, Records, Rules, ends, field_of_view, needs_halving, sector_end
 
 _FAR = 200_000.0  # beyond every model, so that a triangle serves as a sector
 
@@ -70,7 +70,7 @@ class Paths:
 
     leg: Leg
     lanes: Records
-    pieces: Piece
+    pieces: LanePiece
 
 
 def _unit(vector: np.ndarray) -> np.ndarray:
@@ -88,7 +88,7 @@ def _halve(a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
 
 
 class Tracer:
-    def __init__(self, scene: Scene, rules: Rules) -> None:
+    def __init__(self, scene: AcousticScene, rules: Rules) -> None:
         self.scene, self.rules = scene, rules
         self.lanes, self.walls, self.seams = (
             shapely.STRtree(shapely.linestrings(ends(rows))) for rows in (scene.lanes, scene.walls, scene.seams)
@@ -140,12 +140,12 @@ class Tracer:
         if not pieces:
             return None
         lanes, table = self.scene.lanes[owners], np.array(pieces)
-        distance, source_z, _ = source_point(Piece(*table.T))
+        distance, source_z, _ = source_point(LanePiece(*table.T))
         counts = distance <= self.rules.max_distance
         for mirror in leg.mirrors:
             counts &= mirror.top >= source_z - SOURCE_HEIGHT + RISE
             counts &= (mirror.wall["deck"] == NONE) | (mirror.wall["deck"] == lanes["deck"])
-        return Paths(leg, lanes[counts], Piece(*table[counts].T)) if counts.any() else None
+        return Paths(leg, lanes[counts], LanePiece(*table[counts].T)) if counts.any() else None
 
     def _crossings(self, leg: Leg, tree: shapely.STRtree) -> Iterator[tuple[int, float]]:
         """The lines that the sector plane cuts on this leg, each with its distance from the receiver."""

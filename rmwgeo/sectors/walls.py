@@ -14,7 +14,7 @@ from .profiles import divide, drape, ends_of_parts
 from .scene import MEDIAN, NONE, T_TOP, WALL, Records, ends, records
 
 PLAIN_FACE = 0
-"""The row of `Scene.losses` for a building's wall."""
+"""The row of `AcousticScene.losses` for a building's wall."""
 _PROBE = 1e-4
 _SLIVER = 2e-3
 

@@ -29,7 +29,7 @@ def as_model(model: AnyModel, changes: Mapping[str, Any], receivers: Path | None
     return load_model(Path(model), changes, receivers)
 
 
-def inspect(model: Model) -> Checked:
+def list_problems(model: Model) -> Checked:
     """Check a model together with the files that its settings name. Raises for nothing that it can list."""
     problems, extras = model._origin.problems.copy(), Extras()
     try:
@@ -45,8 +45,8 @@ def inspect(model: Model) -> Checked:
     return checked
 
 
-def sound(model: Model) -> Checked:
-    checked = inspect(model)
+def require_valid(model: Model) -> Checked:
+    checked = list_problems(model)
     checked.problems.raise_errors()
     return checked
 

@@ -18,7 +18,7 @@ from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import tags
-from .check import as_model, sound
+from .check import as_model, require_valid
 
 
 def explain_point(
@@ -31,7 +31,7 @@ def explain_point(
     """`at` is x and y in `crs`, else in that of the computation, and the height above the ground."""
     if not np.isfinite([*at, azimuth or 0, snap]).all():
         raise InputError("--at: give X,Y,H as three finite numbers.")
-    checked = sound(as_model(model, {"grid": None}))
+    checked = require_valid(as_model(model, {"grid": None}))
     place = shapely.Point(at[:2])
     own = checked.layers["receivers"]
     buildings = checked.layers["buildings"]

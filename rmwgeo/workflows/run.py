@@ -21,13 +21,13 @@ from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
 from ..running.result_layers import Emit
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, gather
-from ..running.tiled_run import Chain, Watcher
+from ..running.tiled_run import TiledRun, Watcher
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import record, setting_files, tags
 from ..writing.spreadsheets import csv_text
-from .check import sound
+from .check import require_valid
 
 _OF_A_RUN = (
     *(RESULTS, RECORD, "map.png", "exposure.csv", "report.html"),
@@ -47,19 +47,19 @@ def _add_contours(plan: Plan, cells: GridLevels | None, emit: Emit) -> None:
 
 
 def in_memory(model: Model) -> Results:
-    start, checked = time.perf_counter(), sound(model)
-    chain, parts = Chain(Plan(checked), None), defaultdict(list)
-    grid = chain.plan.grid
+    start, checked = time.perf_counter(), require_valid(model)
+    run, parts = TiledRun(Plan(checked), None), defaultdict(list)
+    grid = run.plan.grid
     cells = GridLevels(grid, io.BytesIO()) if grid else None
-    chain.run(lambda name, frame: parts[name].append(frame), cells, None)
-    _add_contours(chain.plan, cells, lambda name, frame: parts[name].append(frame))
+    run.run(lambda name, frame: parts[name].append(frame), cells, None)
+    _add_contours(run.plan, cells, lambda name, frame: parts[name].append(frame))
     whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
     levels = {name: cells.read(name, *whole) for name in RASTERS} if cells else {}
     layers = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
     return gather(
         layers,
         cell_points(grid, levels, checked.crs),
-        record(model, checked, chain.counts, time.perf_counter() - start),
+        record(model, checked, run.counts, time.perf_counter() - start),
     )
 
 
@@ -87,21 +87,21 @@ def _write_overview(staging: Path, checked: Checked, cells: GridLevels | None) -
 
 
 def into_folder(model: Model, checked: Checked, out: Path, watcher: Watcher | None = None) -> dict[str, Any]:
-    """Run a sound model, resuming from the folder's checkpoints. Returns the record, with the rows per layer."""
+    """Run a valid model, resuming from the folder's checkpoints. Returns the record, with the rows per layer."""
     start, plan = time.perf_counter(), Plan(checked)
     guard_inputs([out / name for name in _OF_A_RUN], [*model._origin.paths, *setting_files(checked).values()])
     with publishing(out, _OF_A_RUN) as staging, tempfile.TemporaryFile(dir=out / WORK) as scratch:
-        chain, checkpoints = Chain(plan, watcher), Checkpoints(out)
+        run, checkpoints = TiledRun(plan, watcher), Checkpoints(out)
         package = GeoPackage(staging / RESULTS, tags(checked.settings.edition))
         cells = GridLevels(plan.grid, scratch) if plan.grid else None
-        chain.run(package.add, cells, checkpoints)
+        run.run(package.add, cells, checkpoints)
         _add_contours(plan, cells, package.add)
         if "contributions" not in package.rows:
             package.add("contributions", empty_layer("contributions", checked.crs))
         package.close(styles.result_styles())
         if cells:
             _write_rasters(staging, cells, checked)
-        info = record(model, checked, chain.counts, time.perf_counter() - start) | {"rows": dict(package.rows)}
+        info = record(model, checked, run.counts, time.perf_counter() - start) | {"rows": dict(package.rows)}
         (staging / RECORD).write_text(json.dumps(info, indent=2, ensure_ascii=False) + "\n", "utf-8")
         _write_overview(staging, checked, cells)
         checkpoints.prune()

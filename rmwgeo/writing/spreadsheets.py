@@ -1,4 +1,4 @@
-"""Tables for spreadsheets, in which users' text stays text."""
+"""ResultLayers for spreadsheets, in which users' text stays text."""
 
 import csv
 from typing import Any

@@ -8,7 +8,7 @@ from rmwgeo.acoustics import air, emission, ground, indicators, meteo, reflectio
 from rmwgeo.acoustics import special_screens as special
 from rmwgeo.acoustics.editions import EDITIONS
 from rmwgeo.acoustics.screening import Edge, Section
-from rmwgeo.acoustics.spreading import Piece, horizontal_spreading, source_point, spreading
+from rmwgeo.acoustics.spreading import LanePiece, horizontal_spreading, source_point, spreading
 
 
 @pytest.mark.parametrize(
@@ -42,20 +42,20 @@ def test_surcharges():
 
 
 def test_spreading():
-    square_on = Piece(-10, 10, 0, 10, 10, 0)
+    square_on = LanePiece(-10, 10, 0, 10, 10, 0)
     assert spreading(square_on, 0) == approx(90 / 10, rel=1e-5)
-    end_on = Piece(0, 10, 0, 0, 20, 0)
+    end_on = LanePiece(0, 10, 0, 0, 20, 0)
     assert spreading(end_on, 0) == approx(np.degrees(1 / 10 - 1 / 20), rel=1e-5)
     assert source_point(end_on)[0] == approx(40 / 3)
-    assert np.isfinite(spreading(Piece(-1, 0, 0, 1, 0, 0), 0))
+    assert np.isfinite(spreading(LanePiece(-1, 0, 0, 1, 0, 0), 0))
 
 
 def test_horizontal_spreading():
     half = 30 * np.tan(np.radians(1))
-    piece = Piece(-half, 30, 0, half, 30, 0)
+    piece = LanePiece(-half, 30, 0, half, 30, 0)
     assert horizontal_spreading(piece, 40) == approx(2 / 50)
     assert spreading(piece, 40) == approx(2 * 30 / 50 / 50, rel=1e-3)
-    assert horizontal_spreading(Piece(0, 10, 0, 0, 20, 0), 0) == approx(np.degrees(0.05), rel=1e-5)
+    assert horizontal_spreading(LanePiece(0, 10, 0, 0, 20, 0), 0) == approx(np.degrees(0.05), rel=1e-5)
 
 
 def test_air():

@@ -167,7 +167,7 @@ def test_curves_and_measures(tmp_path):
     ("file", "damage", "message"),
     [
         ("roads.shp", lambda data: data[:-20], "roads.shp.*cut short"),
-        ("roads.shp", lambda data: b"hello", "roads.shp.*not a sound"),
+        ("roads.shp", lambda data: b"hello", "roads.shp.*not a valid"),
         ("roads.dbf", lambda data: data[: len(data) // 2], "roads.shp"),
         ("buildings.dbf", lambda data: data[:-300], "buildings.shp"),
         ("roads.dbf", lambda data: b"", "roads.shp"),

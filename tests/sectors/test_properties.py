@@ -11,9 +11,9 @@ from shapely import LineString, Point, affinity, box
 from shapely.ops import substring
 
 from rmwgeo.model.model import Model
-from rmwgeo.sectors.build import build_stage
+from rmwgeo.sectors.build import prepare_model
 from rmwgeo.sectors.compiled.engine import CompiledEngine
-from rmwgeo.workflows.check import sound
+from rmwgeo.workflows.check import require_valid
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -188,9 +188,9 @@ def test_tiles_and_threads_change_nothing():
 
 
 def test_the_kernel_grows_its_scratch():
-    stage = build_stage(sound(Model(**scene(3)[0])))
-    receivers = stage.receivers(np.array([[150_000.0, 449_970.0]]), np.array([np.nan]), np.array([4.0]))
+    prepared = prepare_model(require_valid(Model(**scene(3)[0])))
+    receivers = prepared.receivers(np.array([[150_000.0, 449_970.0]]), np.array([np.nan]), np.array([4.0]))
     window, stop = np.array([0, 0, 1e6, 1e6]), np.zeros(1, np.int8)
-    cramped, roomy = (CompiledEngine(stage.scene, stage.rules, window, room) for room in (2, 4096))
+    cramped, roomy = (CompiledEngine(prepared.scene, prepared.rules, window, room) for room in (2, 4096))
     assert (cramped.levels(receivers, stop).spectrum == roomy.levels(receivers, stop).spectrum).all()
     assert cramped.room > 2

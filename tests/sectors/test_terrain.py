@@ -10,7 +10,7 @@ from scenes import X, Y, along, codes, compute, day, layer, points, road, save, 
 from shapely import LineString, Point, box
 
 import rmwgeo
-from rmwgeo.workflows.check import sound
+from rmwgeo.workflows.check import require_valid
 
 EMBANKMENT = ((-300, 0), (-16, 0), (-6, 5), (6, 5), (16, 0), (300, 0))
 # From the source: 6 m at 5 m and a 10 m slope make 55 m² of earth. The strip on the slope averages 3.75 m.
@@ -163,5 +163,5 @@ def test_how_z_is_read():
 def test_a_plane_through_few_points_stays_a_plane_up_to_its_rim():
     corners = layer([Point(x, y, 0.06 * x - 0.03 * y) for x in (-500, 500) for y in (-500, 500)])
     xy = np.random.default_rng(0).uniform(-500, 500, (500, 2))
-    heights = sound(rmwgeo.Model(road(), terrain=corners)).terrain.height(xy + [X, Y])
+    heights = require_valid(rmwgeo.Model(road(), terrain=corners)).terrain.height(xy + [X, Y])
     assert heights == approx(xy @ [0.06, -0.03], abs=0.002)

@@ -14,10 +14,10 @@ from ...acoustics.spreading import SOURCE_HEIGHT
 from ...model.checking import Checked
 from ...model.geometry import rightward, segments, straight
 from ...model.receivers import STANDOFF
-from ...sectors.build import build_stage
+from ...sectors.build import prepare_model
 from ...sectors.scene import NONE, ends
 from ...sectors.tracer import direction
-from ...workflows.check import AnyModel, as_model, sound
+from ...workflows.check import AnyModel, as_model, require_valid
 from .formulas import EDITION, Situation, evaluate, wall_counts
 
 _STEP = 1.0  # degrees between the rays that test the view
@@ -32,8 +32,8 @@ class _Reader:
     def __init__(self, checked: Checked) -> None:
         self.checked = checked
         self.links = checked.roads.layer
-        self.stage = build_stage(checked)
-        self.lines, self.walls = shapely.force_2d(self.links.geometry), self.stage.scene.walls
+        self.prepared = prepare_model(checked)
+        self.lines, self.walls = shapely.force_2d(self.links.geometry), self.prepared.scene.walls
         self.roads = shapely.STRtree(self.lines)
         self.wall_tree = shapely.STRtree(shapely.linestrings(ends(self.walls)))
 
@@ -45,7 +45,7 @@ class _Reader:
         return near[np.sort(np.unique(self.links["road"][near], return_index=True)[1])]
 
     def _ground(self, triangle: Any) -> float:
-        cover = self.stage.cover
+        cover = self.prepared.cover
         near = cover.tree.query(triangle)
         soft = shapely.area(shapely.intersection(cover.areas[near], triangle)) @ cover.steps[near]
         return float(np.clip(cover.default + soft / triangle.area, 0, 1))
@@ -70,7 +70,7 @@ class _Reader:
         local, facing = (xy - at) @ frame.T, rightward(xy[:, 0], xy[:, 1]) @ frame[0]
         face = np.where(facing < 0, walls["right"], walls["left"])
         behind = local[:, :, 0].mean(axis=1)
-        hard = (face != NONE) & (self.stage.scene.losses[face].mean(axis=1) <= 1)
+        hard = (face != NONE) & (self.prepared.scene.losses[face].mean(axis=1) <= 1)
         span, half = np.sort(local[:, :, 1], axis=1), 2 * behind
         fits = (
             hard
@@ -223,4 +223,4 @@ def screen_model(checked: Checked, reach: float) -> gpd.GeoDataFrame:
 
 def srm1_model(model: AnyModel, *, reach: float = 300.0, **settings: Any) -> gpd.GeoDataFrame:
     """A row per point and road within reach. The points are the receivers, else each building's nearest spot."""
-    return screen_model(sound(as_model(model, settings | {"grid": None})), reach)
+    return screen_model(require_valid(as_model(model, settings | {"grid": None})), reach)

@@ -64,7 +64,7 @@ def read_terrain(
             z = cells.data[known] * raster.scales[0] + raster.offsets[0]
     except rasterio.errors.RasterioError as error:
         raise InputError(
-            f"{path.name}: this is not a sound GeoTIFF ({error}). Export it again from your GIS."
+            f"{path.name}: this is not a valid GeoTIFF ({error}). Export it again from your GIS."
         ) from None
     if not len(z) or z.min() < -500 or z.max() > 8000:
         raise InputError(

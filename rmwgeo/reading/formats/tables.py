@@ -50,7 +50,7 @@ def _csv_rows(path: Path, text: str, expected: Collection[str]) -> _Rows:
         return _split(re.sub(rf'" +(?=[{separator}\n])', '"', text), separator, True)
     except csv.Error as error:
         raise InputError(
-            f"{path.name}: this is not a sound CSV file ({error}). Check its quotes, or save it again."
+            f"{path.name}: this is not a valid CSV file ({error}). Check its quotes, or save it again."
         ) from None
 
 
@@ -69,7 +69,7 @@ def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Row
     try:
         values, formulas = sheets(True), sheets(False)
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{path.name}: this is not a sound workbook ({error}). Save it again as xlsx.") from None
+        raise InputError(f"{path.name}: this is not a valid workbook ({error}). Save it again as xlsx.") from None
     pages: dict[str, _Rows] = {
         title: [(n, r) for n, r in enumerate(rows, 1) if any(map(_name, r))] for title, rows in values.items()
     }

@@ -51,7 +51,7 @@ def _staged(path: Path, scratch: Path, encoding: str | None) -> tuple[Path, list
     with path.open("rb") as file:
         start = file.read(100)
     if not start.startswith(_SIGNATURES.get(suffix, b"")):
-        raise InputError(f"{path.name}: this is not a sound {suffix} file. Export it again from your GIS.")
+        raise InputError(f"{path.name}: this is not a valid {suffix} file. Export it again from your GIS.")
     if suffix == ".shp":
         missing = {".shx", ".dbf"} - {part.suffix.lower() for part in companions(path)}
         if missing:

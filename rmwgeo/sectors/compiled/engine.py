@@ -10,19 +10,19 @@ import numpy as np
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
 from ..point_surcharges import surcharges
-from ..scene import POINT, Levels, Receivers, Records, Rules, Scene, field_of_view, group_count, sector_end
+from ..scene import POINT, AcousticScene, Levels, Receivers, Records, Rules, field_of_view, group_count, sector_end
 from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
-from .index import Grid, enter_segments
-from .indexed_scene import build_world
-from .memory import Scratch, World, allocate
+from .index import IndexGrid, enter_segments
+from .indexed_scene import index_scene
+from .memory import IndexedScene, Scratch, allocate
 from .pack import signed
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector
 
 
 @inlined
 def _trace(
-    world: World,
+    scene: IndexedScene,
     point: Records,
     z: np.ndarray,
     flags: np.ndarray,
@@ -38,13 +38,13 @@ def _trace(
         open_sector(point, start, end, scratch)
         start, depth = end, signed(0)
         while depth >= 0 and not stop[0]:
-            count, farthest = find_sources(world, scratch.legs[depth], rules.max_distance, scratch)
+            count, farthest = find_sources(scene, scratch.legs[depth], rules.max_distance, scratch)
             far = rules.max_distance if depth < rules.reflections else farthest
             if far > scratch.legs[depth].start:
-                find_edges(world, depth, far, scratch)
-                find_changes(world, depth, far, scratch)
+                find_edges(scene, depth, far, scratch)
+                find_changes(scene, depth, far, scratch)
             evaluate(depth, count, point.ground, z, flags, emitters, rules, scratch)
-            while depth >= 0 and not (depth < rules.reflections and open_mirror(world, depth, scratch)):
+            while depth >= 0 and not (depth < rules.reflections and open_mirror(scene, depth, scratch)):
                 depth -= 1
             if depth >= 0:
                 depth += 1
@@ -80,7 +80,7 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
     fingerprint = int(code_fingerprint()[:12], 16)
 
     def solve(
-        world: World, power: np.ndarray, group: np.ndarray, receivers: Receivers, heavy: np.ndarray,
+        scene: IndexedScene, power: np.ndarray, group: np.ndarray, receivers: Receivers, heavy: np.ndarray,
         rules: Rules, scratch: Scratch, stop: np.ndarray, out: Levels,
     ) -> int:  # fmt: skip
         emitters = len(power)
@@ -88,12 +88,12 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
             point = receivers.points[n]
             z = receivers.z[point.first : point.stop]
             flags = out.flags[point.first : point.stop]
-            _trace(world, point, z, flags, emitters, rules, scratch, stop)
+            _trace(scene, point, z, flags, emitters, rules, scratch, stop)
             for height in range(len(z)):
                 _collect(scratch.transfer[height * emitters :], power, group, heavy[n], point.first + height, out)
         return fingerprint
 
-    def enter(grid: Grid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> int:
+    def enter(grid: IndexGrid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> int:
         enter_segments(grid, segments, cursor, item)
         return fingerprint
 
@@ -110,9 +110,9 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
 class CompiledEngine:
     """Computes points whose reach lies inside a window. Several threads may share one."""
 
-    def __init__(self, scene: Scene, rules: Rules, window: np.ndarray, room: int = 2048) -> None:
+    def __init__(self, scene: AcousticScene, rules: Rules, window: np.ndarray, room: int = 2048) -> None:
         self.scene, self.rules, self.room = scene, rules, room
-        self.world = build_world(scene, window, kernels()[1])
+        self.indexed = index_scene(scene, window, kernels()[1])
         if not kernels()[0].signatures:  # type: ignore[attr-defined]
             # Compile now, in the caller's thread, where Ctrl-C can break it off.
             self.levels(Receivers(np.zeros(0, POINT), np.zeros(0)), np.zeros(1, np.int8))
@@ -124,9 +124,9 @@ class CompiledEngine:
         heights = int((points["stop"] - points["first"]).max(initial=1))
         while True:
             out = Levels.empty(len(receivers.z), group_count(scene))
-            scratch = allocate(self.world, self.rules.reflections, heights, len(scene.power), room)
+            scratch = allocate(self.indexed, self.rules.reflections, heights, len(scene.power), room)
             try:
-                kernels()[0](self.world, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out)
+                kernels()[0](self.indexed, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out)
             except OverflowError:
                 self.room = room = 4 * room
             else:

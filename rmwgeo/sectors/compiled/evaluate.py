@@ -19,7 +19,7 @@ from ...acoustics.screening import (
     signed_length,
 )
 from ...acoustics.special_screens import is_side_screen, median_correction, t_top_correction
-from ...acoustics.spreading import SOURCE_HEIGHT, Piece, horizontal_spreading, source_point, spreading
+from ...acoustics.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
 from ...acoustics.transfer import losses, transfer
 from ..scene import GRAZING, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
 from .elementary import compiled, inlined
@@ -227,7 +227,7 @@ def evaluate(
         special |= hit.kind != ORDINARY
         all_plain &= hit.plain
     for at in range(0, count, WIDTH):
-        piece = Piece(
+        piece = LanePiece(
             load(p, AX, at),
             load(p, AY, at),
             load(p, AZ, at),

@@ -11,7 +11,7 @@ from .pack import WIDTH, append, load, slots, unsigned
 _MARGIN = 1e-3
 
 
-class Grid(NamedTuple):
+class IndexGrid(NamedTuple):
     x: float
     y: float
     cell: float
@@ -20,7 +20,7 @@ class Grid(NamedTuple):
 
 
 class Index(NamedTuple):
-    grid: Grid
+    grid: IndexGrid
     start: np.ndarray
     """Per cell, its first entry."""
     item: np.ndarray
@@ -43,14 +43,14 @@ class Wedge(NamedTuple):
 
 
 @inlined
-def _rows(grid: Grid, ay: float, by: float, margin: float) -> tuple[int, int]:
+def _rows(grid: IndexGrid, ay: float, by: float, margin: float) -> tuple[int, int]:
     low = (min(ay, by) - margin - grid.y) / grid.cell
     high = (max(ay, by) + margin - grid.y) / grid.cell
     return int(max(low, 0.0)), int(max(min(high + 1, grid.rows), 0.0))
 
 
 @inlined
-def _run(grid: Grid, row: int, ax: float, ay: float, bx: float, by: float, margin: float) -> tuple[int, int]:
+def _run(grid: IndexGrid, row: int, ax: float, ay: float, bx: float, by: float, margin: float) -> tuple[int, int]:
     """The cells of one row that lie within a margin of a segment, as a range of cell numbers."""
     per_y = 1 / (by - ay if abs(by - ay) > 1e-9 else 1e-9)
     below = grid.y + row * grid.cell - ay
@@ -63,7 +63,7 @@ def _run(grid: Grid, row: int, ax: float, ay: float, bx: float, by: float, margi
 
 
 @compiled
-def enter_segments(grid: Grid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> None:
+def enter_segments(grid: IndexGrid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> None:
     """Count each segment in the cursor of every cell that it touches, and enter it there if `item` has room."""
     for k in range(len(segments)):
         ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]

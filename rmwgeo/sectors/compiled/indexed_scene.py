@@ -5,25 +5,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..scene import NONE, Records, Scene, ends
-from .index import Grid, Index
-from .memory import World
+from ..scene import NONE, AcousticScene, Records, ends
+from .index import Index, IndexGrid
+from .memory import IndexedScene
 from .pack import WIDTH
 
 
-def _grid(segments: np.ndarray, window: np.ndarray, per_cell: float) -> Grid:
+def _grid(segments: np.ndarray, window: np.ndarray, per_cell: float) -> IndexGrid:
     """A grid over the segments that lie in a window, with about `per_cell` of them in a cell."""
     if not len(segments):
-        return Grid(0.0, 0.0, 1.0, 0, 0)
+        return IndexGrid(0.0, 0.0, 1.0, 0, 0)
     x, y = segments[:, ::2].ravel(), segments[:, 1::2].ravel()
     low = np.maximum([x.min(), y.min()], window[:2]) - 1
     high = np.minimum([x.max(), y.max()], window[2:]) + 1
     width, height = np.maximum(high - low, 1.0)
     cell = max(math.sqrt(width * height * per_cell / len(segments)), 20.0)
-    return Grid(float(low[0]), float(low[1]), cell, int(width / cell) + 1, int(height / cell) + 1)
+    return IndexGrid(float(low[0]), float(low[1]), cell, int(width / cell) + 1, int(height / cell) + 1)
 
 
-def _index(grid: Grid, segments: np.ndarray, item: np.ndarray, table: np.ndarray, enter: Callable[..., None]) -> Index:
+def _index(
+    grid: IndexGrid, segments: np.ndarray, item: np.ndarray, table: np.ndarray, enter: Callable[..., None]
+) -> Index:
     """Index items, each with a row of the table, by the cells that their segments touch."""
     counts = np.zeros(grid.columns * grid.rows, np.int64)
     enter(grid, segments, counts, np.empty(0, np.int32))
@@ -50,7 +52,7 @@ def _circles(xy: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return centre, np.sqrt(np.maximum.reduceat(np.maximum(square[:, 0], square[:, 1]), first)) + 1e-3
 
 
-def build_world(scene: Scene, window: np.ndarray, enter: Callable[..., None]) -> World:
+def index_scene(scene: AcousticScene, window: np.ndarray, enter: Callable[..., None]) -> IndexedScene:
     """`enter` is the compiled `index.enter_segments`."""
     xy, body = ends(scene.walls), scene.walls["object"]
     first_of_body = np.flatnonzero(np.diff(body, prepend=NONE - 1))
@@ -73,7 +75,7 @@ def build_world(scene: Scene, window: np.ndarray, enter: Callable[..., None]) ->
     walls = _index(_grid(segments, window, 64), segments, run, np.column_stack([centre, inner, outer]), enter)
     lanes = _segment_index(scene.lanes, window, enter)
     seams = _segment_index(scene.seams, window, enter)
-    return World(
+    return IndexedScene(
         scene.lanes,
         scene.walls,
         scene.seams,

@@ -24,7 +24,7 @@ _HIT = np.dtype(
 _CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft", "slope", "slope_x", "slope_y")])
 
 
-class World(NamedTuple):
+class IndexedScene(NamedTuple):
     """A scene with its indexes."""
 
     lanes: Records
@@ -59,10 +59,10 @@ class Scratch(NamedTuple):
     """Per height and emitter, the transfer factor of each octave so far; then the same for end-on paths."""
 
 
-def allocate(world: World, reflections: int, heights: int, emitters: int, room: int) -> Scratch:
+def allocate(scene: IndexedScene, reflections: int, heights: int, emitters: int, room: int) -> Scratch:
     """Scratch with room for so many pieces, edges and ground changes in one leg."""
-    depth, items = reflections + 1, max(len(world.lanes), len(world.runs), len(world.seams))
-    entries = max(len(index.item) for index in (world.lane_index, world.wall_index, world.seam_index))
+    depth, items = reflections + 1, max(len(scene.lanes), len(scene.runs), len(scene.seams))
+    entries = max(len(index.item) for index in (scene.lane_index, scene.wall_index, scene.seam_index))
     return Scratch(
         np.zeros(depth, _LEG),
         np.empty((depth, room), _HIT),

@@ -11,7 +11,7 @@ from ...acoustics.maths import Value
 from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_in
-from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch, World
+from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, IndexedScene, Scratch
 from .pack import WIDTH, append, bits, load, signed, unsigned
 
 NO_DECK = -2
@@ -70,7 +70,7 @@ def _halve(pieces: np.ndarray, first: int) -> int:
 
 
 @compiled
-def find_sources(world: World, leg: Records, reach: float, scratch: Scratch) -> tuple[int, float]:
+def find_sources(scene: IndexedScene, leg: Records, reach: float, scratch: Scratch) -> tuple[int, float]:
     """Clip the lanes to the leg. Returns the number of pieces and a distance that none exceeds."""
     pieces, count, farthest = scratch.pieces, 0, 0.0
     along_normal = leg.ux * leg.nx + leg.uy * leg.ny
@@ -78,8 +78,8 @@ def find_sources(world: World, leg: Records, reach: float, scratch: Scratch) -> 
     # A slanting mirror meets one boundary before it meets the plane.
     steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
     near = 0.999 * mirror / steepest
-    for n in range(segments_in(world.lane_index, _wedge(leg), near, reach, scratch.seen, scratch.found)):
-        lane = world.lanes[unsigned(scratch.found[n])]
+    for n in range(segments_in(scene.lane_index, _wedge(leg), near, reach, scratch.seen, scratch.found)):
+        lane = scene.lanes[unsigned(scratch.found[n])]
         ax, ay, bx, by = lane.ax - leg.x, lane.ay - leg.y, lane.bx - leg.x, lane.by - leg.y
         low, high = _clip(0.0, 1.0, leg.ly * ax - leg.lx * ay, leg.ly * bx - leg.lx * by)
         low, high = _clip(low, high, leg.rx * ay - leg.ry * ax, leg.rx * by - leg.ry * bx)
@@ -117,9 +117,9 @@ def _crossing(leg: Records, line: Records) -> tuple[float, float, float]:
 
 
 @inlined
-def _outline(world: World, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
+def _outline(scene: IndexedScene, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
     """The ends of a run of eight walls, seen from the leg's apex. Spare slots hold NaN."""
-    table, first = world.outlines, run * 4
+    table, first = scene.outlines, run * 4
     return (
         load(table, first, 0) - leg.x,
         load(table, first + 1, 0) - leg.y,
@@ -137,12 +137,12 @@ def _cuts(ux: float, uy: float, outline: tuple[Value, Value, Value, Value]) -> i
 
 
 @inlined
-def _spans(world: World, leg: Records, run: int) -> bool:
+def _spans(scene: IndexedScene, leg: Records, run: int) -> bool:
     """Whether both boundaries cut the run's object. The search starts at the run, where it tends to end."""
-    first, stop = world.runs[unsigned(run), 1], world.runs[unsigned(run), 2]
+    first, stop = scene.runs[unsigned(run), 1], scene.runs[unsigned(run), 2]
     left = right = 0
     for _ in range(first, stop):
-        outline = _outline(world, leg, run)
+        outline = _outline(scene, leg, run)
         left |= _cuts(leg.lx, leg.ly, outline)
         right |= _cuts(leg.rx, leg.ry, outline)
         if (left != 0) & (right != 0):
@@ -157,23 +157,23 @@ def _first_distance(leg: Records) -> float:
 
 
 @compiled
-def find_edges(world: World, depth: int, far: float, scratch: Scratch) -> None:
+def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    runs = circles_across(world.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found)
+    runs = circles_across(scene.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found)
     count = 0
     if WIDTH * runs + leg.edges > scratch.hits.shape[1]:
         raise OverflowError
     for n in range(runs):
         run = signed(scratch.found[n])
-        ax, ay, bx, by = _outline(world, leg, run)
+        ax, ay, bx, by = _outline(scene, leg, run)
         side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
         distance = (ax * by - ay * bx) / (side_b - side_a)
         cut = (side_a * side_b <= 0) & (distance > near) & (distance < far)
         if bits(cut):
-            count = append(scratch.walls, count, world.runs[unsigned(run), 0], cut & _spans(world, leg, run))
+            count = append(scratch.walls, count, scene.runs[unsigned(run), 0], cut & _spans(scene, leg, run))
     for n in range(count):
         number = scratch.walls[n]
-        wall, hit = world.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
+        wall, hit = scene.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
         distance, share, rightward = _crossing(leg, wall)
         hit.distance, hit.top = distance, wall.top_a + share * (wall.top_b - wall.top_a)
         hit.height = hit.top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
@@ -201,10 +201,10 @@ def _add_change(scratch: Scratch, depth: int, distance: float, soft: float, slop
 
 
 @compiled
-def find_changes(world: World, depth: int, far: float, scratch: Scratch) -> None:
+def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    for n in range(segments_in(world.seam_index, _plane(leg), near, far, scratch.seen, scratch.found)):
-        seam = world.seams[scratch.found[n]]
+    for n in range(segments_in(scene.seam_index, _plane(leg), near, far, scratch.seen, scratch.found)):
+        seam = scene.seams[scratch.found[n]]
         distance, _, rightward = _crossing(leg, seam)
         if near < distance < far:
             sign = 1.0 if rightward > 0 else -1.0
@@ -232,7 +232,7 @@ def _turned(x: float, y: float, nx: float, ny: float) -> tuple[float, float]:
 
 
 @compiled
-def open_mirror(world: World, depth: int, scratch: Scratch) -> bool:
+def open_mirror(scene: IndexedScene, depth: int, scratch: Scratch) -> bool:
     """Set up the leg behind the next mirror of this one. False when none is left."""
     leg, child = scratch.legs[depth], scratch.legs[depth + 1]
     while leg.next < leg.edges and not _reflects(scratch, depth, leg.next):
@@ -241,7 +241,7 @@ def open_mirror(world: World, depth: int, scratch: Scratch) -> bool:
         return False
     hit = scratch.hits[depth, leg.next]
     leg.next += 1
-    wall = world.walls[hit.wall]
+    wall = scene.walls[hit.wall]
     nx, ny = wall.ay - wall.by, wall.bx - wall.ax
     scale = math.copysign(1 / math.sqrt(nx * nx + ny * ny), -(nx * leg.ux + ny * leg.uy))
     nx, ny = nx * scale, ny * scale
@@ -258,7 +258,7 @@ def open_mirror(world: World, depth: int, scratch: Scratch) -> bool:
     if hit.deck != NONE and hit.deck != leg.deck:
         child.deck = hit.deck if leg.deck == NONE else NO_DECK
     for band in range(8):
-        scratch.reflection[depth + 1, band] = scratch.reflection[depth, band] + world.losses[hit.face, band]
+        scratch.reflection[depth + 1, band] = scratch.reflection[depth, band] + scene.losses[hit.face, band]
     _inherit(scratch, depth, hit.distance - TOUCH)
     return True
 
