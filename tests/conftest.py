@@ -1,3 +1,6 @@
+import inspect
+import re
+
 import pytest
 from hypothesis import HealthCheck, settings
 from scenes import cli
@@ -19,3 +22,18 @@ def demo_out(tmp_path_factory):
     out = tmp_path_factory.mktemp("demo") / "out"
     cli("demo", "-o", out)
     return out
+
+
+def pytest_collection_modifyitems(items):
+    """`-m quick` leaves out what starts a process, reads a real town, draws many scenes or traces with shapely."""
+    for item in items:
+        slow = (
+            {"demo_out", "qgis", "cluster"} & set(item.fixturenames)
+            or any(item.iter_markers("skipif"))
+            or any(item.iter_markers("hypothesis"))
+            or "shapely" in item.name
+            or item.path.parent.name == "workflows"
+            or re.search(r"\b(cli|NotebookClient)\(", inspect.getsource(item.function))
+        )
+        if not slow:
+            item.add_marker("quick")

@@ -1,8 +1,10 @@
 """The notebooks run, and the manual names what exists."""
 
+import ast
 import importlib
 import re
 import shutil
+from collections import Counter
 
 import nbformat
 import pytest
@@ -50,3 +52,13 @@ def test_the_walk_from_a_folder_to_a_map(tmp_path):
     cli("run", folder, "-o", tmp_path / "out")
     buildings = rmwgeo.read_results(tmp_path / "out").buildings
     assert (tmp_path / "out" / "map.png").exists() and buildings["height"].between(6, 34).all()
+
+
+def test_every_package_says_what_belongs_in_it():
+    for path in (ROOT / "rmwgeo").rglob("__init__.py"):
+        assert ast.get_docstring(ast.parse(path.read_text("utf-8"))), path
+
+
+def test_modules_share_a_name_only_if_they_do_the_same_job():
+    names = Counter(path.stem for path in (ROOT / "rmwgeo").rglob("*.py"))
+    assert {name for name, count in names.items() if count > 1} == {"__init__", "formulas"}
