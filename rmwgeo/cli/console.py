@@ -3,7 +3,6 @@
 import json
 import re
 import sys
-import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -68,45 +67,3 @@ def numbers(text: str, flag: str, form: str, count: int | None = None) -> tuple[
     if not values or (count and len(values) != count):
         raise InputError(f"{flag}: '{text}' cannot be read. Write {form}, with decimal points and commas between.")
     return values
-
-
-class Progress:
-    """A bar on a terminal; else a line now and then, which the QGIS scripts read."""
-
-    def __init__(self) -> None:
-        self.start = self.said = 0.0
-        self.percent = -1
-        self.bar: Any = None
-
-    def note(self, message: str) -> None:
-        say(message)
-
-    def progress(self, fraction: float) -> None:
-        from ..running.tiled_run import duration
-
-        now, percent = time.monotonic(), min(int(100 * fraction + 1e-6), 100)
-        self.start = self.start or now
-        if sys.stderr.isatty():
-            self._draw(percent)
-        elif percent != self.percent and (percent == 100 or now - self.said > 2):
-            left = (
-                f", about {duration((now - self.start) * (1 / fraction - 1))} left"
-                if 0 < percent < 100 and now > self.start
-                else ""
-            )
-            say(f"Progress: {percent}%{left}")
-            self.said, self.percent = now, percent
-
-    def _draw(self, percent: int) -> None:
-        import rich.console
-        import rich.progress
-
-        if self.bar is None:
-            self.bar = rich.progress.Progress(console=rich.console.Console(stderr=True), speed_estimate_period=600)
-            self.bar.add_task("Tracing", total=100)
-            self.bar.start()
-        self.bar.update(0, completed=percent)
-
-    def close(self) -> None:
-        if self.bar:
-            self.bar.stop()

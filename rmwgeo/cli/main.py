@@ -4,8 +4,10 @@ import atexit
 import gc
 import os
 import signal
+import socket
 import sys
 import threading
+import time
 from typing import Annotated, Any
 
 import typer
@@ -62,11 +64,22 @@ def _top(
 
 
 def _stop(*_: Any) -> None:
-    # A library may swallow the exception, and the user must not be left waiting.
-    timer = threading.Timer(_GRACE, os._exit, [130])
-    timer.daemon = True
-    timer.start()
     raise _Stopped
+
+
+def _enforce_stop() -> None:
+    """A library may swallow the exception or hold the main thread, and the user must not be left waiting."""
+    heard, bell = socket.socketpair()
+    bell.setblocking(False)
+    signal.set_wakeup_fd(bell.fileno())
+
+    def listen(_keep_open: socket.socket) -> None:
+        while heard.recv(1)[0] not in (signal.SIGINT, signal.SIGTERM):
+            pass
+        time.sleep(_GRACE)
+        os._exit(130)
+
+    threading.Thread(target=listen, args=[bell], daemon=True).start()
 
 
 def _follow_parent(pipe: int) -> None:
@@ -81,6 +94,7 @@ def main() -> None:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
+    _enforce_stop()
     if os.environ.get("RMWGEO_FOLLOW_STDIN"):
         pipe = os.dup(0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # libraries that touch standard input must not wait on our read

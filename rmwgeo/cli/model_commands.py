@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from .._errors import InputError
-from .console import Progress, numbers, say, show, show_json, show_table
+from .console import numbers, say, show, show_json, show_table
+from .progress import watching
 
 ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A folder of layers, a GeoPackage or a project.toml.")]
 Out = Annotated[Path, Option("--out", "-o", help="The output folder.")]
@@ -15,6 +16,7 @@ Edition = Annotated[str | None, Option(metavar="2002|2006|2012", help="The editi
 Reflections = Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")]
 MaxDistance = Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")]
 DefaultGround = Annotated[float | None, Option(help="The ground factor outside the ground areas. Default: 0, hard.")]
+ObjectGap = Annotated[float | None, Option(help="Buildings and screens this close are one object. Default: 0.5 m.")]
 Spreading = Annotated[str | None, Option(metavar="spatial|horizontal", help="Where the angles of eq. 2.12 are taken.")]
 Tyres = Annotated[
     bool | None,
@@ -52,20 +54,18 @@ def changes(flags: dict[str, Any]) -> dict[str, Any]:
     return given | ({"grid": None} if flags.get("no_grid") else {})
 
 
+@watching()
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     from ..model.problems import problem_lines
     from ..workflows.check import as_model, require_valid
     from ..workflows.run import into_folder
 
     model = as_model(path, changes(flags), flags.get("receivers"))
-    checked, progress = require_valid(model), Progress()
+    checked = require_valid(model)
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)
-    try:
-        info = into_folder(model, checked, out, progress)
-    finally:
-        progress.close()
+    info = into_folder(model, checked, out)
     for line in problem_lines(checked.problems.frame()):
         if line not in said:
             say(line)
@@ -124,6 +124,7 @@ def run(
     threads: Threads = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")] = None,
     tile: Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")] = None,
+    object_gap: ObjectGap = None,
 ) -> None:
     """Compute facade levels, rasters and contours."""
     _run(model, out, locals())
@@ -151,8 +152,9 @@ def check(
     from ..model.problems import grouped, problem_lines
     from ..workflows.check import as_model, list_problems, write_problems
 
-    loaded = as_model(model, settings, receivers)
-    checked = list_problems(loaded)
+    with watching():
+        loaded = as_model(model, settings, receivers)
+        checked = list_problems(loaded)
     table = checked.problems.frame(checked.crs)
     if out:
         write_problems(loaded, checked, out)
@@ -226,6 +228,7 @@ def explain(
     surfaces: Surfaces = None,
     emission: Emission = None,
     as_json: Json = False,
+    object_gap: ObjectGap = None,
 ) -> None:
     """Show why one point has its level: every path and every term."""
     settings = changes(locals())
@@ -234,8 +237,9 @@ def explain(
     from ..workflows.explain import explain_point, write_explanation
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
-    loaded = as_model(model, settings)
-    account = explain_point(loaded, (x, y, height), azimuth, snap, at_crs)
+    with watching():
+        loaded = as_model(model, settings)
+        account = explain_point(loaded, (x, y, height), azimuth, snap, at_crs)
     for line in problem_lines(account.checked.problems.frame()):
         say(line)
     write_explanation(account, loaded, out)
