@@ -24,7 +24,7 @@ def parse_crs(text: Any) -> CRS:
         raise InputError(f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992.") from None
 
 
-def _horizontal(crs: CRS) -> CRS:
+def horizontal(crs: CRS) -> CRS:
     """The system without its heights, under its EPSG code if it is another spelling of one."""
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
     crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
@@ -69,7 +69,7 @@ def _stated_crs(layer: Layer) -> CRS | None:
             f"Its CRS, {crs.name}, is in metres but its coordinates look like degrees. {_ASSIGN}",
         )
     else:
-        return _horizontal(crs)
+        return horizontal(crs)
     return None
 
 
@@ -78,7 +78,7 @@ def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
     if not np.isfinite([longitude, latitude]).all():
         raise InputError(f"The coordinates of the roads lie outside their CRS, {systems[0].name}. {_ASSIGN}")
     if wanted:
-        crs = _horizontal(parse_crs(wanted))
+        crs = horizontal(parse_crs(wanted))
         if not _is_true_metric(crs, longitude, latitude):
             raise InputError(
                 f"settings: crs = {wanted} does not give true metres here. Choose another, or leave it out."

@@ -208,3 +208,21 @@ def repeats(layer: Layer, shapes: np.ndarray, *columns: np.ndarray) -> np.ndarra
     rounded = shapely.transform(shapes, lambda xy: xy.round(3) + 0.0, include_z=None)
     keys = dict(enumerate((shapely.to_wkb(rounded), *columns)))
     return layer.frame[[]].assign(**{str(n): key for n, key in keys.items()}).duplicated().to_numpy()
+
+
+def corners(values: np.ndarray, along: np.ndarray, line: np.ndarray) -> np.ndarray:
+    """Which vertices of many lines must stay, for linear interpolation to miss none by more than 1 (Douglas-Peucker).
+
+    `values` has a column for each quantity, in units of its tolerance. GEOS simplifies in two dimensions only.
+    """
+    keep = (np.diff(line, prepend=-1) != 0) | (np.diff(line, append=-1) != 0)
+    while len(kept := np.flatnonzero(keep)):
+        stretch = np.cumsum(keep) - 1
+        before, after = kept[stretch], kept[np.minimum(stretch + 1, len(kept) - 1)]
+        share = (along - along[before]) / np.maximum(along[after] - along[before], 1e-9)
+        error = np.linalg.norm(values - values[before] - share[:, None] * (values[after] - values[before]), axis=1)
+        worst = (error > 1) & (error >= np.maximum.reduceat(error, kept)[stretch] - 1e-6)
+        if not worst.any():
+            break
+        keep |= worst & ~(np.roll(worst, 1) & np.roll(worst, -1))
+    return keep

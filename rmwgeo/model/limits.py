@@ -7,8 +7,8 @@ VERTICES = 20_000_000
 """In one layer."""
 UNPACKED_BYTES = 4 * 2**30
 """Of one zip archive or workbook."""
-TERRAIN_SAMPLES = 2_000_000
-"""A larger terrain raster is averaged down to this many cells."""
+HEIGHTS = 5_000_000
+"""Of the terrain's points and lines together."""
 LANES = 20
 SEGMENT = 100_000.0
 """Metres between two vertices."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.model import Model, Origin
 from ..model.problems import Problems
-from ..model.schema import COLUMNS, NUMBERS, ROLES
+from ..model.schema import COLUMNS, NUMBERS, RASTER, ROLES
 from ..model.settings import changed
 from .columns import filter_rows, join_table, lowered, map_columns
 from .formats.tables import TABLES, read_table
@@ -160,12 +161,15 @@ class _Reader:
         map_columns(layer, source)
 
     def raster(self, source: Source, around: gpd.GeoSeries) -> Layer:
-        from .formats.rasters import read_terrain  # rasterio is slow to import
+        from .formats.rasters import open_heights  # rasterio is slow to import
 
         path = locate(self.folder, source.file)
-        crs, fallback = (text and parse_crs(text).to_wkt() for text in (source.crs, self.project.crs))
-        frame, notes = read_terrain(path, crs, fallback, around, source.nodata)
-        return self._layer("terrain", source, frame.assign(**{FEATURE: "cell"}), notes, path.name)
+        raster = open_heights(path, path.name)
+        if not (crs := source.crs or raster.crs or self.project.crs):
+            raise InputError(f"{path.name}: the raster has no coordinate system (CRS). Assign it in your GIS.")
+        raster = replace(raster, crs=parse_crs(crs).to_wkt(), nodata=tuple(source.nodata))
+        frame = gpd.GeoDataFrame({RASTER: [raster], FEATURE: ""}, geometry=[raster.outline], crs=raster.crs)
+        return self._layer("terrain", source, frame, [], path.name)
 
 
 @contextmanager

@@ -5,31 +5,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..acoustics.screening import STRIP
-from .geometry import clean, outline_areas, ranks, segments
-from .layer import Layer
+from ..geometry import ranks, rightward
+from .surface import BLOCK, Block, Cells, Terrain
 
-_DENSE = 5000  # more points than this are thinned
+_MANY, _DENSE = 500, 3.0  # so many points, this close together, are as good as a raster
+_MARGIN = 8.0
 _LONGEST = 25.0
 _SHORTEST = 0.2
-
-
-class Terrain:
-    """Level ground at height 0."""
-
-    given = False
-
-    def height(self, xy: np.ndarray) -> np.ndarray:
-        return np.zeros(len(xy))
-
-    def gradient(self, xy: np.ndarray) -> np.ndarray:
-        return np.zeros((len(xy), 2))
-
-    def lower_side(self, xy: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """The lower of the mean ground levels in the strips on both sides of a screen (§ 2.10, h_T)."""
-        steps = (np.arange(10) + 0.5) * STRIP / 10
-        sides = [np.mean([self.height(xy[:, :2] + sign * step * across) for step in steps], axis=0) for sign in (-1, 1)]
-        return np.minimum(*sides)
 
 
 class Triangles(Terrain):
@@ -37,39 +19,55 @@ class Triangles(Terrain):
 
     given = True
 
-    def __init__(self, points: np.ndarray, lines: tuple[np.ndarray, np.ndarray], bounds: np.ndarray, tolerance: float):
+    def __init__(self, points: np.ndarray, lines: tuple[np.ndarray, np.ndarray], bounds: np.ndarray):
         known = np.concatenate([points, *lines])
-        self.origin = known[:, :2].min(axis=0)
-        self.hull = _hull(known)
+        self.origin, self.lines = known[:, :2].min(axis=0), lines
+        self.cover = _hull(known)
+        self.spacing = _spacing(points)
         # On a local millimetre lattice, the triangles of a regular grid do not depend on where it lies.
         points, a, b = (np.column_stack([(xyz[:, :2] - self.origin).round(3), xyz[:, 2]]) for xyz in (points, *lines))
-        self.thinned = len(points) > _DENSE
-        inner = _conform(_thin(points, tolerance) if self.thinned else points, a, b)
+        inner = _conform(points, a, b)
         self.vertices = _conform(np.vstack([inner, _skirt(inner, bounds.reshape(2, 2) - self.origin)]), a, b)
         self.mesh = _triangulate(self.vertices)
         self.slopes = _slopes(self.vertices[self.mesh.simplices])
-
-    def _plane(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        local = xy[:, :2] - self.origin
-        triangle = self.mesh.find_simplex(local)
-        corner = self.vertices[self.mesh.simplices[triangle, 0]]
-        slope = self.slopes[triangle] * (triangle >= 0)[:, None]
-        return corner[:, 2] + ((local - corner[:, :2]) * slope).sum(axis=1), slope
+        self._corners = self.vertices[self.mesh.simplices[:, 0]]
 
     def height(self, xy: np.ndarray) -> np.ndarray:
-        return self._plane(xy)[0]
+        local = xy[:, :2] - self.origin
+        triangle = self.mesh.find_simplex(local)
+        corner, slope = self._corners.take(triangle, axis=0), self.slopes.take(triangle, axis=0)
+        rise = (local[:, 0] - corner[:, 0]) * slope[:, 0] + (local[:, 1] - corner[:, 1]) * slope[:, 1]
+        return corner[:, 2] + rise * (triangle >= 0)
 
-    def gradient(self, xy: np.ndarray) -> np.ndarray:
-        return self._plane(xy)[1]
-
-    def folds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The edges where the gradient changes: both ends, and the gradient on the left less that on the right."""
+    def ridges(self) -> tuple[np.ndarray, np.ndarray]:
+        if self.spacing <= _DENSE:
+            return self.lines
         left, corner = np.nonzero(self.mesh.neighbors > np.arange(len(self.slopes))[:, None])
         change = self.slopes[left] - self.slopes[self.mesh.neighbors[left, corner]]
         # SciPy lists a triangle's corners anticlockwise, with neighbour k opposite corner k.
         a, b = (self.vertices[self.mesh.simplices[left, (corner + n) % 3]] + [*self.origin, 0] for n in (1, 2))
-        real = abs(change).max(axis=1) > 1e-12
-        return a[real], b[real], change[real]
+        convex = (change * rightward(a, b)).sum(axis=1) > 1e-3
+        a, b = a[convex], b[convex]
+        inside = shapely.dwithin(self.cover, shapely.points((a + b)[:, :2] / 2), 0.01)
+        return a[inside], b[inside]
+
+    def cells(self, block: Block) -> Cells | None:
+        if self.spacing > _DENSE or not self.cover.intersects(self.box(block)):
+            return None
+        cell = 0.5 if self.spacing < 1.5 else 1.0
+        xy, size = self.places(block, cell, _MARGIN), round((BLOCK + 2 * _MARGIN) / cell)
+        shapely.prepare(self.cover)
+        inside = shapely.intersects_xy(self.cover, *xy.T)
+        return Cells(self.height(xy).reshape(size, size), inside.reshape(size, size), cell, _MARGIN, self.spacing)
+
+
+def _spacing(points: np.ndarray) -> float:
+    """The usual distance from a point to its third neighbour."""
+    if len(points) < _MANY:
+        return np.inf
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(points[:, :2]).query(points[:: len(points) // _MANY, :2], [4])[0]))
 
 
 def _triangulate(xyz: np.ndarray) -> Any:
@@ -100,23 +98,6 @@ def _interpolate(known: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, np.ndar
     corner = known[mesh.simplices[triangle, 0]]
     z = corner[:, 2] + ((xy - corner[:, :2]) * _slopes(known[mesh.simplices])[triangle]).sum(axis=1)
     return np.where(triangle >= 0, z, np.nan), triangle
-
-
-def _thin(points: np.ndarray, tolerance: float) -> np.ndarray:
-    """Few of the points, such that their surface passes within a tolerance of all."""
-    points = _distinct(points)
-    hull = _hull(points)
-    if hull.area == 0:
-        return points
-    chosen = np.isin(points[:, 0] + 1j * points[:, 1], shapely.get_coordinates(hull) @ [1, 1j])
-    while True:
-        z, triangle = _interpolate(points[chosen], points[:, :2])
-        error = np.round(np.nan_to_num(abs(z - points[:, 2]), nan=np.inf), 4)
-        off = np.flatnonzero((error > tolerance) & ~chosen)
-        if not len(off):
-            return points[chosen]
-        off = off[np.lexsort((-error[off], triangle[off]))]
-        chosen[off[np.r_[True, np.diff(triangle[off]) != 0]]] = True
 
 
 def _conform(points: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -166,44 +147,3 @@ def _skirt(inner: np.ndarray, corners: np.ndarray) -> np.ndarray:
     nearest = shapely.get_coordinates(shapely.shortest_line(core or hull, shapely.points(xy)))[::2]
     z = _interpolate(inner, nearest)[0] if core else np.full(len(xy), np.nan)
     return np.column_stack([xy, np.where(np.isnan(z), inner[places.nearest(shapely.points(nearest)), 2], z)])
-
-
-def check_terrain(layer: Layer, bounds: np.ndarray, tolerance: float) -> Terrain:
-    """The surface through a layer's heights: its column z, else the Z of its geometry."""
-    outline_areas(layer)
-    clean(layer, 0, 1)
-    if not len(layer):
-        return Terrain()
-    xyz, owner = shapely.get_coordinates(layer.geometry, include_z=True, return_index=True)
-    stand_ins = ("height", "elevation") if not np.nan_to_num(xyz[:, 2]).any() else ()
-    name = next((name for name in ("z", *stand_ins) if name in layer), "z")
-    column = layer.number(name, np.nan, -500, 8000, "m")[owner]
-    if not np.isnan(column).all():
-        layer.remark("assumption", "terrain-z", "Heights were read from this column, as absolute heights.", name)
-    xyz[:, 2] = np.where(np.isnan(column), xyz[:, 2], column)
-    wrong = ~((xyz[:, 2] >= -500) & (xyz[:, 2] <= 8000))
-    message = "The height is missing or a code for 'unknown'. Give 3D geometry or a column z, or delete the feature."
-    layer.report(np.unique(owner[wrong]), "error", "missing-value", message, name)
-    if wrong.any():
-        return Terrain()
-
-    order = np.lexsort(xyz.round(3).T[::-1])
-    step = abs(np.diff(xyz[order].round(3), axis=0))
-    clash = order[1:][(step[:, :2] == 0).all(axis=1) & (step[:, 2] > 0.05)]
-    message = "Two heights lie in one place; the higher was used. For a vertical step, draw two lines 0.3 m apart."
-    layer.report(owner[clash], "repair", "terrain-step", message, at=shapely.points(xyz[clash, :2]))
-
-    on_line = shapely.get_dimensions(layer.geometry)[owner] == 1
-    lines = (
-        shapely.linestrings(xyz[on_line], indices=np.unique(owner[on_line], return_inverse=True)[1])
-        if on_line.any()
-        else np.empty(0, object)
-    )
-    terrain = Triangles(xyz[~on_line], segments(lines)[:2], bounds, tolerance)
-    if terrain.thinned:
-        layer.remark(
-            "assumption",
-            "terrain-thinned",
-            f"The height points were thinned to a surface within {tolerance:g} m of all of them.",
-        )
-    return terrain

@@ -1,80 +1,26 @@
 """Heights and levels from rasters."""
 
-import math
+import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import rasterio
+import rasterio.shutil
+import shapely
 from rasterio.enums import Resampling
-from rasterio.warp import transform_bounds
+from rasterio.warp import reproject, transform_bounds
 from rasterio.windows import Window
 
 from ..._errors import InputError
 from ..._files import existing
-from ...model import limits
+from ...model.crs import horizontal, parse_crs
 from ...running.grid import Grid
-
-
-def read_terrain(
-    path: Path, crs: Any, fallback: Any, around: gpd.GeoSeries, nodata: list[float]
-) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """The cells in and near a place as 3D points, and what was assumed. `crs` overrides the file's own."""
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            rasterio.open(existing(path).absolute(), driver="GTiff") as raster,
-        ):
-            crs = crs or (raster.crs.to_wkt() if raster.crs else fallback)
-            if crs is None or raster.transform.is_identity:
-                raise InputError(
-                    f"{path.name}: the raster has no coordinate system (CRS) or no place. Assign it in your GIS."
-                )
-            if raster.count != 1:
-                raise InputError(
-                    f"{path.name}: it has {raster.count} bands, so it may be a picture. Give one band of heights."
-                )
-            west, south, east, north = transform_bounds(around.crs, crs, *around.total_bounds)
-            columns, rows = ~raster.transform * (
-                np.array([west, west, east, east]),
-                np.array([south, north, south, north]),
-            )
-            left, right = np.clip([columns.min() - 1, columns.max() + 2], 0, raster.width).astype(int)
-            top, bottom = np.clip([rows.min() - 1, rows.max() + 2], 0, raster.height).astype(int)
-            if left >= right or top >= bottom:
-                raise InputError(f"{path.name}: the raster does not overlap the roads. Check the CRS of both.")
-            window = Window(left, top, right - left, bottom - top)
-            step = math.ceil(math.sqrt(int(window.width) * int(window.height) / limits.TERRAIN_SAMPLES))
-            shape = max(window.height // step, 1), max(window.width // step, 1)
-            if step > 1 and nodata:
-                raise InputError(
-                    f"{path.name}: a raster this large must state its own nodata value. Set it in your GIS."
-                )
-            cells = raster.read(1, window=window, out_shape=shape, masked=True, resampling=Resampling.average).astype(
-                float
-            )
-            known = ~np.ma.getmaskarray(cells) & np.isfinite(cells.data) & ~np.isin(cells.data, nodata)
-            row, column = np.nonzero(known)
-            x, y = raster.transform * (
-                left + (column + 0.5) * window.width / shape[1],
-                top + (row + 0.5) * window.height / shape[0],
-            )
-            z = cells.data[known] * raster.scales[0] + raster.offsets[0]
-    except rasterio.errors.RasterioError as error:
-        raise InputError(
-            f"{path.name}: this is not a valid GeoTIFF ({error}). Export it again from your GIS."
-        ) from None
-    if not len(z) or z.min() < -500 or z.max() > 8000:
-        raise InputError(
-            f"{path.name}: it holds no heights here, or a code for 'unknown' such as -9999. Set its nodata value."
-        )
-    notes = [f"Blocks of {step} by {step} cells were averaged, to stay within {limits.TERRAIN_SAMPLES:,} heights."] * (
-        step > 1
-    )
-    notes += [f"{(~known).sum()} cells without data take their height from the cells around them."] * (not known.all())
-    return gpd.GeoDataFrame(geometry=gpd.points_from_xy(x, y, z), crs=crs), notes
 
 
 def read_raster(path: Path) -> tuple[Grid, np.ndarray]:
@@ -85,3 +31,120 @@ def read_raster(path: Path) -> tuple[Grid, np.ndarray]:
             return grid, raster.read(1, masked=True).filled(np.nan)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path}: the raster cannot be read ({error}). Run the model again.") from None
+
+
+# These drivers fetch from servers or from files that we cannot account for.
+_INDIRECT = {"VRT", "GTI", "WMS", "WMTS", "WCS", "HTTP", "STACIT", "STACTA", "OGCAPI", "DAAS", "EEDAI", "PLMOSAIC"}
+_INDIRECT |= {"KMLSUPEROVERLAY", "MRF", "DERIVED", "NGW", "GDALG", "MAP", "DIMAP", "ESRIC"}
+
+
+@cache
+def _drivers() -> list[str]:
+    with rasterio.Env() as env:
+        return [name for name in env.drivers() if name not in _INDIRECT]
+
+
+@contextmanager
+def _opened(path: Path, label: str) -> Iterator[Any]:
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.Env(GDAL_CACHEMAX=64),
+            rasterio.DatasetReader(str(path.absolute()), driver=_drivers()) as raster,
+        ):
+            yield raster
+    except rasterio.errors.RasterioError as error:
+        reason = str(error.__cause__ or error).replace(str(path.absolute()), label).rstrip(". ")
+        raise InputError(f"{label}: the raster cannot be read ({reason}). Download or export it again.") from None
+
+
+@dataclass(frozen=True)
+class HeightRaster:
+    """A raster of heights that stays on disk, and is read by windows."""
+
+    path: Path = field(repr=False)
+    label: str
+    crs: str | None
+    corners: tuple[tuple[float, float], ...]
+    cell: float
+    nodata: tuple[float, ...] = ()
+    keeps: Any = field(default=None, repr=False, compare=False)
+    """The temporary folder that `path` lies in, if any."""
+
+    @property
+    def outline(self) -> Any:
+        return shapely.Polygon(self.corners)
+
+    def _heights(self, raster: Any, window: Window, step: int = 1) -> np.ndarray:
+        shape = max(int(window.height) // step, 1), max(int(window.width) // step, 1)
+        z = raster.read(1, window=window, out_shape=shape, out_dtype="float32")
+        with np.errstate(over="ignore"):
+            unknown = np.array([*self.nodata, *[raster.nodata] * (raster.nodata is not None)]).astype(np.float32)
+        z[np.isin(z, unknown) | ~(abs(z) < 1e30)] = np.nan
+        if rasterio.enums.MaskFlags.per_dataset in raster.mask_flag_enums[0]:
+            z[raster.read_masks(1, window=window, out_shape=shape) == 0] = np.nan
+        z = z * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
+        if ((z < -500) | (z > 8000)).any():
+            raise InputError(f"{self.label}: it holds a code for 'unknown' such as -9999. Set its nodata value.")
+        return z
+
+    def sample(self, size: int = 512) -> np.ndarray:
+        """The cells around the middle."""
+        with _opened(self.path, self.label) as raster:
+            width, height = min(size, raster.width), min(size, raster.height)
+            return self._heights(
+                raster, Window((raster.width - width) // 2, (raster.height - height) // 2, width, height)
+            )
+
+    def read(self, crs: Any, west: float, south: float, cell: float, rows: int, columns: int) -> np.ndarray:
+        """Heights with rows running northward, and NaN where there are none."""
+        out = np.full((rows, columns), np.nan, np.float32)
+        target = rasterio.Affine(cell, 0, west, 0, -cell, south + rows * cell)
+        bounds, same = (west, south, west + columns * cell, south + rows * cell), _same_plane(self.crs, crs)
+        with _opened(self.path, self.label) as raster:
+            bounds = bounds if same else transform_bounds(crs.to_wkt(), self.crs, *bounds)
+            x, y = ~raster.transform * (np.array(bounds)[[0, 0, 2, 2]], np.array(bounds)[[1, 3, 1, 3]])
+            left, right = np.clip([x.min() - 2, x.max() + 3], 0, raster.width).astype(int).tolist()
+            top, bottom = np.clip([y.min() - 2, y.max() + 3], 0, raster.height).astype(int).tolist()
+            if left >= right or top >= bottom:
+                return out
+            window = Window(left, top, right - left, bottom - top)
+            z, own = self._heights(raster, window), raster.window_transform(window)
+        shift = np.array((~target * own)[:6])
+        column, row = np.rint(shift[[2, 5]]).astype(int)
+        if same and np.allclose(shift, [1, 0, column, 0, 1, row], rtol=0, atol=1e-6):
+            part = z[max(-row, 0) : max(rows - row, 0), max(-column, 0) : max(columns - column, 0)]
+            out[max(row, 0) :, max(column, 0) :][: part.shape[0], : part.shape[1]] = part
+        else:
+            frames = {"src_crs": crs.to_wkt() if same else self.crs, "dst_crs": crs.to_wkt()}
+            frames |= {"src_transform": own, "dst_transform": target, "src_nodata": np.nan, "dst_nodata": np.nan}
+            reproject(z, out, resampling=Resampling.bilinear, **frames)
+        return out[::-1]
+
+
+@cache
+def _same_plane(own: str, other: Any) -> bool:
+    return bool(horizontal(parse_crs(own)) == other)
+
+
+def open_heights(path: Path, label: str, keeps: Any = None) -> HeightRaster:
+    with _opened(existing(path), label) as raster:
+        if raster.transform.is_identity:
+            raise InputError(f"{label}: the raster has no place on the map. Georeference it in your GIS.")
+        if raster.count != 1:
+            raise InputError(f"{label}: it has {raster.count} bands, so it may be a picture. Give one band of heights.")
+        if raster.driver in ("AAIGrid", "XYZ", "GRASSASCIIGrid"):
+            # Text cannot be read by windows.
+            keeps = tempfile.TemporaryDirectory()
+            path = Path(keeps.name) / "cells.tif"
+            rasterio.shutil.copy(raster, path, driver="GTiff", tiled=True)
+        corners = [(0, 0), (raster.width, 0), (raster.width, raster.height), (0, raster.height)]
+        degrees = raster.crs is not None and raster.crs.is_geographic
+        return HeightRaster(
+            path,
+            label,
+            raster.crs.to_wkt() if raster.crs else None,
+            tuple(raster.transform * corner for corner in corners),
+            min(raster.res) * (70_000 if degrees else 1),
+            keeps=keeps,
+        )

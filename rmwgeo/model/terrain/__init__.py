@@ -1,0 +1,1 @@
+"""The ground level as one surface, from height lines, height points and rasters. Private."""
