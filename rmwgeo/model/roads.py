@@ -1,5 +1,6 @@
 """Checking the roads, and their emission."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,9 +18,12 @@ from ..acoustics.surfaces import Surface, find_surface, surface_correction
 from . import limits
 from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
 from .layer import Layer
+from .road_profile import follow_terrain
+from .schema import STRUCTURES
 from .settings import Settings
-from .terrain import Terrain
+from .terrain.surface import Terrain
 from .traffic import check_flows, check_speeds
+from .values import switches
 
 OFF_GROUND = 1.0
 """A road surface this many metres above the ground lies on a viaduct."""
@@ -49,9 +53,13 @@ def check_roads(
     roads.keep(keep)
     flow, speed = flow[keep], speed[keep]
     _name_roads(roads)
+    keep = _check_structures(roads, terrain, settings.terrain_tolerance / 2)
+    roads.keep(keep)
+    flow, speed = flow[keep], speed[keep]
     roads["fast"] = speed[:, 0, 0] >= FAST_ROAD
 
-    power = np.zeros((*flow.shape, 8))
+    power, correction = np.zeros((*flow.shape, 8)), roads.number("correction", 0, -20, 20, "dB")
+    roads["correction"] = correction
     surfaces = _check_surfaces(roads, known, settings.edition)
     roads["surface"] = [surface.code for surface in surfaces]
     roads["porous"] = np.array([surface.porous and edition.porous_ground for surface in surfaces], bool)
@@ -61,6 +69,7 @@ def check_roads(
         for m, vehicle in enumerate(VEHICLES):
             level = emission(edition.vehicles[vehicle], flow[rows, m], speed[rows, m])
             level += surface_correction(surface, vehicle, speed[rows, m], speed[rows, 0])
+            level += correction[rows, None, None]
             power[rows, m] = energy(level - tyres[:, None, None] * (vehicle in MAIN_VEHICLES))
             _report_surface(roads, rows[:, None] & (flow[:, m] > 0), speed[:, m], surface, vehicle)
     for m, vehicle in enumerate(VEHICLES):
@@ -132,7 +141,37 @@ def _check_heights(roads: Layer, setting: str | None, terrain: Terrain) -> None:
             "Z",
         )
     roads.geometry = with_z(roads.geometry, from_z, np.where(from_z, 0, elevation))
-    roads["absolute"] = modes == "absolute"
+    roads["absolute"], roads["grounded"] = modes == "absolute", ~from_z & (elevation == 0)
+
+
+def _structure(roads: Layer, name: str) -> np.ndarray:
+    """Which links are a bridge, or a tunnel, by a column under any of its usual names."""
+    column = next((word for word in STRUCTURES[name][0] if word in roads), name)
+    words = roads.text(column)
+    if column not in roads and "other_tags" in roads:
+        words = np.array(
+            [(re.search(f'"{name}"=>"([^"]*)"', tags) or ("", ""))[1] for tags in roads.text("other_tags")]
+        )
+    values, other = switches(words)
+    named = np.array([re.search(STRUCTURES[name][1], word.casefold()) is not None for word in words], bool)
+    message = "This is not known as yes or no, and was read as no."
+    roads.report(other & ~named, "warning", "not-yes-or-no", message, column)
+    return (values == 1) | (other & named)
+
+
+def _check_structures(roads: Layer, terrain: Terrain, tolerance: float) -> np.ndarray:
+    """Lay the links without a height of their own on the terrain. Returns which lie in the open."""
+    tunnel, roads["bridge"] = _structure(roads, "tunnel"), _structure(roads, "bridge")
+    message = "The link lies in a tunnel and does not radiate. The sound from its mouths needs further study (§ 8.6)."
+    roads.report(tunnel, "study", "tunnel", message)
+    chosen = roads["grounded"] & ~tunnel
+    if terrain.given and chosen.any():
+        follow_terrain(roads, np.flatnonzero(chosen), terrain, tolerance)
+        roads["absolute"] = roads["absolute"] | chosen
+    else:
+        message = "Without terrain this bridge lies on the ground. If it is higher, give `elevation` or a Z."
+        roads.report(chosen & roads["bridge"], "warning", "flat-bridge", message)
+    return ~tunnel
 
 
 def _without_duplicates(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray:
@@ -180,7 +219,8 @@ def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> lis
         found[name] = surface or REFERENCE
         if surface is None:
             hint = suggestion(name, [word for s in known for word in (s.code, s.name, *s.aliases)])
-            message = f"'{name}' is not a known surface. {hint} `rmwgeo surfaces` lists them."
+            hint = "Our sources have no coefficients for it." if "geoptimaliseerd" in name.casefold() else hint
+            message = f"'{name}' is not a known surface. {hint} `rmwgeo surfaces` lists them; --surfaces takes yours."
             roads.report(names == name, "error", "unknown-surface", message, "surface")
         elif edition not in surface.editions:
             message = (

@@ -4,6 +4,8 @@ from ..acoustics.editions import VEHICLES
 from ..acoustics.indicators import PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
 
+RASTER = "raster"
+"""The column of the terrain layer that holds a raster, in a row whose geometry is its outline."""
 SHARED_VEHICLES = ("lv", "mv", "zv", "mf")
 """The classes that a daily total can be divided over."""
 
@@ -12,28 +14,39 @@ def _per_period(*stems: str) -> list[str]:
     return [f"{stem}_{period}" for stem in stems for period in PERIODS]
 
 
+STRUCTURES = {
+    "bridge": (
+        ("bridge", "brug", "viaduct", "is_bridge", "is_brug", "isbrug", "op_brug"),
+        "bridge|brug|viaduct|aqu[ae]duct|fly-?over|movable|boardwalk|cantilever|covered|trestle|low_water|^-1$",
+    ),
+    "tunnel": (
+        ("tunnel", "is_tunnel", "istunnel", "in_tunnel"),
+        "tunnel|onderdoorgang|overkapping|underpass|passage|culvert|covered|avalanche|^-1$",
+    ),
+}
+"""What these columns may be called, and the words beside yes that they may hold, OpenStreetMap's among them."""
 _SPEEDS = [f"v_{vehicle}" for vehicle in VEHICLES]
 _SHARES = [f"pct_{vehicle}" for vehicle in SHARED_VEHICLES]
 
 NUMBERS = {
     "roads": (
         *_per_period(*(f"q_{vehicle}" for vehicle in VEHICLES), "q_all", "q_hv", "pct", *_SPEEDS, *_SHARES),
-        *("q_24h", *_SPEEDS, *_SHARES, "lanes", "lane_width", "width", "elevation", "gradient"),
+        *("q_24h", *_SPEEDS, *_SHARES, "lanes", "lane_width", "width", "elevation", "gradient", "correction"),
     ),
     "buildings": ("height", "top", "base", "storeys", "dwellings", "residents"),
     "screens": (
-        *("height", "top", "elevation", "cp", "angle", "tilt", "insulation", "alpha", "alpha_l", "alpha_r"),
+        *("height", "top", "foot", "elevation", "cp", "angle", "tilt", "insulation", "alpha", "alpha_l", "alpha_r"),
         *(f"{stem}_{octave}" for stem in ("alpha", "alphal", "alphar") for octave in OCTAVE_NAMES),
     ),
     "ground": ("b",),
-    "receivers": ("height", "azimuth"),
+    "receivers": ("height", "azimuth", "ceiling"),
     "junctions": ("q", "order"),
     "obstacles": (),
     "terrain": ("z", "height", "elevation"),
 }
 ROLES = tuple(NUMBERS)
 _WORDS = {
-    "roads": ("name", "surface", "oneway", "z_mode"),
+    "roads": ("name", "surface", "oneway", "z_mode", "bridge", "tunnel"),
     "screens": ("kind", "z_mode"),
     "ground": ("cover",),
     "junctions": ("balanced", "green_wave", "signals", "road"),

@@ -8,8 +8,8 @@ import pandas as pd
 
 from .._errors import InputError, suggestion
 from ..model.expressions import calculate, names_in, select
-from ..model.layer import FEATURE, FILE, Layer
-from ..model.schema import COLUMNS, NUMBERS
+from ..model.layer import FEATURE, FILE, OPTIONAL, Layer
+from ..model.schema import COLUMNS, NUMBERS, STRUCTURES
 from ..model.values import as_text, texts
 from .names import recognise
 from .project import Join, Source, Table
@@ -112,7 +112,8 @@ def map_columns(layer: Layer, source: Source) -> None:
     defaults, translations = lowered(source.defaults), lowered(source.values)
     columns: dict[str, np.ndarray] = {}
     for name in COLUMNS[role]:
-        origin = str(given.get(name, name if name in layer else "")).strip()
+        spellings = STRUCTURES[name][0] if name in STRUCTURES else (name,)
+        origin = str(given.get(name, next((word for word in spellings if word in layer), ""))).strip()
         plain, numeric = origin.strip("`").casefold(), name in NUMBERS[role]
         if name in constants:
             columns[name] = np.full(len(layer), constants[name] if numeric else as_text(constants[name]), dtype=object)
@@ -131,6 +132,7 @@ def map_columns(layer: Layer, source: Source) -> None:
     if given and strays and role in ("roads", "screens"):
         layer.remark("warning", "unused-column", "Not used. Map it, if it should count.", ", ".join(strays))
         strays = []
+    strays += [column for column in ("other_tags", OPTIONAL) if column in layer]
     layer.frame = layer.frame[[FILE, FEATURE, "geometry", *strays]].assign(**columns)
     for name, value in defaults.items():
         others = [other for other in _STAND_INS.get(name, ()) if other in COLUMNS[role]]
