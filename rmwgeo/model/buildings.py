@@ -5,11 +5,11 @@ import shapely
 
 from .geometry import HAIRLINE, clean, polygonal, rank_by, without_overlap
 from .layer import Layer
-from .terrain import Terrain
+from .terrain.surface import Terrain
 
 _TALLEST = 400.0
 _HEIGHT_REMEDY = (
-    "Give a height above ground in metres, or map a column or give a default in a project file (`rmwgeo init`)"
+    "Give a height above ground in metres, add the 3D BAG or the AHN, or use `rmwgeo init --building-height M`"
 )
 
 
@@ -37,14 +37,17 @@ def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> 
         message = "There is no terrain and no `base`, so the top counts from a ground level of 0."
         buildings.report(by_top & np.isnan(base), "assumption", "no-terrain", message, "top")
     else:
-        ground_level = ground
+        buried = by_top & (top <= ground) & (top > base)
+        message = "The roof lies under the terrain, so its height counts from the building's own ground level."
+        buildings.report(buried, "warning", "roof-under-terrain", message, "top")
+        ground_level = np.where(buried, base, ground)
     both = abs(top - ground_level - height) > 0.5
     buildings.report(both, "assumption", "height-and-top", "Height and top disagree; the height was used.", "height")
     height = np.where(by_top, top - ground_level, height)
     by_storeys = np.isnan(height) & ~np.isnan(storeys)
     buildings.report(
         by_storeys,
-        "assumption",
+        "warning",
         "storeys",
         f"The height was taken as {storey_height:g} m a storey.",
         "storeys",

@@ -11,6 +11,7 @@ import shapely
 from pyproj import CRS
 
 from .._errors import InputError
+from .._progress import step
 from ..acoustics.editions import EDITIONS, Edition
 from ..acoustics.surface_table import SURFACES
 from . import study
@@ -27,7 +28,10 @@ from .roads import Roads, check_roads
 from .schema import ROLES
 from .screens import check_screens
 from .settings import Settings
-from .terrain import Terrain, check_terrain
+from .terrain.heights import check_terrain
+from .terrain.surface import Terrain
+
+_AROUND_BUILDINGS, _AROUND_ROADS = 50.0, 100.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,15 @@ class Checked:
     obstacles: pd.DataFrame
     area: Any
     """A polygon, or None for the default."""
+
+    @property
+    def extent(self) -> Any:
+        """Where to compute: the user's area, else a box around the buildings, else around the roads."""
+        if self.area is not None:
+            return self.area
+        buildings = self.layers["buildings"]
+        layer, margin = (buildings, _AROUND_BUILDINGS) if len(buildings) else (self.roads.layer, _AROUND_ROADS)
+        return shapely.box(*(layer.frame.total_bounds + margin * np.array([-1, -1, 1, 1])))
 
 
 def as_layer(role: str, frame: Any, problems: Problems) -> Layer:
@@ -72,14 +85,23 @@ def check_model(model: Model, extras: Extras) -> Checked:
     for layer in (*layers.values(), area):
         study.check_overlap(layer, links, settings.max_distance)
     bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
-    terrain = check_terrain(layers["terrain"], bounds, settings.terrain_tolerance)
+    step("Checking the terrain and the roads")
+    terrain = check_terrain(layers["terrain"], bounds)
     roads = check_roads(links, settings, edition, (*extras.surfaces, *SURFACES), terrain)
     if not len(links) and not problems.has_errors:
         links.remark("error", "no-roads", "There are no roads. Check the file and its filter.")
+    step("Checking the buildings and the other layers")
+    if not len(buildings) and not problems.has_errors:
+        buildings.remark(
+            "warning", "no-buildings", "The model has no buildings: none screens, reflects or gets a level."
+        )
     check_buildings(buildings, settings.storey_height, terrain)
     absorption = check_screens(screens, settings, terrain)
     check_ground(layers["ground"])
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
+    if np.isfinite(layers["receivers"]["ceiling"]).any() and settings.edition != "2012":
+        message = "Ceilings were set under edition 2012, so the room under them means little under another."
+        layers["receivers"].remark("warning", "ceiling-edition", message, "ceiling")
     junctions = check_junctions(layers["junctions"], roads)
     obstacles = check_obstacles(layers["obstacles"], roads)
     study.check_cover(terrain, links, buildings, screens, layers["receivers"])

@@ -65,12 +65,13 @@ def _members(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int,
         return []
     tree = shapely.STRtree(links.geometry)
     names = np.array([name.casefold() for name in links["name"]])
+    ids = np.array([name.casefold() for name in links["id"]])
     astray, off_speed = np.zeros(len(points), bool), np.zeros(len(points), bool)
     for n, (point, listed) in enumerate(zip(points.geometry, points.text("road"), strict=True)):
         own = tree.query(point, "dwithin", distance=links["width"].max() / 2 + (10 if listed else 1) * _VERGE)
         distance = shapely.distance(links.geometry[own], point)
         if wanted := [name.strip().casefold() for name in listed.split(";") if name.strip()]:
-            for name in sorted(set(wanted) - set(names)):
+            for name in sorted(set(wanted) - {*names, *ids}):
                 points.report(
                     [n],
                     "error",
@@ -78,7 +79,7 @@ def _members(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int,
                     f"No road is called '{name}'. {suggestion(name, links['name'])}",
                     "road",
                 )
-            own = own[np.isin(names[own], wanted)]
+            own = own[np.isin(names[own], wanted) | np.isin(ids[own], wanted)]
         else:
             reach = links["width"][own] / 2 + _VERGE
             own = own[distance <= (np.minimum(reach, distance.min(initial=np.inf) + 1) if nearest_only else reach)]

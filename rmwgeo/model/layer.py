@@ -15,6 +15,8 @@ from .values import decimal_mark, numbers, switches, texts
 
 FILE, FEATURE = "_file", "_feature"
 """Columns that say where a row came from."""
+OPTIONAL = "_optional"
+"""Marks the rows of a national file, which users cannot mend: one that cannot be right is left out with a warning."""
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 
 

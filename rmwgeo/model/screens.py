@@ -10,12 +10,12 @@ from ..acoustics.editions import EDITIONS
 from ..acoustics.maths import OCTAVE_NAMES
 from ..acoustics.screening import CREST_ANGLE
 from .geometry import clean, outline_areas, repeats, stated_z_modes, with_z
-from .layer import Layer
+from .layer import OPTIONAL, Layer
 from .schema import NUMBERS
 from .settings import Settings
-from .terrain import Terrain
+from .terrain.surface import Terrain
 
-_TALLEST = 60.0
+_LOWEST, _TALLEST = 0.25, 60.0
 
 
 def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.ndarray:
@@ -74,7 +74,9 @@ def _check_heights(screens: Layer, setting: str | None, terrain: Terrain) -> Non
     modes, has_z = stated_z_modes(screens, setting)
     height = screens.number("height", np.nan, 0, _TALLEST, "m, not centimetres,")
     top = screens.number("top", np.nan, -500, 8000, "m")
-    screens["elevation"] = screens.number("elevation", 0, 0, 200, "m above the ground")
+    middle = shapely.get_coordinates(shapely.line_interpolate_point(screens.geometry, 0.5, normalized=True))
+    by_foot = np.nan_to_num(screens.number("foot", np.nan, -500, 8000, "m") - terrain.height(middle)).clip(0)
+    screens["elevation"] = screens.number("elevation", by_foot, 0, 200, "m above the ground")
     by_column, open_question = ~np.isnan(height) | ~np.isnan(top), (modes == "") & has_z
     choose = 'Set screen_z = "absolute", "relative" (above the ground) or "ignore" to decide; --screen-z as a flag.'
     if (open_question & by_column).any():
@@ -108,8 +110,12 @@ def _check_heights(screens: Layer, setting: str | None, terrain: Terrain) -> Non
     np.maximum.at(tallest, owner, xyz[:, 2] - absolute[owner] * terrain.height(xyz) - screens["elevation"][owner])
     message = f"The top must lie above the ground, by at most {_TALLEST:g} m; in brackets is its height. Correct it."
     wrong = (from_z | by_column) & ((tallest <= 0) | (tallest > _TALLEST))
-    screens.report(wrong, "error", "out-of-range", message, "height" if "height" in screens else "top", tallest)
+    sunk = screens.switch(OPTIONAL, False) & from_z & (tallest < _LOWEST)
+    screens.report(wrong & ~sunk, "error", "out-of-range", message, "height" if "height" in screens else "top", tallest)
+    message = "The top lies at or under the ground, so the screen was left out; in brackets is its height."
+    screens.report(sunk, "warning", "sunken-screen", message, value=tallest)
     screens["height"] = tallest
+    screens.keep(~sunk)
 
 
 def _absorption(screens: Layer) -> np.ndarray:

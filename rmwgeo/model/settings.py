@@ -27,6 +27,7 @@ class Settings(Strict):
     reflections: int = Field(default=1, ge=0, le=limits.REFLECTIONS)
     max_distance: float = Field(default=1500.0, gt=0, le=limits.MAX_DISTANCE)
     default_ground: float = Field(default=0.0, ge=0, le=1)
+    object_gap: float = Field(default=0.5, ge=0, le=5)
     spreading: Literal["spatial", "horizontal"] = "spatial"
     tyre_correction: bool = True
     road_z: ZMode | None = None

@@ -8,7 +8,7 @@ from ..acoustics.screening import CREST_ANGLE
 from .geometry import rightward, segments, straight
 from .layer import Layer
 from .roads import OFF_GROUND, Roads
-from .terrain import Terrain, Triangles
+from .terrain.surface import Terrain
 
 _ROADSIDE = 50.0  # how far from a road a screen or a rim still belongs to it, m
 _ELSEWHERE = 5000.0
@@ -33,8 +33,8 @@ def check_overlap(layer: Layer, roads: Layer, max_distance: float) -> None:
 
 
 def check_cover(terrain: Terrain, *layers: Layer) -> None:
-    if isinstance(terrain, Triangles):
-        covered = terrain.hull.buffer(1.0)
+    if terrain.given:
+        covered = terrain.cover.buffer(1.0)
         shapely.prepare(covered)
         message = "The feature lies partly outside the terrain data; the height of the nearest rim was used there."
         for layer in layers:
@@ -46,8 +46,7 @@ def check_crossings(roads: Layer, buildings: Layer) -> None:
     inside = shapely.intersection(roads.geometry[road], buildings.geometry[building])
     real = shapely.length(inside) > 0.1
     message = (
-        "The road runs through a building. It was kept, and the building screens it there; "
-        "cut it out if it is a tunnel."
+        "The road runs through a building. It was kept, and the building screens it there; set `tunnel` if it is one."
     )
     roads.report(
         road[real],
@@ -75,19 +74,15 @@ def study_roads(roads: Roads, terrain: Terrain) -> None:
         "The road lies over 1 m above the ground and was taken as a viaduct. For an embankment, give terrain under it."
     )
     links.report(np.unique(link[clearance > OFF_GROUND]), "assumption", "viaduct", message)
-    message = (
-        "The road lies over 1 m under the ground, where no rim screens it. For a cutting, give the terrain its shape."
-    )
+    message = "The road lies over 1 m under the ground. For a cutting, give the terrain its shape."
     links.report(np.unique(link[clearance < -OFF_GROUND]), "warning", "under-ground", message)
     if terrain.given:
         steps = np.arange(0, _ROADSIDE + 1, 5)
-        rises = np.array(
-            [[terrain.height(middle[:, :2] + side * step * across) - ground for step in steps] for side in (-1, 1)]
-        )
+        rises = np.array([terrain.profiles(middle, across, side * steps) - ground for side in (-1, 1)])
         steepest = np.degrees(np.arctan(np.diff(rises, axis=1).max(axis=1) / 5))
         gentle = (rises.max(axis=1) > 2).all(axis=0) & (steepest < 180 - CREST_ANGLE).any(axis=0)
         message = (
-            "The road lies in a cutting with a top angle over 165°. Its rim does not screen; "
+            "The road lies in a cutting with a top angle over 165°. Its rim screens only where it blocks the view; "
             "that needs further study (§ 8.6)."
         )
         links.report(np.unique(link[gentle]), "study", "gentle-cutting", message)

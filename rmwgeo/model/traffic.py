@@ -10,6 +10,7 @@ from ..acoustics.indicators import HOURS, PERIODS
 from .layer import Layer
 from .schema import NUMBERS, SHARED_VEHICLES
 
+_EMPTY_COUNT = "An empty count was read as no traffic, so levels may be too low. Fill it in; 0 means none."
 _BUSY_LANE = 2500.0  # vehicles an hour; a plausibility check, not an acoustic figure
 _BUSIEST_LINK = 12_000.0
 
@@ -75,7 +76,7 @@ def _from_total_and_heavy(roads: Layer, total: np.ndarray) -> np.ndarray:
 
 
 def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
-    """Vehicles per hour, with shape (roads, vehicle classes, periods)."""
+    """Vehicles per hour, with shape (roads, vehicle classes, periods). Marks the links that are `incomplete`."""
     known = [column for column in NUMBERS["roads"] if column.startswith("q_")]
     for column in roads.frame:
         if re.fullmatch(r"q_[a-z]+_[den]", column) and column not in known:
@@ -98,16 +99,18 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
         _from_total_and_heavy(roads, total),
     )
     flow = np.where(np.isnan(hourly), derived * ~by_hour[:, None, None], hourly)
+    roads["incomplete"] = False
     if complete:
-        _check_plausible(roads, flow, hourly, by_hour, lanes)
+        _check_plausible(roads, flow, hourly, total, by_hour, lanes)
     return flow
 
 
 def _check_plausible(
-    roads: Layer, flow: np.ndarray, hourly: np.ndarray, by_hour: np.ndarray, lanes: np.ndarray
+    roads: Layer, flow: np.ndarray, hourly: np.ndarray, total: np.ndarray, by_hour: np.ndarray, lanes: np.ndarray
 ) -> None:
     per_period = flow.sum(axis=1)
     silent = per_period.sum(axis=1) == 0
+    incomplete = silent & ~by_hour & np.isnan(total).all(axis=1) & (roads.text("q_24h") == "")
     roads.report(silent, "warning", "no-traffic", "The road has no traffic and makes no sound.")
     if len(roads) and silent.all():
         roads.remark("error", "no-traffic", "No road has any traffic. Fill in the counts.", "q_lv_d")
@@ -115,12 +118,14 @@ def _check_plausible(
     for n, period in enumerate(PERIODS):
         column = f"q_lv_{period}" if by_hour.any() else f"q_all_{period}" if "q_all_d" in roads else "q_24h"
         if len(roads) and not per_period[:, n].any():
-            roads.remark(
-                "assumption",
-                "silent-period",
-                "No road has traffic in this period; Lden counts it as silent.",
-                column,
-            )
+            message = "No road has traffic in this period, so Lden is too low: by some 4 dB with day traffic alone."
+            roads.remark("warning", "silent-period", message, column)
+            incomplete[:] = True
+        else:
+            # A daily total whose hours do not add up is an error already.
+            gaps = ~by_hour & np.isnan(total[:, n]) & ~np.isnan(total).all(axis=1) & (per_period[:, n] == 0)
+            roads.report(gaps, "warning", "empty-count", _EMPTY_COUNT, f"q_all_{period}")
+            incomplete |= gaps
         crowded = per_period[:, n] > _BUSY_LANE * np.maximum(lanes, 2)
         absurd = crowded & (per_period[:, n] >= _BUSIEST_LINK)
         message = (
@@ -131,14 +136,11 @@ def _check_plausible(
         message = "This is more than its lanes carry in an hour. It was used as given; check that it is no daily total."
         roads.report(crowded & ~absurd, "warning", "daily-total", message, column, per_period[:, n])
         for m, vehicle in enumerate(VEHICLES):
-            gaps = by_hour & ~silent & np.isnan(hourly[:, m, n]) & (np.nansum(hourly[:, m, n]) > 0) & (m < 3)
-            roads.report(
-                gaps,
-                "assumption",
-                "empty-count",
-                "An empty count was read as no traffic.",
-                f"q_{vehicle}_{period}",
-            )
+            gaps = by_hour & ~silent & np.isnan(hourly[:, m, n]) & per_period[:, n].any() & (m < 3)
+            gaps &= (np.nansum(hourly[:, m, n]) > 0) | (np.nansum(hourly[:, m], axis=1) > 0)
+            roads.report(gaps, "warning", "empty-count", _EMPTY_COUNT, f"q_{vehicle}_{period}")
+            incomplete |= gaps
+    roads["incomplete"] = incomplete
 
 
 def check_speeds(roads: Layer, flow: np.ndarray) -> np.ndarray:

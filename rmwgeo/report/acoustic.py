@@ -16,7 +16,7 @@ from .pages import ROWS, number, picture, render, table
 from .phrases import heading, phrases
 
 _TEXT = None
-_LEGAL = {"height": 1, "road": _TEXT, "level": 2, "deduction": 1, "legal": 0}
+_LEGAL = {"height": 1, "road": _TEXT, "level": 2, "deduction": 1, "legal": 0, "flags": _TEXT}
 _IN_CHAPTER = 25  # rows of a table that grows with the town, outside the annex
 _OF_THE_MACHINE = ("threads", "scheduler", "tile")
 
@@ -66,6 +66,8 @@ class _Report:
                 count=len({group["code"] for group in groups if group["severity"] == "study"})
             ),
             "reconstructed": self.t["reconstructed"].format(count=flagged) * marked,
+            "incomplete": self.t["incomplete"]
+            * any(group["code"] in ("silent-period", "empty-count") for group in groups),
             "problems": self.table(pd.DataFrame(rows), {"severity": _TEXT, "count": 0, "description": _TEXT}),
             "settings": self.pairs(
                 {k: v for k, v in self.settings.items() if v is not None and k not in _OF_THE_MACHINE}
@@ -203,7 +205,15 @@ class _Report:
             "count": len(computed),
             "highest": number(computed["legal"].max(), 0),
         }
-        columns = {"id": _TEXT, "x": 1, "y": 1, "height": 1, **dict.fromkeys(LEVELS, 1), "flags": _TEXT}
+        columns = {
+            "id": _TEXT,
+            "x": 1,
+            "y": 1,
+            "height": 1,
+            **dict.fromkeys((*LEVELS, "ceiling", "room"), 1),
+            "flags": _TEXT,
+        }
+        room = points["room"].dropna() if "room" in points else pd.Series()
         return {
             "level_maps": [
                 picture(level_map(results, title, (road, screen), facades)) for facades, title in titles.items()
@@ -212,6 +222,11 @@ class _Report:
             "exposure": len(computed)
             and self.table(bands, {"indicator": _TEXT, "band": _TEXT, "buildings": 0, "dwellings": 0, "residents": 0}),
             "exposure_text": t["exposure_text"].format(unknown=computed["dwellings"].isna().sum()),
+            "ceilings": t["ceilings"].format(
+                count=len(room), over=(room.round(1) < 0).sum(), least=number(room.min(), 1, self.mark)
+            )
+            if len(room)
+            else "",
             "verdict": t["verdict"].format(**figures) * bool(len(computed)),
         }
 

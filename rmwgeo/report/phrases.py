@@ -86,6 +86,14 @@ _PHRASES = {
         "At {count} points, and possibly in the raster, the level rests on the rule for a T-top or median barrier. "
         "It holds a reconstructed formula that was not checked against the official text. See the column flags.",
     ),
+    "incomplete": (
+        "De verkeersgegevens zijn onvolledig. Niveaus met de aantekening ‘verkeer’ zijn daardoor mogelijk te laag.",
+        "The traffic data are incomplete. Levels that are flagged 'traffic' may be too low.",
+    ),
+    "ceilings": (
+        "Op {over} van de {count} referentiepunten ligt het Lden boven het plafond; de kleinste ruimte is {least} dB.",
+        "Lden exceeds the ceiling at {over} of the {count} reference points; the least room is {least} dB.",
+    ),
     "level_map": ("Lden op {height} m, editie {edition}", "Lden at {height} m, edition {edition}"),
     "facade_map": (
         "Lden op de hoogst belaste gevel, editie {edition}",
@@ -150,6 +158,8 @@ _HEADINGS = {
     "letm": ("Letm", "Letm"),
     "lden_max": ("Hoogste Lden", "Highest Lden"),
     "lden_min": ("Laagste Lden", "Lowest Lden"),
+    "ceiling": ("Plafond", "Ceiling"),
+    "room": ("Ruimte", "Room"),
     "level": ("Niveau", "Level"),
     "deduction": ("Aftrek", "Deduction"),
     "legal": ("Wettelijke waarde", "Legal value"),

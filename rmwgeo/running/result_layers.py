@@ -11,7 +11,7 @@ from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value
 from ..acoustics.maths import OCTAVE_NAMES, decibels
 from ..model.checking import Checked
 from ..model.roads import traffic_columns
-from ..sectors.scene import MEDIAN, T_TOP
+from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS, GridLevels
 from .jobs import END_ON, Outcome
 from .plan import CELL, FACADE, RECEIVER
@@ -19,9 +19,11 @@ from .plan import CELL, FACADE, RECEIVER
 Emit = Callable[[str, gpd.GeoDataFrame], None]
 """Takes more rows for a layer."""
 DECIMALS = 3
-_FLAG_NAMES = {T_TOP: "t-top", MEDIAN: "median", END_ON: "end-on"}
+TRAFFIC = 16
+"""The flag of a level that owes much to a road whose traffic is incomplete."""
+_FLAG_NAMES = {T_TOP: "t-top", MEDIAN: "median", END_ON: "end-on", HILL: "hill", TRAFFIC: "traffic"}
 _FLAG_TEXTS = np.array(
-    [" ".join(name for bit, name in _FLAG_NAMES.items() if flags & bit) for flags in range(8)], dtype=object
+    [" ".join(name for bit, name in _FLAG_NAMES.items() if flags & bit) for flags in range(32)], dtype=object
 )
 _FLAG_PROBLEMS = {
     T_TOP | MEDIAN: (
@@ -30,6 +32,7 @@ _FLAG_PROBLEMS = {
         "A level here rests on the rule for a T-top or median barrier, "
         "with a formula that was not checked against the official text.",
     ),
+    HILL: ("study", "hill", "Ground without a crest blocks the view of a road here, and screens with Cp = 2 (§ 8.6)."),
     END_ON: (
         "study",
         "end-on",
@@ -54,6 +57,7 @@ class ResultLayers:
         self.receivers = checked.layers["receivers"]
         links = checked.roads.layer
         self.road_names = links["name"][np.unique(links["road"], return_index=True)[1]].astype(object)
+        self.incomplete = np.bincount(links["road"], links["incomplete"]) > 0
         self.building_ids = self.buildings["id"].astype(object)
         self.receiver_ids = self.receivers["id"].astype(object)
         count = len(self.buildings)
@@ -79,6 +83,8 @@ class ResultLayers:
     def add(self, points: pd.DataFrame, outcome: Outcome, roads: np.ndarray) -> None:
         kind, owner, number, height = (points[name].to_numpy() for name in ("kind", "owner", "number", "height"))
         facade, own, cell = kind == FACADE, kind == RECEIVER, kind == CELL
+        lacking = np.isin(np.arange(len(kind)), outcome.row[self.incomplete[roads[outcome.road]]])
+        outcome = outcome._replace(flags=outcome.flags | TRAFFIC * lacking)
         if self.cells and cell.any():
             levels = indicators(outcome.spectrum[cell].sum(axis=2))
             self.cells.write(owner[cell], number[cell], np.column_stack([levels[name] for name in RASTERS]))
@@ -125,6 +131,7 @@ class ResultLayers:
                 "legal": legal,
             }
             columns |= {name: values.round(DECIMALS) for name, values in levels.items()}
+            columns["flags"] = _FLAG_TEXTS[TRAFFIC * self.incomplete[road]]
             self.emit("contributions", self._frame(columns, places[row]))
 
     def _keep_highest(self, building: np.ndarray, legal: np.ndarray, road: np.ndarray) -> None:
@@ -146,16 +153,16 @@ class ResultLayers:
             self.checked.problems.add("warning", code, "grid", f"{self.cell_flags} cells: {message}")
         if len(self.receivers):
             columns = {name: self.receivers[name] for name in ("id", "height", "azimuth")}
-            self.emit(
-                "receivers",
-                self._frame(columns | self._levels(self.spectrum, self.receiver_flags), self.receivers.geometry),
-            )
+            columns |= self._levels(self.spectrum, self.receiver_flags)
+            if np.isfinite(ceiling := self.receivers["ceiling"]).any():
+                columns |= {"ceiling": ceiling, "room": (ceiling - columns["lden"]).round(DECIMALS)}
+            self.emit("receivers", self._frame(columns, self.receivers.geometry))
         if len(self.buildings):
             self.emit("buildings", self._frame(self._building_columns(), self.buildings.geometry))
         links = self.checked.roads.layer
-        columns = {name: links[name] for name in ("id", "name", "surface", "lanes", "gradient")} | traffic_columns(
-            self.checked.roads
-        )
+        columns = {
+            name: links[name] for name in ("id", "name", "surface", "lanes", "lane_width", "gradient", "correction")
+        } | traffic_columns(self.checked.roads)
         self.emit("input_roads", self._frame(columns, shapely.force_2d(links.geometry)))
         for role, names in _INPUT_COLUMNS.items():
             if len(layer := self.checked.layers[role]):

@@ -23,7 +23,7 @@ _LAYERS = {
     ),
     "contours": (["indicator"], ["low", "high"]),
     "contributions": (
-        ["layer", "id", "building", "road"],
+        ["layer", "id", "building", "road", "flags"],
         ["height", *LEVELS, "level", "deduction", "legal"],
     ),
     "problems": (["severity", "code", "layer", "file", "feature", "column", "value", "message"], []),
