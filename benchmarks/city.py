@@ -49,7 +49,7 @@ def generate(folder, across):
 def measure(folder):
     """Load and prepare the whole city, then compute the tiles at its centre."""
     loading, checked = timed(lambda: require_valid(as_model(folder, {"grid": None, "threads": 2})))
-    preparing, run = timed(lambda: TiledRun(Plan(checked), None))
+    preparing, run = timed(lambda: TiledRun(Plan(checked)))
     footprints = checked.layers["buildings"].geometry
     tiles = [
         tile for tile in run.plan.tiles if shapely.dwithin(footprints[tile.buildings[0]], shapely.Point(CENTRE), 400)

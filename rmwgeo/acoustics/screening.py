@@ -12,6 +12,8 @@ STRIP = 5.0
 """Width in m of the strip on either side of a screen that gives its local ground level."""
 FULL_HEIGHT = 4.0
 """From this h_T up, H is 1 in every band."""
+LOWEST = 0.5
+"""The least h_T, which a hill without a crest has."""
 BLUNT = 2.0
 """Cp in dB of an embankment's shoulder, a viaduct's edge or a blunt berm."""
 
@@ -67,6 +69,14 @@ def detour(section: Section, edge_distance: Value, top: Value) -> Value:
 
 
 @formula
+def rough_detour(section: Section, edge_distance: Value, top: Value) -> Value:
+    """ε for small angles and a top above the line of sight. It picks the point of a hill that counts."""
+    sight, ray = ray_heights(section, edge_distance)
+    squares = (top - sight) * (top - sight) - (ray - sight) * (ray - sight)
+    return squares * section.distance / maximum(2 * edge_distance * (section.distance - edge_distance), 1e-6)
+
+
+@formula
 def fresnel(epsilon: Value, band: Value) -> Value:
     """F(Nf) in dB for Nf = 0.37 ε 2^(i−1) (eq. 2.22, table 2.7)."""
     number = 0.37 * epsilon * _DOUBLINGS[band]
@@ -81,7 +91,7 @@ def fresnel(epsilon: Value, band: Value) -> Value:
 @formula
 def screening(epsilon: Value, height: Value, correction: Value, band: Value) -> Value:
     """ΔL_SW = H F(Nf) + correction in dB, at least 0 (eqs. 2.20, 2.21). The correction is C_T − Cp."""
-    effectiveness = minimum(maximum(height, 0.5) * (0.25 * _DOUBLINGS[band]), 1.0)
+    effectiveness = minimum(maximum(height, LOWEST) * (0.25 * _DOUBLINGS[band]), 1.0)
     return maximum(effectiveness * fresnel(epsilon, band) + correction, 0.0)
 
 

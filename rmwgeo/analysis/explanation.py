@@ -12,10 +12,12 @@ from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.transfer import Losses, transfer
 from ..model.checking import Checked
+from ..running.jobs import JobCutter
 from ..sectors.build import PreparedModel, prepare_model
 from ..sectors.point_surcharges import surcharges
+from ..sectors.relief import Relief
 from ..sectors.scene import Records
-from ..sectors.terms import emitted, terms
+from ..sectors.terms import emitted, ground_profile, terms
 from ..sectors.tracer import Leg, Paths, Tracer
 
 TERMS = ("l_e", "dl_op", "dl_gu", "dl_l", "dl_b", "c_m", "dl_sw", "dl_r")
@@ -50,16 +52,13 @@ def _course(paths: Paths, point: Records, distance: np.ndarray) -> np.ndarray:
 
 
 def _columns(
-    prepared: PreparedModel, paths: Paths, point: Records, z: float, surcharge: np.ndarray
+    prepared: PreparedModel, relief: Relief, paths: Paths, point: Records, z: float, surcharge: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of one leg, and their power per period and octave."""
     scene, leg, emitters = prepared.scene, paths.leg, paths.lanes["emitter"]
-    found = terms(paths, point, z, scene, prepared.rules)
+    found = terms(paths, ground_profile(leg, point, relief, prepared.rules.max_distance), z, scene, prepared.rules)
     plain, raised = scene.power[emitters].sum(axis=1), emitted(scene, emitters, surcharge)
     heard = raised * transfer(found.spread, found.losses).T[:, None, :]
-    edge = np.array([(hit.distance, hit.top, hit.height, hit.wall["cp"]) for hit in leg.edges] + [(np.nan,) * 4])[
-        found.screened.edge
-    ]
     every = np.ones(len(emitters), int)
     columns = {
         "bearing": every * np.mean(leg.bearings) % 360,
@@ -68,7 +67,7 @@ def _columns(
     }
     columns |= {"r": found.section.distance, "z_b": found.section.source_z}
     columns |= dict(zip(("b_b", "b_m", "b_w", "h_b", "h_w"), found.zones, strict=True))
-    columns |= dict(zip(("r_w", "z_t", "h_t", "c_p"), edge.T, strict=True)) | {
+    columns |= dict(zip(("r_w", "z_t", "h_t", "c_p"), found.screened.edge[:4], strict=True)) | {
         "epsilon": found.screened.detour,
         "s_b": found.sb,
         "s_w": found.sw,
@@ -105,12 +104,13 @@ def account_for(checked: Checked) -> Account:
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
     surcharge = surcharges(prepared.scene, receivers.points)[0]
+    relief = JobCutter(prepared, "shapely").job(receivers, np.ones(1, bool))[0].relief
     traced = list(Tracer(prepared.scene, prepared.rules).trace(point))
     if not traced:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
-    parts, powers = zip(*(_columns(prepared, paths, point, z, surcharge) for paths in traced), strict=True)
+    parts, powers = zip(*(_columns(prepared, relief, paths, point, z, surcharge) for paths in traced), strict=True)
     table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
     heard = np.concatenate(powers)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")

@@ -8,7 +8,7 @@ from ..model.geometry import outlines, ranks, rightward, segments, straight
 from ..model.layer import Layer
 from ..model.receivers import STANDOFF, bearing
 from ..model.settings import Settings
-from ..model.terrain import Terrain
+from ..model.terrain.surface import Terrain
 
 _LOWEST, _STOREY = 1.5, 3.0
 _WOBBLE = 0.25  # a wall that strays less from a straight line is straight, m

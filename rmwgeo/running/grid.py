@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
-import shapely
 
 from .._errors import InputError
 from ..model import limits
 from ..model.checking import Checked
 
 RASTERS = ("lden", "laeq_d", "laeq_e", "laeq_n")
-_AROUND_BUILDINGS, _AROUND_ROADS = 50.0, 100.0
 
 
 @dataclass(frozen=True)
@@ -41,19 +39,10 @@ class Grid:
                 yield slice(row, min(row + size, self.rows)), slice(column, min(column + size, self.columns))
 
 
-def grid_area(checked: Checked) -> Any:
-    """The user's area, else a box around the buildings, else around the roads."""
-    if checked.area is not None:
-        return checked.area
-    buildings = checked.layers["buildings"]
-    layer, margin = (buildings, _AROUND_BUILDINGS) if len(buildings) else (checked.roads.layer, _AROUND_ROADS)
-    return shapely.box(*(layer.frame.total_bounds + margin * np.array([-1, -1, 1, 1])))
-
-
 def lay_grid(checked: Checked) -> Grid | None:
     if (cell := checked.settings.grid) is None:
         return None
-    west, south, east, north = grid_area(checked).bounds
+    west, south, east, north = checked.extent.bounds
     with np.errstate(all="ignore"):  # an absurd cell size overflows, and is refused below
         low = np.floor(np.array([west, south]) / cell + 1e-9)
         high = np.ceil(np.array([east, north]) / cell - 1e-9)

@@ -10,6 +10,7 @@ from ..acoustics.indicators import indicators
 from ..model.geometry import ranks
 from ..sectors.build import PreparedModel
 from ..sectors.fingerprint import code_fingerprint
+from ..sectors.relief import Relief, ReliefCutter
 from ..sectors.scene import NONE, AcousticScene, Levels, Receivers, Records, Rules
 
 FORMAT = 1
@@ -24,6 +25,7 @@ END_ON = 4
 class Job(NamedTuple):
     scene: AcousticScene
     rules: Rules
+    relief: Relief
     receivers: Receivers
     per_road: np.ndarray
     """Which rows need the share of each road."""
@@ -34,7 +36,12 @@ class Job(NamedTuple):
         digest = hashlib.sha256(
             repr((FORMAT, code_fingerprint(), self.rules, self.engine, AUDIBLE, BELOW_TOTAL, _END_ON_SHARE)).encode()
         )
-        for array in (*self.scene, *self.receivers, self.per_road):
+        for array in (
+            *self.scene,
+            *self.receivers,
+            self.per_road,
+            *map(np.asarray, (*self.relief.near, *self.relief.far)),
+        ):
             digest.update(repr(array.shape).encode())
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
@@ -68,6 +75,7 @@ class JobCutter:
 
     def __init__(self, prepared: PreparedModel, engine: str) -> None:
         self.scene, self.rules, self.engine = prepared.scene, prepared.rules, engine
+        self.relief = ReliefCutter(prepared.terrain)
         body = self.scene.walls["object"]
         # An object comes whole or not at all: its far end may decide whether it spans a sector.
         self.first = np.flatnonzero((np.diff(body, prepend=NONE) != 0) | (body == NONE))
@@ -86,6 +94,16 @@ class JobCutter:
         rough = np.flatnonzero((boxes[0] <= window[2] + reach) & (boxes[2] >= window[0] - reach))
         gap = np.maximum(np.maximum(boxes[:2, rough] - window[2:, None], window[:2, None] - boxes[2:, rough]), 0)
         return rough[(gap * gap).sum(axis=0) <= reach * reach]
+
+    def _relief(self, scene: AcousticScene, window: np.ndarray) -> Relief:
+        """Paths stay within reach, and between their points, mirrors and sources."""
+        mirrors = scene.walls[(scene.walls["left"] != NONE) | (scene.walls["right"] != NONE)]
+        boxes, reach = np.hstack([_boxes(scene.lanes), _boxes(mirrors), window[:, None]]), self.rules.max_distance
+        low, high = (
+            np.maximum(boxes[:2].min(axis=1), window[:2] - reach),
+            np.minimum(boxes[2:].max(axis=1), window[2:] + reach),
+        )
+        return self.relief.cut(window, np.r_[low, high])
 
     def job(self, receivers: Receivers, per_road: np.ndarray) -> tuple[Job, np.ndarray]:
         """The job, and the model's number for each of its roads."""
@@ -113,17 +131,17 @@ class JobCutter:
         sites["group"] = 2 * np.searchsorted(roads, sites["group"] // 2) + sites["group"] % 2
         seams = scene.seams.take(self._near(self.seams, window))
         local = AcousticScene(lanes, walls, seams, sites, scene.losses[used[:-1]], scene.power[emitters], group)
-        return Job(local, self.rules, receivers, per_road, self.engine), roads
+        return Job(local, self.rules, self._relief(local, window), receivers, per_road, self.engine), roads
 
 
 def open_engine(job: Job) -> Engine:
     if job.engine == "shapely":
         from ..sectors.terms import ShapelyEngine
 
-        return ShapelyEngine(job.scene, job.rules)
+        return ShapelyEngine(job.scene, job.rules, job.relief)
     from ..sectors.compiled.engine import CompiledEngine  # numba is slow to import
 
-    return CompiledEngine(job.scene, job.rules, _window(job.receivers, job.rules.max_distance + 1))
+    return CompiledEngine(job.scene, job.rules, _window(job.receivers, job.rules.max_distance + 1), relief=job.relief)
 
 
 def batches(job: Job) -> list[tuple[int, int]]:

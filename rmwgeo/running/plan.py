@@ -11,7 +11,7 @@ import shapely
 from .._errors import InputError
 from ..model.checking import Checked
 from .facades import facade_points
-from .grid import grid_area, lay_grid
+from .grid import lay_grid
 
 FACADE, RECEIVER, CELL = 0, 1, 2
 """Values of the column `kind`. `owner` is then the building, the user's row, or the grid's row."""
@@ -55,7 +55,7 @@ class Plan:
     def __init__(self, checked: Checked) -> None:
         self.checked, settings = checked, checked.settings
         buildings, receivers = checked.layers["buildings"], checked.layers["receivers"]
-        self.grid, self.area = lay_grid(checked), grid_area(checked)
+        self.grid, self.area = lay_grid(checked), checked.extent
         if self.grid and checked.area is None:
             self.area = shapely.box(*self.grid.bounds)
         self.footprints = shapely.STRtree(buildings.geometry)

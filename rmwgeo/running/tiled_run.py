@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, RunError
+from .._progress import WATCHER, duration, step
 from ..sectors.build import prepare_model
 from .grid import GridLevels
 from .jobs import Job, JobCutter, Outcome, open_engine, solve_batch
@@ -19,16 +20,6 @@ from .workers import Pending, Workers, open_workers
 _LONG_RUN = {"numba": 20_000, "shapely": 100}  # half planes
 _JOB_ROWS = 4000
 _SAMPLE_TILES, _SAMPLE_POINTS = 12, 8
-
-
-class Watcher(Protocol):
-    """Hears how a run is going."""
-
-    def note(self, message: str) -> None:
-        """Something that the user may want to know."""
-
-    def progress(self, fraction: float) -> None:
-        """The share of the tracing that is done."""
 
 
 class Store(Protocol):
@@ -47,8 +38,8 @@ class TileJob(NamedTuple):
 
 
 class TiledRun:
-    def __init__(self, plan: Plan, watcher: Watcher | None) -> None:
-        self.plan, self.watcher, self.checked = plan, watcher, plan.checked
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.watcher, self.checked = plan, WATCHER.get(), plan.checked
         self.prepared = prepare_model(self.checked)
         self.cutter = JobCutter(self.prepared, self.checked.settings.engine)
         self.weight = sum(tile.weight for tile in plan.tiles)
@@ -116,6 +107,7 @@ class TiledRun:
 
     def run(self, emit: Emit, cells: GridLevels | None, store: Store | None) -> None:
         settings, tables = self.checked.settings, ResultLayers(self.checked, emit, cells)
+        step("Starting the engine; a first run compiles it")
         with open_workers(settings) as workers:
             if self.watcher and self.weight > _LONG_RUN[settings.engine]:
                 seconds = self.core_seconds() / workers.threads
@@ -138,9 +130,3 @@ def _finished(tile_job: TileJob, pending: Pending, tell: Callable[[float], None]
         raise RunError(
             f"The tile at {x:.0f}, {y:.0f} failed ({type(error).__name__}: {error}). No results were written."
         ) from error
-
-
-def duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -1,16 +1,23 @@
 """From a checked model to a scene, and from places to receivers in it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from .._progress import step
 from ..model.checking import Checked
-from ..model.terrain import Terrain
+from ..model.geometry import components
+from ..model.terrain.surface import Terrain
+from .building_walls import building_walls
+from .crests import crest_walls
 from .lanes import build_lanes
+from .objects import neighbours, plugs
 from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
-from .seams import Cover, terrain_seams
-from .walls import building_walls, crest_walls, screen_walls
+from .screen_walls import screen_walls
+from .seams import Cover
 
 _NUDGE = np.array([7.31e-6, 3.17e-6])
 """Drawings put points exactly on lines and in line with corners, where rounding would decide; this does."""
@@ -34,7 +41,6 @@ class PreparedModel:
         place, points = xy[first] + _NUDGE, np.zeros(len(first), POINT)
         points["x"], points["y"], points["azimuth"] = place[:, 0], place[:, 1], azimuth[first]
         points["ground"], points["soft"] = self.terrain.height(place), self.cover.factor(place)
-        points["slope_x"], points["slope_y"] = self.terrain.gradient(place).T
         points["first"], points["stop"] = first, np.r_[first[1:], len(xy)]
         return Receivers(points, np.repeat(points["ground"], points["stop"] - first) + height)
 
@@ -48,10 +54,35 @@ def _sites(checked: Checked, groups: np.ndarray) -> Records:
     return sites[np.isin(sites["group"], groups)]
 
 
+def _objects(checked: Checked, screens: Records) -> Records:
+    """The walls of buildings and screens, in the order of the objects that they form."""
+    buildings = checked.layers["buildings"]
+    parts, building = shapely.get_parts(buildings.geometry, return_index=True)
+    shapes = np.r_[parts, shapely.force_2d(checked.layers["screens"].geometry)]
+    near, top = neighbours(shapes, checked.settings.object_gap), buildings["top"][building]
+    walls, closed = building_walls(parts, top, top - buildings["height"][building], near)
+    screens["object"] += len(parts)
+    walls = np.concatenate([walls, screens])
+    walls = np.concatenate([walls, plugs(shapes, near, walls, closed)])
+    body = components(len(shapes), near.first, near.second)[walls["object"]]
+    order = np.lexsort((walls["object"], body))
+    walls["object"] = np.unique(body, return_inverse=True)[1]
+    return walls[order]
+
+
+def _studied(checked: Checked) -> Any:
+    """A shape around all points that the settings ask for."""
+    settings, shapes = checked.settings, list(checked.layers["receivers"].geometry)
+    if settings.grid or (settings.facades and len(checked.layers["buildings"])) or not shapes:
+        shapes.append(checked.extent.buffer(settings.grid or 0))
+    return shapely.convex_hull(shapely.geometrycollections(shapes))
+
+
 def prepare_model(checked: Checked) -> PreparedModel:
     settings, terrain, links = checked.settings, checked.terrain, checked.roads.layer
     ways = build_lanes(checked.roads, terrain)
-    crests, buildings = crest_walls(terrain), building_walls(checked.layers["buildings"])
+    crests = crest_walls(terrain, links.geometry, _studied(checked), settings.max_distance, settings.terrain_tolerance)
+    step("Preparing the walls and the ground")
     screens, losses = screen_walls(
         checked.layers["screens"],
         checked.absorption,
@@ -61,13 +92,9 @@ def prepare_model(checked: Checked) -> PreparedModel:
         ways.lanes,
         ways.deck_edges,
     )
-    screens["object"] += buildings["object"].max(initial=-1) + 1
-    walls = np.concatenate([crests, ways.deck_edges, buildings, screens])
-    walls = walls[np.argsort(walls["object"], kind="stable")]
-    real = walls["object"] >= 0
-    walls["object"][real] = np.unique(walls["object"][real], return_inverse=True)[1]
+    walls = np.concatenate([crests, ways.deck_edges, _objects(checked, screens)])
     cover = Cover(checked.layers["ground"], links, settings.default_ground)
-    seams = np.concatenate([cover.seams(), terrain_seams(terrain)])
+    seams = cover.seams()
     group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)
     scene = AcousticScene(ways.lanes, walls, seams, _sites(checked, group), losses, ways.power, group)
     rules = Rules(settings.reflections, settings.max_distance, settings.spreading == "horizontal")

@@ -13,7 +13,7 @@ from ..acoustics.screening import BLUNT
 from ..acoustics.spreading import SOURCE_HEIGHT
 from ..model.geometry import joined_end_to_end, ranks, rightward, segments, straight
 from ..model.roads import OFF_GROUND, Roads
-from ..model.terrain import Terrain
+from ..model.terrain.surface import Terrain
 from .profiles import Stretches, drape
 from .scene import LANE, NONE, WALL, Records, records
 
@@ -108,7 +108,7 @@ def build_lanes(roads: Roads, terrain: Terrain) -> Carriageways:
     links = roads.layer
     lines, link_of_line = _chains(roads)
     a, b, line = _corners_only(lines)
-    parts = drape(a, b, links["absolute"][link_of_line[line]], terrain)
+    parts = drape(a, b, links["absolute"][link_of_line[line]], terrain, OFF_GROUND - 0.1)
     link = link_of_line[line[parts.segment]]
     start, end = parts.between(a, b)
     shift_start, shift_end = parts.between(*_mitres(a, b, line))

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from ..model.geometry import ranks, segments
-from ..model.terrain import Terrain
+from ..model.geometry import corners, ranks
+from ..model.terrain.surface import Terrain
 
 _SAMPLE = 2.0
 _TOLERANCE = 0.05
@@ -40,8 +39,11 @@ def divide(a: np.ndarray, b: np.ndarray, longest: np.ndarray | float) -> tuple[n
     return segment, np.column_stack([rank, rank + 1]) / count[segment, None]
 
 
-def drape(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain) -> Stretches:
-    """Stretches of 3D segments whose Z is absolute or above the ground."""
+def drape(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain, slack: float = 0) -> Stretches:
+    """Stretches of 3D segments whose Z is absolute or above the ground.
+
+    Ground within `slack` under an absolute line does not cut it, or a raster's noise would cut every lane.
+    """
     # A ramp is cut short, so that each stretch is either on the ground or on a viaduct.
     segment, share = divide(a, b, np.where(abs(a[:, 2] - b[:, 2]) > 1, _RAMP, np.inf))
     ground = np.zeros_like(share)
@@ -52,11 +54,10 @@ def drape(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terrain) 
         of, step = segment[part], rank / count[part]
         at = share[part, 0] + step * (share[part, 1] - share[part, 0])
         height = terrain.height(a[of] + at[:, None] * (b - a)[of])
-        # The share rides along as Z while distance and height are simplified.
-        profile = shapely.linestrings(np.column_stack([step * length[part], height, at]), indices=part)
-        start, end, part = segments(shapely.simplify(profile, _TOLERANCE, preserve_topology=False))
-        segment = segment[part]
-        share = np.column_stack([start[:, 2], end[:, 2]])
-        ground = np.column_stack([start[:, 1], end[:, 1]])
+        clearance = a[of, 2] + at * (b - a)[of, 2] - height
+        followed = np.where(absolute[of], np.maximum(clearance, slack), height)
+        kept = np.flatnonzero(corners(followed[:, None] / _TOLERANCE, step * length[part], part))
+        pairs = np.column_stack([kept[:-1], kept[1:]])[part[kept[:-1]] == part[kept[1:]]]
+        segment, share, ground = of[pairs[:, 0]], at[pairs], height[pairs]
     z = a[segment, 2:] + share * (b - a)[segment, 2:]
     return Stretches(segment, share, np.where(absolute[segment, None], z, z + ground), ground)

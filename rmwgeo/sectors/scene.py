@@ -18,6 +18,8 @@ TOUCH = 1e-6
 """Crossings within this many metres of a mirror belong to the mirror."""
 ORDINARY, T_TOP, MEDIAN = 0, 1, 2
 """Kinds of wall. The last two are also the bits of `Levels.flags`."""
+HILL = 8
+"""The bit of `Levels.flags` for screening by ground without a crest."""
 NONE = -1
 
 
@@ -27,17 +29,18 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 LANE = _record("ax ay bx by az bz", "emitter deck porous spare")
 """A straight stretch of source line. `deck` numbers the viaduct that it lies on."""
-WALL = _record("ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck spare")
+WALL = _record("ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck gentle")
 """A straight edge, sorted by `object`; NONE there is terrain or a deck, which spans every sector.
 
 `left` and `right` are rows of `AcousticScene.losses` for the sides that reflect. A wall with a `deck` acts on that
-viaduct's lanes only. The gaps are a median barrier's distances to the nearest lanes.
+viaduct's lanes only, and a `gentle` one only where it blocks the line of sight. The gaps are a median barrier's
+distances to the nearest lanes.
 """
-SEAM = _record("ax ay bx by soft slope_x slope_y")
-"""A line where the ground changes: its factor and its gradient on the left, less those on the right."""
+SEAM = _record("ax ay bx by soft")
+"""A line where the ground changes: its factor on the left, less that on the right."""
 SITE = _record("x y q", "group obstacle")
 """Where a junction or obstacle acts on one group of links."""
-POINT = _record("x y azimuth ground soft slope_x slope_y", "first stop")
+POINT = _record("x y azimuth ground soft", "first stop")
 """A place to compute, with the ground under it. Its heights are `Receivers.z[first:stop]`."""
 
 

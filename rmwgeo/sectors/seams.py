@@ -1,4 +1,4 @@
-"""From ground areas and terrain to the lines where the ground changes."""
+"""From ground areas to the lines where the ground changes."""
 
 import numpy as np
 import shapely
@@ -7,7 +7,6 @@ from ..acoustics.ground import POROUS_GROUND
 from ..model.geometry import outlines, rank_by, segments, without_overlap, z_range
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
-from ..model.terrain import Terrain, Triangles
 from .scene import SEAM, Records, records
 
 
@@ -47,10 +46,3 @@ class Cover:
         step = np.bincount(same.ravel(), np.where(backward, -1, 1) * self.steps[area[ring]], len(lines))
         real = abs(step) > 1e-12
         return records(SEAM, lines[real, :2], lines[real, 2:], soft=step[real])
-
-
-def terrain_seams(terrain: Terrain) -> Records:
-    if not isinstance(terrain, Triangles):
-        return np.zeros(0, SEAM)
-    a, b, change = terrain.folds()
-    return records(SEAM, a, b, slope_x=change[:, 0], slope_y=change[:, 1])

@@ -6,21 +6,32 @@ import numpy as np
 
 from ..acoustics.ground import Zones, hard_length, middle_fraction, zone_length
 from ..acoustics.maths import energy
-from ..acoustics.screening import Edge, Section, detour, ground_effectiveness, screening
+from ..acoustics.screening import (
+    BLUNT,
+    LOWEST,
+    Edge,
+    Section,
+    detour,
+    ground_effectiveness,
+    ray_heights,
+    rough_detour,
+    screening,
+)
 from ..acoustics.special_screens import is_side_screen, median_correction, t_top_correction
 from ..acoustics.spreading import horizontal_spreading, source_point, spreading
 from ..acoustics.transfer import Losses, losses, transfer
 from .point_surcharges import surcharges
-from .scene import GRAZING, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
+from .relief import CLEAR, FIRST_HILL, Relief, read_relief, sample_distances
+from .scene import GRAZING, HILL, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
 from .tracer import Leg, Paths, Tracer
 
 _BANDS = np.arange(8)[:, None]
 
 
 class Screened(NamedTuple):
-    """Per path: the edge that counts, as its place in `Leg.edges` or NONE, and what it does."""
+    """Per path: the edge that counts, NaN where there is none, and what it does."""
 
-    edge: np.ndarray
+    edge: Edge
     detour: np.ndarray
     loss: np.ndarray
     flags: np.ndarray
@@ -45,19 +56,46 @@ def _soft_length(leg: Leg, distance: np.ndarray) -> np.ndarray:
     return np.maximum(distance[:, None] - at, 0) @ step
 
 
-def _ground_area(leg: Leg, distance: np.ndarray) -> np.ndarray:
-    """The integral of the ground level, counted from the level at the receiver."""
-    at, step = np.array([(change.distance, change.slope) for change in leg.changes]).T
-    return np.maximum(distance[:, None] - at, 0) ** 2 @ step / 2
+class Profile(NamedTuple):
+    """The ground level along an unfolded path. It is straight between its samples."""
+
+    distance: np.ndarray
+    z: np.ndarray
+
+    def area(self, up_to: np.ndarray) -> np.ndarray:
+        """The integral of the ground level from the receiver up to a distance."""
+        before = np.searchsorted(self.distance, up_to, "right") - 1
+        whole = np.r_[0, np.cumsum(np.diff(self.distance) * (self.z[1:] + self.z[:-1]) / 2)]
+        return whole[before] + (up_to - self.distance[before]) * (self.z[before] + np.interp(up_to, *self)) / 2
 
 
-def _zones(paths: Paths, section: Section, sine: np.ndarray, ground: float) -> Zones:
+def ground_profile(leg: Leg, point: Records, relief: Relief, reach: float) -> Profile:
+    distance = sample_distances(reach)
+    if not relief.far.z.size:
+        return Profile(distance[[0, -1]], np.zeros(2))
+    turns = [0, *(mirror.distance for mirror in leg.mirrors), distance[-1]]
+    course = [(point["x"], point["y"]), *(mirror.place for mirror in leg.mirrors), leg.origin + turns[-1] * leg.axis]
+    xy = np.column_stack([np.interp(distance, turns, axis) for axis in np.array(course).T])
+    return Profile(distance, read_relief(relief, xy, distance))
+
+
+def _hill(profile: Profile, section: Section) -> Edge:
+    """Per path, the ground that blocks the line of sight most; at a distance of 0 where none does."""
+    distance, z = (values[FIRST_HILL:, None] for values in profile)
+    blocks = (z > ray_heights(section, distance)[0]) & (distance < section.distance - CLEAR)
+    if not blocks.any():
+        return Edge(0 * section.distance, 0 * section.distance, LOWEST, BLUNT, 1.0)
+    best = np.where(blocks, rough_detour(section, distance, z), -np.inf).argmax(axis=0)
+    return Edge(distance[best, 0] * blocks.any(axis=0), z[best, 0], LOWEST, BLUNT, 1.0)
+
+
+def _zones(paths: Paths, section: Section, sine: np.ndarray, profile: Profile) -> Zones:
     leg, distance = paths.leg, section.distance
     zone = zone_length(distance)
     hard = paths.lanes["porous"] * hard_length(distance, sine)
     near, far = _soft_length(leg, zone), _soft_length(leg, distance - zone)
-    at_source = ground + (_ground_area(leg, distance) - _ground_area(leg, distance - zone)) / zone
-    at_receiver = ground + _ground_area(leg, zone) / zone
+    at_source = (profile.area(distance) - profile.area(distance - zone)) / zone
+    at_receiver = profile.area(zone) / zone
     return Zones(
         (_soft_length(leg, distance - hard) - far) / zone,
         middle_fraction(distance, far - near),
@@ -67,19 +105,22 @@ def _zones(paths: Paths, section: Section, sine: np.ndarray, ground: float) -> Z
     )
 
 
-def _screened(paths: Paths, section: Section) -> Screened:
+def _by_walls(paths: Paths, section: Section) -> Screened:
     """Weigh every edge for every path, and keep the one with the largest sum over the bands."""
     hits, count = paths.leg.edges, len(section.distance)
     if not hits:
-        return Screened(np.full(count, NONE), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int))
+        return Screened(
+            Edge(*np.full((5, count), np.nan)), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int)
+        )
 
     walls = np.array([hit.wall for hit in hits])[:, None]
     edges = Edge(*np.array([(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits]).T[..., None])
     between = (edges.distance < section.distance) & ((walls["deck"] == NONE) | (walls["deck"] == paths.lanes["deck"]))
+    between &= (walls["gentle"] == 0) | (edges.top > ray_heights(section, edges.distance)[0])
     epsilon = detour(section, edges.distance, edges.top)
     t_top = np.where(walls["kind"] == T_TOP, t_top_correction(section, edges), 0.0)
     loss = screening(epsilon, edges.height, t_top - edges.cp, _BANDS[..., None])
-    flags = T_TOP * (t_top > 0)
+    flags = T_TOP * (t_top > 0) + HILL * (walls["gentle"] * loss.any(axis=0))
 
     each = np.arange(count)
     medians = between & (walls["kind"] == MEDIAN)
@@ -96,21 +137,36 @@ def _screened(paths: Paths, section: Section) -> Screened:
     best = np.where(between & (score >= score.max(axis=0)), epsilon, -np.inf).argmax(axis=0)
     found = between.any(axis=0)
     return Screened(
-        np.where(found, best, NONE),
+        Edge(*(np.where(found, values[best, 0], np.nan) for values in edges)),
         np.where(found, epsilon[best, each], np.nan),
         loss[:, best, each] * found,
         flags[best, each] * found,
     )
 
 
-def terms(paths: Paths, point: Records, receiver_z: float, scene: AcousticScene, rules: Rules) -> Terms:
+def _screened(paths: Paths, section: Section, profile: Profile) -> Screened:
+    """The best wall, or a hill that screens more."""
+    wall, hill = _by_walls(paths, section), _hill(profile, section)
+    epsilon = detour(section, hill.distance, hill.top)
+    loss = screening(epsilon, hill.height, -hill.cp, _BANDS)
+    gain = loss.sum(axis=0) - wall.loss.sum(axis=0)
+    wins = (hill.distance > 0) & ((gain > 0) | ((gain == 0) & ~(epsilon <= wall.detour)))
+    return Screened(
+        Edge(*(np.where(wins, *pair) for pair in zip(hill, wall.edge, strict=True))),
+        np.where(wins, epsilon, wall.detour),
+        np.where(wins, loss, wall.loss),
+        np.where(wins, HILL * loss.any(axis=0), wall.flags),
+    )
+
+
+def terms(paths: Paths, profile: Profile, receiver_z: float, scene: AcousticScene, rules: Rules) -> Terms:
     leg = paths.leg
     distance, source_z, sine = source_point(paths.pieces)
     section = Section(distance, source_z, receiver_z)
-    zones = _zones(paths, section, sine, point["ground"])
-    screened = _screened(paths, section)
-    # The last row serves paths without an edge: one far under the ray leaves Sb = Sw = 1.
-    at, top = np.array([(hit.distance, hit.top) for hit in leg.edges] + [(0, -1e9)])[screened.edge].T
+    zones = _zones(paths, section, sine, profile)
+    screened = _screened(paths, section, profile)
+    # For paths without an edge, one far under the ray leaves Sb = Sw = 1.
+    at, top = np.nan_to_num(screened.edge.distance), np.nan_to_num(screened.edge.top, nan=-1e9)
     sb, sw = ground_effectiveness(section, at, top, zones.source_height, zones.receiver_height)
     reflection = sum((scene.losses[m.wall[m.side]] for m in leg.mirrors), np.zeros(8))[:, None] + 0 * distance
     per_band = [losses(section, zones, sb, sw, screened.loss[b], reflection[b], b) for b in range(8)]
@@ -126,8 +182,8 @@ def emitted(scene: AcousticScene, emitters: np.ndarray, surcharge: np.ndarray) -
 
 
 class ShapelyEngine:
-    def __init__(self, scene: AcousticScene, rules: Rules) -> None:
-        self.scene, self.rules, self.tracer = scene, rules, Tracer(scene, rules)
+    def __init__(self, scene: AcousticScene, rules: Rules, relief: Relief) -> None:
+        self.scene, self.rules, self.relief, self.tracer = scene, rules, relief, Tracer(scene, rules)
 
     def levels(self, receivers: Receivers, stop: np.ndarray) -> Levels:
         """The levels at the receivers. Gives up when `stop[0]` is set."""
@@ -138,8 +194,9 @@ class ShapelyEngine:
                 if stop[0]:
                     return out
                 emitters = paths.lanes["emitter"]
+                profile = ground_profile(paths.leg, point, self.relief, self.rules.max_distance)
                 for row in range(point["first"], point["stop"]):
-                    found = terms(paths, point, receivers.z[row], scene, self.rules)
+                    found = terms(paths, profile, receivers.z[row], scene, self.rules)
                     factor = transfer(found.spread, found.losses).T[:, None, :]
                     heard = emitted(scene, emitters, surcharge) * factor
                     out.spectrum[row] += heard.sum(axis=0)

@@ -35,12 +35,10 @@ class Hit:
 
 @dataclass(frozen=True)
 class Change:
-    """From `distance` on, the ground factor is `soft` higher and the ground climbs `slope` more steeply."""
+    """From `distance` on, the ground factor is `soft` higher."""
 
     distance: float
     soft: float
-    slope: float
-    gradient: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -97,12 +95,11 @@ class Tracer:
     def trace(self, point: Records) -> Iterator[Paths]:
         """Every path to a point, leg by leg. The paths hold for all heights of the point."""
         origin = np.array([point["x"], point["y"]])
-        gradient = np.array([point["slope_x"], point["slope_y"]])
         start, last = field_of_view(point["azimuth"])
         while start < last:
             end = sector_end(start, last)
             leg = Leg((start, end), origin, direction(start), direction(end))
-            leg.changes.append(Change(0.0, point["soft"], gradient @ leg.axis, gradient))
+            leg.changes.append(Change(0.0, point["soft"]))
             yield from self._follow(leg)
             start = end
 
@@ -176,8 +173,7 @@ class Tracer:
         for number, distance in self._crossings(leg, self.seams):
             seam = self.scene.seams[number]
             to_left = np.sign(np.array([seam["ay"] - seam["by"], seam["bx"] - seam["ax"]]) @ leg.axis)
-            gradient = to_left * np.array([seam["slope_x"], seam["slope_y"]])
-            yield Change(distance, to_left * seam["soft"], gradient @ leg.axis, gradient)
+            yield Change(distance, to_left * seam["soft"])
 
 
 def _hit(leg: Leg, wall: Records, distance: float) -> Hit:
@@ -206,9 +202,6 @@ def _mirrored(leg: Leg, mirror: Hit) -> Leg:
 
     before = mirror.distance - TOUCH
     changes = [change for change in leg.changes if change.distance < before]
-    # The ground's gradient stays as it is, but the path now crosses it in another direction.
-    gradient = sum((change.gradient for change in changes), np.zeros(2))
-    changes.append(Change(mirror.distance, 0.0, gradient @ (turned(leg.axis) - leg.axis), np.zeros(2)))
     return Leg(
         leg.bearings,
         mirror.place + turned(leg.origin - mirror.place),

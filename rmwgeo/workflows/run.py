@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from .._files import WORK
+from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
 from ..model.checking import Checked
 from ..model.model import Model
@@ -21,7 +22,7 @@ from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
 from ..running.result_layers import Emit
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, gather
-from ..running.tiled_run import TiledRun, Watcher
+from ..running.tiled_run import TiledRun
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
@@ -40,6 +41,7 @@ def _add_contours(plan: Plan, cells: GridLevels | None, emit: Emit) -> None:
     if cells:
         from ..analysis.contours import contours  # its libraries are slow to import
 
+        step("Drawing the contours")
         for bands in contours(
             cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, plan.checked.crs
         ):
@@ -48,7 +50,7 @@ def _add_contours(plan: Plan, cells: GridLevels | None, emit: Emit) -> None:
 
 def in_memory(model: Model) -> Results:
     start, checked = time.perf_counter(), require_valid(model)
-    run, parts = TiledRun(Plan(checked), None), defaultdict(list)
+    run, parts = TiledRun(Plan(checked)), defaultdict(list)
     grid = run.plan.grid
     cells = GridLevels(grid, io.BytesIO()) if grid else None
     run.run(lambda name, frame: parts[name].append(frame), cells, None)
@@ -86,16 +88,17 @@ def _write_overview(staging: Path, checked: Checked, cells: GridLevels | None) -
     )
 
 
-def into_folder(model: Model, checked: Checked, out: Path, watcher: Watcher | None = None) -> dict[str, Any]:
+def into_folder(model: Model, checked: Checked, out: Path) -> dict[str, Any]:
     """Run a valid model, resuming from the folder's checkpoints. Returns the record, with the rows per layer."""
     start, plan = time.perf_counter(), Plan(checked)
     guard_inputs([out / name for name in _OF_A_RUN], [*model._origin.paths, *setting_files(checked).values()])
     with publishing(out, _OF_A_RUN) as staging, tempfile.TemporaryFile(dir=out / WORK) as scratch:
-        run, checkpoints = TiledRun(plan, watcher), Checkpoints(out)
+        run, checkpoints = TiledRun(plan), Checkpoints(out)
         package = GeoPackage(staging / RESULTS, tags(checked.settings.edition))
         cells = GridLevels(plan.grid, scratch) if plan.grid else None
         run.run(package.add, cells, checkpoints)
         _add_contours(plan, cells, package.add)
+        step("Writing the results")
         if "contributions" not in package.rows:
             package.add("contributions", empty_layer("contributions", checked.crs))
         package.close(styles.result_styles())

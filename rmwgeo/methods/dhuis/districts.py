@@ -17,7 +17,7 @@ from ...model.geometry import clean, outline_areas, straight
 from ...model.layer import Layer
 from ...model.problems import Problems
 from ...model.study import check_overlap
-from ...model.terrain import Terrain
+from ...model.terrain.surface import Terrain
 from ..inputs import remarks
 from .formulas import CLASSES, dhuis, dwellings_per_class, source_height_factor, weighted_dwellings
 from .line_grid import blocks, measure

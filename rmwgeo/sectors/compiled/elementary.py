@@ -9,7 +9,7 @@ from numba.extending import overload, register_jitable
 
 from ...acoustics import maths, special_screens, transfer  # noqa: F401  (importing lists their formulas)
 from ...acoustics.maths import Value, maximum, minimum, sqrt, where
-from .. import scene  # noqa: F401
+from .. import relief, scene  # noqa: F401
 from .pack import PACK, bits, shift_left, shift_right
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])

@@ -10,9 +10,11 @@ import numpy as np
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
 from ..point_surcharges import surcharges
+from ..relief import FLAT, Relief
 from ..scene import POINT, AcousticScene, Levels, Receivers, Records, Rules, field_of_view, group_count, sector_end
 from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
+from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
 from .indexed_scene import index_scene
 from .memory import IndexedScene, Scratch, allocate
@@ -43,6 +45,8 @@ def _trace(
             if far > scratch.legs[depth].start:
                 find_edges(scene, depth, far, scratch)
                 find_changes(scene, depth, far, scratch)
+            if len(scene.relief.far.z) and (count or depth < rules.reflections):
+                find_ground(scene.relief, depth, farthest, point.ground, scratch)
             evaluate(depth, count, point.ground, z, flags, emitters, rules, scratch)
             while depth >= 0 and not (depth < rules.reflections and open_mirror(scene, depth, scratch)):
                 depth -= 1
@@ -110,9 +114,11 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
 class CompiledEngine:
     """Computes points whose reach lies inside a window. Several threads may share one."""
 
-    def __init__(self, scene: AcousticScene, rules: Rules, window: np.ndarray, room: int = 2048) -> None:
+    def __init__(
+        self, scene: AcousticScene, rules: Rules, window: np.ndarray, room: int = 2048, relief: Relief = FLAT
+    ) -> None:
         self.scene, self.rules, self.room = scene, rules, room
-        self.indexed = index_scene(scene, window, kernels()[1])
+        self.indexed = index_scene(scene, relief, window, kernels()[1])
         if not kernels()[0].signatures:  # type: ignore[attr-defined]
             # Compile now, in the caller's thread, where Ctrl-C can break it off.
             self.levels(Receivers(np.zeros(0, POINT), np.zeros(0)), np.zeros(1, np.int8))
@@ -124,7 +130,7 @@ class CompiledEngine:
         heights = int((points["stop"] - points["first"]).max(initial=1))
         while True:
             out = Levels.empty(len(receivers.z), group_count(scene))
-            scratch = allocate(self.indexed, self.rules.reflections, heights, len(scene.power), room)
+            scratch = allocate(self.indexed, self.rules, heights, len(scene.power), room)
             try:
                 kernels()[0](self.indexed, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out)
             except OverflowError:

@@ -9,7 +9,9 @@ from ...acoustics.ground import Zones, hard_length, middle_fraction, zone_length
 from ...acoustics.maths import Value, maximum, norm, where
 from ...acoustics.reflection import RISE
 from ...acoustics.screening import (
+    BLUNT,
     FULL_HEIGHT,
+    LOWEST,
     Edge,
     Section,
     detour,
@@ -21,8 +23,9 @@ from ...acoustics.screening import (
 from ...acoustics.special_screens import is_side_screen, median_correction, t_top_correction
 from ...acoustics.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
 from ...acoustics.transfer import losses, transfer
-from ..scene import GRAZING, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
+from ..scene import GRAZING, HILL, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
 from .elementary import compiled, inlined
+from .ground_profile import find_hill, ground_area
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch
 from .pack import WIDTH, bits, fill, load, lowest_bit, slots, store, transpose
 
@@ -48,31 +51,24 @@ class Median(NamedTuple):
 
 
 @inlined
-def _ground(changes: Records, distance: Value, hard: Value) -> tuple[Value, Value, Value, Value, Value]:
-    """Bb, Bm, Bw, and the mean ground levels of the source and receiver zones above that at the receiver."""
+def _ground(changes: Records, distance: Value, hard: Value) -> tuple[Value, Value, Value]:
+    """Bb, Bm and Bw."""
     zone = zone_length(distance)
-    soft_near = soft_far = soft_all = area_near = area_source = fill(0.0)
+    soft_near = soft_far = soft_all = fill(0.0)
     for n in range(len(changes)):
         change = changes[n]
-        near = maximum(zone - change.distance, 0.0)
-        far = maximum(distance - zone - change.distance, 0.0)
-        if change.soft != 0:
-            soft_near += change.soft * near
-            soft_far += change.soft * far
-            soft_all += change.soft * maximum(distance - hard - change.distance, 0.0)
-        if change.slope != 0:
-            whole = maximum(distance - change.distance, 0.0)
-            area_near += change.slope * near * near
-            area_source += change.slope * (whole * whole - far * far)
-    per_metre = 1 / zone
-    middle = middle_fraction(distance, soft_far - soft_near)
-    source, receiver = (soft_all - soft_far) * per_metre, soft_near * per_metre
-    return source, middle, receiver, 0.5 * area_source * per_metre, 0.5 * area_near * per_metre
+        soft_near += change.soft * maximum(zone - change.distance, 0.0)
+        soft_far += change.soft * maximum(distance - zone - change.distance, 0.0)
+        soft_all += change.soft * maximum(distance - hard - change.distance, 0.0)
+    return (soft_all - soft_far) / zone, middle_fraction(distance, soft_far - soft_near), soft_near / zone
 
 
 @inlined
 def _between(hit: Records, section: Section, deck: Value) -> Value:
-    return (section.distance > hit.distance) & ((deck == hit.deck) | (hit.deck == NONE))
+    between = (section.distance > hit.distance) & ((deck == hit.deck) | (hit.deck == NONE))
+    if hit.gentle:
+        return between & (ray_heights(section, fill(hit.distance))[0] < hit.top)
+    return between
 
 
 @inlined
@@ -124,6 +120,24 @@ def _keep_better(best: Best, rival: Best, competes: Value, scratch: Scratch) -> 
 
 
 @inlined
+def _weigh(
+    edge: Edge, gentle: bool, between: Value, least: Value, section: Section, best: Best, scratch: Scratch
+) -> Best:
+    """Let an ordinary edge take the paths that it screens more, among those where its ε exceeds `least`."""
+    own = detour(section, edge.distance, edge.top)
+    competes = between & (own > least)
+    if not bits(competes):
+        return best
+    score = fill(0.0)
+    for band in range(8):
+        value = screening(own, edge.height, -edge.cp, band)
+        store(scratch.block, band, 0, value)
+        score += value
+    flags = where(score > 0, HILL * gentle, 0)
+    return _keep_better(best, Best(own, edge.distance, edge.top, score, flags), competes, scratch)
+
+
+@inlined
 def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best, scratch: Scratch) -> Best:
     """Weigh the other ordinary edges. They can beat a plain one only with a larger ε."""
     plain = best.detour
@@ -131,15 +145,9 @@ def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best,
         hit = hits[n]
         if hit.plain:
             continue
-        own = detour(section, fill(hit.distance), hit.top)
-        competes = _between(hit, section, deck) & (own > plain)
-        if bits(competes):
-            score = fill(0.0)
-            for band in range(8):
-                value = screening(own, hit.height, -hit.cp, band)
-                store(scratch.block, band, 0, value)
-                score += value
-            best = _keep_better(best, Best(own, fill(hit.distance), fill(hit.top), score, fill(0.0)), competes, scratch)
+        between = _between(hit, section, deck)
+        if bits(between):
+            best = _weigh(_edge(hit), hit.gentle, between, plain, section, best, scratch)
     return best
 
 
@@ -185,7 +193,7 @@ def _best_with_special(hits: Records, section: Section, deck: Value, scratch: Sc
                 value += where(pairs, median_correction(section, edge, median.edge, band), 0.0)
             store(scratch.block, band, 0, value)
             score += value
-        flags = where(t_top > 0, T_TOP, 0) + where(pairs, MEDIAN, 0)
+        flags = where(t_top > 0, T_TOP, 0) + where(pairs, MEDIAN, 0) + where(score > 0, HILL * hit.gentle, 0)
         best = _keep_better(best, Best(own, edge.distance, edge.top, score, flags), competes, scratch)
     return best
 
@@ -219,7 +227,7 @@ def evaluate(
     """Add the paths of one leg to `Scratch.transfer`, for each of the receiver's heights z."""
     leg, p = scratch.legs[depth], scratch.pieces
     hits, changes = scratch.hits[depth, : leg.edges], scratch.changes[depth, : leg.changes]
-    special, all_plain = False, True
+    special, all_plain, profile = False, True, scratch.ground[depth]
     for n in range(len(hits)):
         hit = hits[n]
         # Plain edges differ in ε alone, so the best of them is found without evaluating the bands.
@@ -245,19 +253,35 @@ def evaluate(
         deck = load(p, DECK, at)
         porous = load(p, POROUS, at)
         hard = porous * hard_length(distance, sine) if bits(porous > 0) else porous
-        bb, bm, bw, at_source, at_receiver = _ground(changes, distance, hard)
+        bb, bm, bw = _ground(changes, distance, hard)
+        at_source = at_receiver = fill(0.0)
+        if leg.samples:
+            zone = zone_length(distance)
+            at_source = (ground_area(profile, distance) - ground_area(profile, distance - zone)) / zone
+            at_receiver = ground_area(profile, zone) / zone
         hb = maximum(source_z - ground - at_source, 0.0)
         for height in range(len(z)):
             section = Section(distance, source_z, z[height])
             zones = Zones(bb, bm, bw, hb, maximum(z[height] - ground - at_receiver, 0.0))
             if special:
                 best = _best_with_special(hits, section, deck, scratch)
-                flags[height] |= T_TOP * (bits(counts & ((best.flags == T_TOP) | (best.flags > MEDIAN))) != 0)
-                flags[height] |= MEDIAN * (bits(counts & (best.flags >= MEDIAN)) != 0)
             else:
                 best = _best_plain(hits, section, scratch.screening)
                 if not all_plain:
                     best = _best_low_or_blunt(hits, section, deck, best, scratch)
+            if leg.samples:
+                far, top = find_hill(profile, leg.samples, Section(distance, source_z - ground, z[height] - ground))
+                if bits(far > 0):
+                    hill = Edge(far, top + ground, fill(LOWEST), fill(BLUNT), fill(1.0))
+                    # To beat a plain edge, a hill needs a larger ε.
+                    best = _weigh(
+                        hill, True, far > 0, best.detour if all_plain else fill(_NO_EDGE), section, best, scratch
+                    )
+            marked = bits(counts & (best.flags > 0))
+            if marked:
+                store(scratch.block, 0, 0, best.flags)
+                for slot in range(WIDTH):
+                    flags[height] |= int(scratch.block[0, slot]) * (marked >> slot & 1)
             sb, sw = ground_effectiveness(section, best.distance, best.top, hb, zones.receiver_height)
             spread = horizontal_spreading(piece, z[height]) if rules.horizontal else spreading(piece, z[height])
             for band in range(8):

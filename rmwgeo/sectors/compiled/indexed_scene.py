@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..relief import Relief
 from ..scene import NONE, AcousticScene, Records, ends
 from .index import Index, IndexGrid
 from .memory import IndexedScene
@@ -52,7 +53,7 @@ def _circles(xy: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return centre, np.sqrt(np.maximum.reduceat(np.maximum(square[:, 0], square[:, 1]), first)) + 1e-3
 
 
-def index_scene(scene: AcousticScene, window: np.ndarray, enter: Callable[..., None]) -> IndexedScene:
+def index_scene(scene: AcousticScene, relief: Relief, window: np.ndarray, enter: Callable[..., None]) -> IndexedScene:
     """`enter` is the compiled `index.enter_segments`."""
     xy, body = ends(scene.walls), scene.walls["object"]
     first_of_body = np.flatnonzero(np.diff(body, prepend=NONE - 1))
@@ -85,4 +86,5 @@ def index_scene(scene: AcousticScene, window: np.ndarray, enter: Callable[..., N
         outlines.reshape(-1, WIDTH),
         runs,
         scene.losses,
+        relief,
     )

@@ -4,24 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scene import Records
+from ..relief import Relief, sample_distances
+from ..scene import Records, Rules
 from .index import Index
 from .pack import WIDTH
 
 AX, AY, AZ, BX, BY, BZ, EMITTER, DECK, POROUS = range(9)
 """Rows of `Scratch.pieces`."""
+DISTANCE, LEVEL, SLOPE, AREA, HIGHEST = range(5)
+"""Rows of `Scratch.ground`. Levels count from the ground at the receiver; HIGHEST is per eight samples."""
 
 _LEG = np.dtype(
     [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "start", "nx", "ny", "lowest")]
-    + [(name, "i8") for name in ("deck", "edges", "changes", "next")]
+    + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next")]
 )
 _HIT = np.dtype(
     [(name, "f8") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
     + [(name, "i4") for name in ("wall", "deck", "face")]
-    + [("kind", "i2"), ("plain", "?")],
+    + [("kind", "i2"), ("plain", "?"), ("gentle", "?")],
     align=True,
 )
-_CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft", "slope", "slope_x", "slope_y")])
+_CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft")])
 
 
 class IndexedScene(NamedTuple):
@@ -38,16 +41,18 @@ class IndexedScene(NamedTuple):
     runs: np.ndarray
     """Per run: its first wall, and the range of runs of its object, which is empty for terrain and decks."""
     losses: np.ndarray
+    relief: Relief
 
 
 class Scratch(NamedTuple):
-    """One thread's memory. The first four arrays have a row for each number of reflections."""
+    """One thread's memory. The first five arrays have a row for each number of reflections."""
 
     legs: Records
     """The wedge, its mirror (distance, normal), the lowest mirror's top, and how far the lists are filled."""
     hits: Records
     changes: Records
     reflection: np.ndarray
+    ground: np.ndarray
     pieces: np.ndarray
     seen: np.ndarray
     found: np.ndarray
@@ -59,15 +64,19 @@ class Scratch(NamedTuple):
     """Per height and emitter, the transfer factor of each octave so far; then the same for end-on paths."""
 
 
-def allocate(scene: IndexedScene, reflections: int, heights: int, emitters: int, room: int) -> Scratch:
+def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, room: int) -> Scratch:
     """Scratch with room for so many pieces, edges and ground changes in one leg."""
-    depth, items = reflections + 1, max(len(scene.lanes), len(scene.runs), len(scene.seams))
+    depth, items = rules.reflections + 1, max(len(scene.lanes), len(scene.runs), len(scene.seams))
     entries = max(len(index.item) for index in (scene.lane_index, scene.wall_index, scene.seam_index))
+    distances = sample_distances(rules.max_distance)
+    ground = np.zeros((depth, HIGHEST + 1, len(distances)))
+    ground[:, DISTANCE] = distances
     return Scratch(
         np.zeros(depth, _LEG),
         np.empty((depth, room), _HIT),
         np.empty((depth, room), _CHANGE),
         np.zeros((depth, 8)),
+        ground,
         np.zeros((POROUS + 1, room + WIDTH)),
         np.zeros(items, np.bool_),
         np.empty(entries + WIDTH, np.int32),

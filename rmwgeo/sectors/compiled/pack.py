@@ -131,10 +131,13 @@ _define(shift_left, PACK, (PACK,), _shift_left)
 _define(shift_right, PACK, (PACK,), _shift_right)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, column: Any = None) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])
-    place = [context.cast(builder, values[n], signature.args[n], types.intp) for n in (1, 2)]
+    place = [
+        context.cast(builder, *pair, types.intp)
+        for pair in zip(values[1:3], (signature.args[1], column or signature.args[2]), strict=True)
+    ]
     return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, place), _FLOATS.as_pointer())
 
 
@@ -153,6 +156,36 @@ def store(_: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(table, row, column, PACK), emit
+
+
+@intrinsic
+def gather(_: Any, table: Any, row: Any, columns: Any) -> Any:
+    """`table[row, int(column)]` for each column of a pack."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = _address(context, builder, signature, [*values[:2], context.get_constant(types.intp, 0)], types.intp)
+        start, word = builder.bitcast(start, _FLOATS.element.as_pointer()), ir.IntType(32)
+        columns, pack = builder.fptosi(values[2], ir.VectorType(word, WIDTH)), _FLOATS(None)
+        for slot in map(word, range(WIDTH)):
+            value = builder.load(builder.gep(start, [builder.extract_element(columns, slot)]))
+            pack = builder.insert_element(pack, value, slot)
+        return pack
+
+    return PACK(table, row, PACK), emit
+
+
+@intrinsic
+def highest(_: Any, pack: Any) -> Any:
+    """The largest value of a pack."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value, word = values[0], ir.IntType(32)
+        for half in (4, 2, 1):
+            other = builder.shuffle_vector(value, value, ir.VectorType(word, WIDTH)([n ^ half for n in range(WIDTH)]))
+            value = _pick(">")(builder, value, other)
+        return builder.extract_element(value, word(0))
+
+    return types.float64(PACK), emit
 
 
 @intrinsic

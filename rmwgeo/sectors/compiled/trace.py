@@ -39,8 +39,7 @@ def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> N
     leg.start, leg.nx, leg.ny, leg.lowest = 0.0, 0.0, 0.0, math.inf
     leg.deck, leg.edges, leg.changes, leg.next = NONE, 0, 1, 0
     change.distance, change.soft = 0.0, point.soft
-    change.slope_x, change.slope_y = point.slope_x, point.slope_y
-    change.slope = point.slope_x * leg.ux + point.slope_y * leg.uy
+    leg.samples = 0
 
 
 @inlined
@@ -178,6 +177,7 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
         hit.distance, hit.top = distance, wall.top_a + share * (wall.top_b - wall.top_a)
         hit.height = hit.top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
         hit.wall, hit.cp, hit.kind, hit.deck = number, wall.cp, wall.kind, wall.deck
+        hit.gentle = wall.gentle != 0
         hit.face, hit.cosine = wall.right if rightward > 0 else wall.left, 1.0
         if wall.kind != ORDINARY:
             hit.cosine = abs(rightward) / math.sqrt((wall.bx - wall.ax) ** 2 + (wall.by - wall.ay) ** 2)
@@ -186,18 +186,13 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
 
 
 @inlined
-def _add_change(scratch: Scratch, depth: int, distance: float, soft: float, slope_x: float, slope_y: float) -> Records:
+def _add_change(scratch: Scratch, depth: int, distance: float, soft: float) -> None:
     leg = scratch.legs[depth]
     if leg.changes == scratch.changes.shape[1]:
         raise OverflowError
     change = scratch.changes[depth, leg.changes]
+    change.distance, change.soft = distance, soft
     leg.changes += 1
-    change.distance = distance
-    change.soft = soft
-    change.slope_x = slope_x
-    change.slope_y = slope_y
-    change.slope = slope_x * leg.ux + slope_y * leg.uy
-    return change
 
 
 @compiled
@@ -207,8 +202,7 @@ def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) 
         seam = scene.seams[scratch.found[n]]
         distance, _, rightward = _crossing(leg, seam)
         if near < distance < far:
-            sign = 1.0 if rightward > 0 else -1.0
-            _add_change(scratch, depth, distance, sign * seam.soft, sign * seam.slope_x, sign * seam.slope_y)
+            _add_change(scratch, depth, distance, seam.soft if rightward > 0 else -seam.soft)
 
 
 @inlined
@@ -271,14 +265,7 @@ def _inherit(scratch: Scratch, depth: int, before: float) -> None:
     for n in range(leg.edges):
         scratch.hits[depth + 1, edges] = scratch.hits[depth, n]
         edges += scratch.hits[depth, n].distance < before
-    slope_x = slope_y = 0.0
     for n in range(leg.changes):
-        change = scratch.changes[depth, n]
-        if change.distance < before:
-            scratch.changes[depth + 1, changes] = change
-            changes += 1
-            slope_x, slope_y = slope_x + change.slope_x, slope_y + change.slope_y
-    child.edges, child.next, child.changes = edges, edges, changes
-    turn = slope_x * (child.ux - leg.ux) + slope_y * (child.uy - leg.uy)
-    if turn != 0:
-        _add_change(scratch, depth + 1, child.start, 0.0, 0.0, 0.0).slope = turn
+        scratch.changes[depth + 1, changes] = scratch.changes[depth, n]
+        changes += scratch.changes[depth, n].distance < before
+    child.edges, child.next, child.changes, child.samples = edges, edges, changes, 0
