@@ -178,31 +178,24 @@ def check(
 def init(
     folder: Annotated[Path, Argument(help="The folder that holds your files.")],
     force: Annotated[bool, Option("--force", help="Replace an existing project.toml.")] = False,
+    building_height: Annotated[
+        float | None, Option(metavar="M", help="The height of buildings that get none from any file.")
+    ] = None,
 ) -> None:
     """Write a project.toml for the files in a folder."""
-    from .._files import write_whole
-    from ..reading.discovery import project_text, survey_folder
-    from ..reading.project import PROJECT_FILE
+    with watching("Looking through the folder"):
+        from ..workflows.init import write_project
 
-    path = folder / PROJECT_FILE
-    if path.exists() and not force:
-        raise InputError(f"{path}: it exists already. Edit it, or add --force to replace it.")
-    survey = survey_folder(folder)
-    write_whole(path, project_text(survey).encode())
-    show_table(
-        [
-            (entry.role, entry.keys["file"], entry.keys.get("layer", ""), f"{len(entry.columns)} columns")
-            for entry in survey.entries
-        ]
-    )
-    for name, (value, why) in survey.settings.items():
-        say(f"Set {name} = {value}: {why}.")
+        survey = write_project(folder, force, building_height)
+    show_table(survey.account)
+    for line in [*survey.choices, *(f"Set {name} = {value}: {why}." for name, (value, why) in survey.settings.items())]:
+        say(line)
     for doubt in [
         *survey.doubts,
         *(f"for {entry.keys['file']} {doubt}" for entry in survey.entries for doubt in entry.doubts),
     ]:
         say(f"Could not tell {doubt.rstrip('.')}.")
-    show(f"Wrote {path}. Read it, then run `rmwgeo check` on the folder.")
+    show(f"Wrote {folder / 'project.toml'}. Read it, then run `rmwgeo check` on the folder.")
 
 
 def explain(

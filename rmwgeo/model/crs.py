@@ -12,6 +12,7 @@ from .._errors import InputError
 from .layer import Layer
 
 RD_NEW = 28992
+_BESSEL = 6377397.155  # the semi-major axis of its ellipsoid, m
 _NETHERLANDS = (3.2, 50.7, 7.3, 53.7)
 _STRETCH = 0.004  # under 0.02 dB
 _ASSIGN = 'Assign the right one in your GIS, or name it in a project file: crs = "EPSG:28992".'
@@ -34,15 +35,18 @@ def horizontal(crs: CRS) -> CRS:
     return (CRS.from_epsg(code) if code else crs).to_2d()
 
 
-def _is_rd(crs: CRS) -> bool:
-    """ESRI writes RD New with other names and digits, so recognise it by what it does."""
-    if crs.ellipsoid is None or abs(crs.ellipsoid.semi_major_metre - 6377397.155) > 0.01:
+def _is_rd(crs: Any) -> bool:
+    """ESRI writes RD New with other names and digits, and MapInfo loses its datum. So go by its projection."""
+
+    def figures(system: Any) -> list[float]:
+        return sorted(p.value * p.unit_conversion_factor for p in system.coordinate_operation.params)
+
+    if crs.coordinate_operation is None or "stereographic" not in crs.coordinate_operation.method_name.lower():
         return False
-    rd = CRS.from_epsg(RD_NEW)
-    own, true = (
-        Transformer.from_crs(c.geodetic_crs, c, always_xy=True).transform([4.0, 6.5], [51.5, 53.0]) for c in (crs, rd)
+    own, true = figures(crs), figures(CRS.from_epsg(RD_NEW))
+    return (
+        len(own) == len(true) and crs.axis_info[0].unit_conversion_factor == 1 and bool(np.allclose(own, true, 1e-7, 0))
     )
-    return bool(np.allclose(own, true, rtol=0, atol=0.05))
 
 
 def _is_true_metric(crs: CRS, longitude: float, latitude: float) -> bool:
@@ -117,6 +121,10 @@ def _reproject(layer: Layer, crs: CRS, target: CRS) -> None:
             layer.geometry, lambda xyz: xyz * [1, 1, unit][: xyz.shape[1]], include_z=None
         )
         layer.remark("repair", "reprojected", f"Z was converted from {axes[2].unit_name} to metres.")
+    if crs == CRS.from_epsg(RD_NEW) and abs(layer.frame.crs.ellipsoid.semi_major_metre - _BESSEL) > 1:
+        layer.remark(
+            "warning", "named-crs", "The CRS has the projection of RD New but another datum; it was read as RD New."
+        )
     if crs != target:
         layer.frame = layer.frame.set_crs(crs, allow_override=True).to_crs(target)
         layer.remark("repair", "reprojected", f"Reprojected from {crs.name} to {target.name}.")

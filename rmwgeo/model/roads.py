@@ -29,6 +29,9 @@ OFF_GROUND = 1.0
 """A road surface this many metres above the ground lies on a viaduct."""
 
 
+LANE_WIDTH = 3.5
+
+
 class Roads(NamedTuple):
     layer: Layer
     """Single 3D lines. Z is the road surface: absolute where the column `absolute` is set, else above ground."""
@@ -94,7 +97,7 @@ def _check_cross_section(roads: Layer) -> None:
     lanes = roads.number("lanes", 1, 1, limits.LANES)
     roads.report(lanes % 1 != 0, "error", "out-of-range", "The number of lanes must be whole. Correct it.", "lanes")
     roads["lanes"] = lanes.astype(int)
-    roads["lane_width"] = roads.number("lane_width", 3.5, 0.5, 20, "m")
+    roads["lane_width"] = roads.number("lane_width", LANE_WIDTH, 0.5, 20, "m")
     roads["width"] = np.maximum(roads.number("width", 0, 0, 200, "m"), roads["lanes"] * roads["lane_width"])
     roads["oneway"] = roads.switch("oneway", False)
     roads["gradient"] = roads.number("gradient", np.nan, -40, 40, "%")

@@ -11,7 +11,7 @@ from .roads import OFF_GROUND, Roads
 from .terrain.surface import Terrain
 
 _ROADSIDE = 50.0  # how far from a road a screen or a rim still belongs to it, m
-_ELSEWHERE = 5000.0
+ELSEWHERE = 5000.0
 
 
 def check_overlap(layer: Layer, roads: Layer, max_distance: float) -> None:
@@ -21,7 +21,7 @@ def check_overlap(layer: Layer, roads: Layer, max_distance: float) -> None:
     around = shapely.box(*roads.frame.total_bounds)
     for file, rows in layer.frame.groupby("_file"):
         gap = shapely.box(*rows.total_bounds).distance(around) if np.isfinite(rows.total_bounds).all() else 0
-        if gap > max(_ELSEWHERE, max_distance):
+        if gap > max(ELSEWHERE, max_distance):
             message = (
                 f"The layer does not overlap the {roads.name}: it lies {gap / 1000:,.0f} km away. "
                 "Check the CRS of both."

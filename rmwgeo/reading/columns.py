@@ -109,7 +109,7 @@ def map_columns(layer: Layer, source: Source) -> None:
     """Leave the layer with our columns only, numbers as numbers."""
     role = layer.name
     given, constants = lowered(source.columns), lowered(source.constants)
-    defaults, translations = lowered(source.defaults), lowered(source.values)
+    translations = lowered(source.values)
     columns: dict[str, np.ndarray] = {}
     for name in COLUMNS[role]:
         spellings = STRUCTURES[name][0] if name in STRUCTURES else (name,)
@@ -134,10 +134,20 @@ def map_columns(layer: Layer, source: Source) -> None:
         strays = []
     strays += [column for column in ("other_tags", OPTIONAL) if column in layer]
     layer.frame = layer.frame[[FILE, FEATURE, "geometry", *strays]].assign(**columns)
-    for name, value in defaults.items():
+
+
+def fill_defaults(layer: Layer, source: Source) -> None:
+    role = layer.name
+    for name, value in lowered(source.defaults).items():
         others = [other for other in _STAND_INS.get(name, ()) if other in COLUMNS[role]]
         empty = np.all([layer.text(column) == "" for column in (name, *others)], axis=0)
-        layer.report(empty, "assumption", "default", f"The default {as_text(value)} was used.", name)
+        layer.report(
+            empty,
+            "assumption" if name in ("id", "name", "dwellings", "residents") else "warning",
+            "default",
+            f"The default {as_text(value)} was used.",
+            name,
+        )
         layer[name] = _with(layer, name, empty, value if name in NUMBERS[role] else as_text(value))
 
 

@@ -1,11 +1,13 @@
-"""Guessing what the files in a folder are, and writing that down as a project file."""
+"""Guessing what the files in a folder are."""
 
-import json
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -13,12 +15,18 @@ import shapely
 from .._errors import InputError
 from ..acoustics.surface_table import SURFACES
 from ..acoustics.surfaces import find_surface
-from ..model.schema import COLUMNS, ROLES
+from ..model.schema import ROLES
 from ..model.values import texts
-from .formats.tables import TABLES, read_table
-from .formats.vectors import layer_names, read_vector
-from .loading import RASTERS, data_files
-from .names import BGT_GROUND, aliases, plain, recognise, roles_by_name
+from .accounting import input_files, label_of, suggested_role
+from .cabinet import NO_MAP_DATA, Cabinet, table_of
+from .formats.companions import stem_of
+from .formats.content import Content
+from .names import aliases, plain, recognise, roles_by_name
+from .national.ahn import is_surface_model, named_as_heights
+from .national.bgt import BGT
+from .national.register import REGISTER
+from .project import PROJECT_FILE, ROOFS
+from .sources import as_areas
 
 _DIMENSIONS = {"roads": (1,), "buildings": (2,), "screens": (1,), "ground": (2,), "terrain": (0, 1)}
 _TELLING = {
@@ -37,7 +45,7 @@ _NEEDS = {
     "buildings": (
         (
             ("height", "top", "storeys"),
-            "the heights: map height, top or storeys, or give defaults.height = 9",
+            "the heights: map height, top or storeys, add the 3D BAG or the AHN, or use --building-height M",
         ),
     ),
     "ground": ((("b", "cover"), "the ground factor: map b, or give constants.b = 1 for soft ground"),),
@@ -54,61 +62,40 @@ class Entry:
     frame: Any
     columns: dict[str, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    about: str = ""
+    """The national data set that it comes from."""
+    placed: bool = True
+    """Whether its format can state a coordinate system."""
 
 
 @dataclass
 class Survey:
     entries: list[Entry] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    settings: dict[str, tuple[str, str]] = field(default_factory=dict)
+    settings: dict[str, tuple[Any, str]] = field(default_factory=dict)
     """Values that the data ask for, each with the reason."""
+    account: list[tuple[str, str]] = field(default_factory=list)
+    """Every file and layer, with what it is used as, or why not."""
+    left: list[str] = field(default_factory=list)
+    """Those that `check` will ask about."""
+    choices: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    def leave(self, label: str, why: str, doubt: str) -> None:
+        self.account.append((label, f"not used: {why}"))
+        self.left.append(label)
+        self.doubts.append(doubt)
 
 
 def _quoted(column: str) -> str:
     return f"`{column}`"
 
 
-def _bgt(name: str, keys: dict[str, Any], frame: Any, dimension: int) -> list[Entry] | None:
-    """The entries for a layer of the BGT, or None if this is none."""
-    columns = {plain(column): column for column in frame.columns}
-    if not ({"bgtstatus", "relatievehoogteligging"} & set(columns) or "bgt" in name):
-        return None
-    current = [
-        f"{_quoted(columns[c])} is null"
-        for c in ("eindregistratie", "terminationdate", "objecteindtijd")
-        if c in columns
-    ]
-    if level := columns.get("relatievehoogteligging"):
-        current.append(f"coalesce({_quoted(level)}, 0) >= 0")
-    keys = keys | ({"where": " and ".join(current)} if current else {})
-    entries = []
-    if (kind := columns.get("bgttype")) and (frame[kind] == "geluidsscherm").any():
-        where = " and ".join([*current, f"{_quoted(kind)} = 'geluidsscherm'"])
-        entries.append(Entry("screens", keys | {"where": where}, frame, recognise("screens", frame.columns)))
-    if dimension == 2 and ("pand" in name or "buildingpart" in name):
-        entries.append(Entry("buildings", keys, frame, recognise("buildings", frame.columns)))
-    elif dimension == 2 and (word := next((word for word in BGT_GROUND if word in name), None)):
-        found = recognise("ground", frame.columns)
-        if BGT_GROUND[word] is None:
-            entries.append(Entry("ground", keys, frame, found))
-        else:
-            entries.append(
-                Entry(
-                    "ground",
-                    keys | {"constants.b": BGT_GROUND[word]},
-                    frame,
-                    {"id": found["id"]} if "id" in found else {},
-                )
-            )
-    return entries
-
-
-def _entries(names: list[str], keys: dict[str, Any], frame: Any) -> list[Entry]:
+def _entries(names: list[str], keys: dict[str, Any], frame: Any, drawing: bool) -> list[Entry]:
     """What a map layer is: by its name, else by its columns, else by its geometry."""
-    dimension = int(shapely.get_dimensions(frame.geometry.values).max())
-    if (entries := _bgt(plain(" ".join(names)), keys, frame, dimension)) is not None:
-        return entries
-    found = {role: recognise(role, frame.columns) for role in ROLES if dimension in _DIMENSIONS.get(role, (0,))}
+    shapes = frame.geometry.to_numpy()
+    dimensions = {int(shapely.get_dimensions(own).max()) for own in (shapes, as_areas(shapes) if drawing else shapes)}
+    found = {role: recognise(role, frame.columns) for role in ROLES if dimensions & {*_DIMENSIONS.get(role, (0,))}}
     telling = {role: next((found[role][c] for c in _TELLING.get(role, ()) if c in found[role]), "") for role in found}
     if (
         telling.get("buildings")
@@ -129,7 +116,7 @@ def _entries(names: list[str], keys: dict[str, Any], frame: Any) -> list[Entry]:
     return [Entry(role, keys, frame, found[role], doubts)]
 
 
-def _join(roads: Entry, file: str, table: pd.DataFrame) -> bool:
+def _join(roads: Entry, keys: dict[str, str], table: pd.DataFrame) -> bool:
     """Join a traffic table on the pair of id columns that match best."""
     theirs = recognise("roads", table.columns)
 
@@ -152,7 +139,7 @@ def _join(roads: Entry, file: str, table: pd.DataFrame) -> bool:
     best = max(((own, other) for own in ours for other in others), key=score, default=None)
     if best is None or not score(best)[0] or "join.file" in roads.keys:
         return False
-    roads.keys |= {"join.file": file, "join.on": best[0], "join.key": best[1]}
+    roads.keys |= {f"join.{key}": value for key, value in (keys | {"on": best[0], "key": best[1]}).items()}
     roads.columns = {
         name: column for name, column in theirs.items() if name != "id" and column != best[1]
     } | roads.columns
@@ -162,47 +149,22 @@ def _join(roads: Entry, file: str, table: pd.DataFrame) -> bool:
     return True
 
 
-def _read_table(survey: Survey, path: Path, file: str) -> None:
-    known = {word for role in ("roads", "receivers") for words in aliases(role).values() for word in words}
-    table = read_table(path, known)[0]
-    role = next((role for role in roles_by_name(path.stem) if role in ROLES[4:]), "receivers")
-    if set(recognise("roads", table.columns)) & {*_TELLING["roads"]}:
-        joined = [_join(entry, file, table) for entry in survey.entries if entry.role == "roads"]
-        if not any(joined):
-            survey.doubts.append(
-                f"how to join {file} to the roads: it holds traffic, but no column matches an id of theirs"
-            )
-    elif {"x", "y"} <= set(found := recognise(role, table.columns)):
-        survey.entries.append(Entry(role, {"file": file}, table, found))
-    else:
-        survey.doubts.append(f"what {file} is; it is not used")
-
-
-def _read_layers(survey: Survey, path: Path, file: str) -> None:
-    layers = layer_names(path)
-    for layer in layers:
-        frame, label = read_vector(path, layer)[0], file + f" ({layer})" * (len(layers) > 1)
-        keys = {"file": file} | ({"layer": layer} if len(layers) > 1 else {})
-        if not frame.geometry.notna().any():
-            survey.doubts.append(f"anything from {label}: it is empty and is not used")
-        elif entries := _entries([layer] + [path.stem] * (len(layers) == 1), keys, frame):
-            survey.entries += entries
-        else:
-            survey.doubts.append(f"what {label} is; it is not used")
-
-
 def _review(survey: Survey, entry: Entry) -> None:
     """Note what the entry still lacks."""
-    have = {*entry.columns, *(key.removeprefix("constants.") for key in entry.keys)}
+    have = {*entry.columns, *(key.rpartition(".")[2] for key in entry.keys), *(entry.frame if entry.about else ())}
+    if entry.role == "buildings" and (
+        entry.about and "fill_in" in have or any(other.role == ROOFS for other in survey.entries)
+    ):
+        have.add("top")
     entry.doubts += [doubt for names, doubt in _NEEDS.get(entry.role, ()) if not have & set(names)]
     if entry.frame is None:
         return
-    if getattr(entry.frame, "crs", None) is None:
+    if getattr(entry.frame, "crs", None) is None and (entry.placed or entry.role == "roads"):
         entry.doubts.append('its coordinate system: give crs = "EPSG:28992" if it is RD New')
     z = shapely.get_coordinates(entry.frame.geometry.values, include_z=True)[:, 2] if "geometry" in entry.frame else []
-    if entry.role == "screens" and not have & {"height", "top"} and not np.nan_to_num(z).any():
+    if entry.role == "screens" and not entry.about and not have & {"height", "top"} and not np.nan_to_num(z).any():
         entry.doubts.append("the heights: map height or top, or give defaults.height")
-    if entry.role == "roads" and np.nan_to_num(z).any():
+    if entry.role == "roads" and not entry.about and np.nan_to_num(z).any():
         entry.doubts.append(
             f"how to read the lines' Z ({np.nanmin(z):g} to {np.nanmax(z):g} m): "
             'set road_z to "absolute", "relative" or "ignore"'
@@ -210,99 +172,141 @@ def _review(survey: Survey, entry: Entry) -> None:
     if entry.role == "roads" and "name" not in have:
         entry.doubts.append("the names of the roads, which the legal value needs: map name")
     if entry.role == "roads" and "surface" in have:
-        for name in sorted(set(texts(entry.frame[entry.columns["surface"]])) - {""})[:30]:
+        for name in sorted(set(texts(entry.frame[entry.columns.get("surface", "surface")])) - {""})[:30]:
             if (surface := find_surface(name, SURFACES, "2012")) is None:
                 entry.doubts.append(
                     f'the surface "{name}": translate it as values.surface."{name}" = "NL01" (see `rmwgeo surfaces`)'
                 )
             elif surface.editions == ("2012",):
-                survey.settings["edition"] = ("2012", "the surfaces in the data are those of 2012")
+                survey.settings.setdefault("edition", ("2012", "the surfaces in the data are those of 2012"))
+    if entry.about and "ceiling" in have:
+        survey.settings["edition"] = ("2012", "ceilings were set under this edition")
+        survey.settings["default_ground"] = (1, "ceilings assume soft ground beside the pavement")
     if entry.role == "buildings" and plain(entry.columns.get("height", "")) == "hoogte" and "base" in have:
         entry.doubts.append("whether the height counts from the ground or from NAP: if from NAP, map it as top")
 
 
-def survey_folder(folder: Path) -> Survey:
+def _take_table(survey: Survey, label: str, names: list[str], keys: dict[str, Any], table: pd.DataFrame) -> None:
+    role = next((role for name in names for role in roles_by_name(name) if role in ROLES[4:]), "receivers")
+    if set(recognise("roads", table.columns)) & {*_TELLING["roads"]}:
+        if sum(_join(entry, keys, table) for entry in survey.entries if entry.role == "roads" and not entry.about):
+            survey.account.append((label, "traffic, joined to the roads"))
+        else:
+            why = "it holds traffic, but no column matches an id of theirs"
+            survey.leave(label, "no id matches the roads", f"how to join {label} to the roads: {why}")
+    elif {"x", "y"} <= set(found := recognise(role, table.columns)):
+        survey.entries.append(Entry(role, keys, table, found, placed=False))
+        survey.account.append((label, role))
+    else:
+        survey.leave(label, "its role is not known", f"what {label} is; it is not used")
+
+
+def _take_raster(survey: Survey, label: str, names: list[str], keys: dict[str, Any], raster: Any) -> None:
+    if any(map(named_as_heights, names)):
+        role = ROOFS if is_surface_model(names[0], raster) else "terrain"
+        survey.entries.append(Entry(role, keys, None))
+        survey.account.append((label, "roofs, for buildings without a height" if role == ROOFS else role))
+    else:
+        survey.leave(
+            label,
+            "its name does not say that it holds heights",
+            f"whether {label} holds ground heights; it is not used",
+        )
+
+
+def _take_file(survey: Survey, path: Path, file: str, contents: list[Content]) -> list[Callable[[], None]]:
+    """Take in a file's layers. Tables wait for the roads that they may belong to, and are returned."""
+    known = {word for role in ("roads", "receivers") for words in aliases(role).values() for word in words} | {"wkt"}
+    waiting: list[Callable[[], None]] = []
+    for content in contents:
+        label, alone = label_of(file, content, contents), len(contents) == 1
+        keys = {"file": file} | ({} if alone else {"layer": content.name})
+        names = [content.name, *[stem_of(path)] * (alone or content.kind == "raster")]
+        if content.kind == "spare" or (
+            content.path.suffix.lower() == ".txt" and re.search("(?i)read ?me|lees ?mij|licen", content.name)
+        ):
+            survey.account.append((label, f"not used: {content.about or NO_MAP_DATA}"))
+        elif content.kind == "raster":
+            _take_raster(survey, label, names, keys, content.loaded[0])
+        elif content.role:
+            survey.entries.append(Entry(content.role, keys, content.loaded[0], about=content.about))
+            survey.account.append((label, f"{content.role}: {len(content.loaded[0]):,} from the {content.about}"))
+        elif not isinstance(frame := table_of(content, known)[0], gpd.GeoDataFrame):
+            waiting.append(partial(_take_table, survey, label, names, keys, frame))
+        elif not frame.geometry.notna().any():
+            survey.leave(label, "it is empty", f"anything from {label}: it is empty and is not used")
+        elif entries := _entries(names, keys, frame, content.drawing):
+            survey.entries += [replace(entry, placed=not content.drawing) for entry in entries]
+            survey.account.append((label, f"{' and '.join(entry.role for entry in entries)}: {len(frame):,}"))
+        elif role := suggested_role(path, content, contents):
+            why = f"its name suggests {role}, but its shapes do not fit"
+            survey.leave(label, why, f"what {label} is: {why}")
+        else:
+            survey.leave(label, "its role is not known", f"what {label} is; it is not used")
+    return waiting
+
+
+def _choose_between(survey: Survey) -> None:
+    """Where sources give one role, say which comes first. Own files do, unless their buildings lack heights."""
+
+    def rank(entry: Entry) -> int:
+        measured = entry.role != "buildings" or {"height", "top"} & {*(entry.frame if entry.about else entry.columns)}
+        return 2 * (not measured) + bool(entry.about)
+
+    for role in ("roads", "buildings", "screens"):
+        entries = [entry for entry in survey.entries if entry.role == role and (role, entry.about) != ("screens", BGT)]
+        best = min(map(rank, entries), default=0)
+        first = sorted({entry.keys["file"] for entry in entries if rank(entry) == best})
+        for entry in entries:
+            if rank(entry) > best:
+                entry.keys["fill_in"] = True
+                survey.choices.append(
+                    f"The {role} come from {', '.join(first)}; {entry.keys['file']} only adds what is not there."
+                )
+        if len(own := sorted({entry.keys["file"] for entry in entries if not entry.about and rank(entry) == best})) > 1:
+            survey.doubts.append(f"whether {', '.join(own)} are parts or variants of the {role}; all are used")
+    roles = {entry.role for entry in survey.entries if not entry.about}
+    implied = {
+        "ground level": "terrain" in roles,
+        "pavement": any(e.role == "ground" and e.about != REGISTER for e in survey.entries),
+    }
+    for entry in [e for e in survey.entries if e.about == REGISTER and implied.get(e.keys.get("layer", ""))]:
+        survey.entries = [other for other in survey.entries if other is not entry]
+        label = f"{entry.keys['file']}:{entry.keys['layer']}"
+        survey.account = [
+            (name, f"not used: other files give the {entry.role}" if name == label else use)
+            for name, use in survey.account
+        ]
+
+
+def survey_folder(folder: Path, building_height: float | None = None) -> Survey:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Give the folder that holds your files.")
-    survey = Survey()
-    results = {path.parent for name in ("run.json", "compare.json") for path in folder.rglob(name)} - {folder}
-    files = data_files(
-        p
-        for p in folder.rglob("*")
-        if p.parent not in results and not any(part[0] == "." for part in p.relative_to(folder).parts)
-    )
-    for path in sorted(files, key=lambda path: path.suffix.lower() in TABLES):
+    survey, cabinet = Survey(), Cabinet()
+    waiting = []
+    for path in input_files(folder, deep=True):
         file = path.relative_to(folder).as_posix()
         try:
-            if path.suffix.lower() in RASTERS and "terrain" in roles_by_name(path.stem):
-                survey.entries.append(Entry("terrain", {"file": file}, None))
-            elif path.suffix.lower() in RASTERS:
-                survey.doubts.append(f"whether {file} holds ground heights; it is not used")
-            else:
-                (_read_table if path.suffix.lower() in TABLES else _read_layers)(survey, path, file)
+            waiting += _take_file(survey, path, file, cabinet.contents(path)) if file != PROJECT_FILE else []
         except InputError as error:
-            survey.doubts.append(f"what {file} holds: {error}")
-    if not files:
-        raise InputError(f"{folder}: it holds no map layers or tables. Give the folder that holds your files.")
+            survey.leave(file, "it cannot be read", f"what {file} holds: {error}")
+            survey.faults.append(str(error))
+    for take in waiting:
+        take()
+    if not survey.entries and (survey.faults or not survey.left):
+        raise InputError(
+            "\n".join(survey.faults)
+            or f"{folder}: it holds no map layers or tables. Give the folder that holds your files."
+        )
+    _choose_between(survey)
     for entry in survey.entries:
+        if entry.role == "buildings" and building_height:
+            entry.keys["defaults.height"] = building_height
         _review(survey, entry)
-    for role in ("roads", "buildings", "screens"):
-        if len(twice := {entry.keys["file"] for entry in survey.entries if entry.role == role}) > 1:
-            survey.doubts.append(
-                f"whether {', '.join(sorted(twice))} are parts or variants of the {role}; all are used"
-            )
     if not any(entry.role == "roads" for entry in survey.entries):
         survey.doubts.append('which file holds the centre lines of the roads: add [[roads]] with file = "..."')
+    if not any(entry.role == "buildings" for entry in survey.entries):
+        survey.choices.append("No file gives buildings, so the model has none.")
+    elif building_height:
+        survey.choices.append(f"Buildings that get no height from any file are {building_height:g} m high.")
     return survey
-
-
-def _line(key: str, value: Any) -> str:
-    return f"{key} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", r"\u007f")
-
-
-def _comment(text: str) -> str:
-    return "# " + re.sub(r"[\x00-\x1f\x7f]", " ", text)
-
-
-_HEAD = """\
-# A project file for rmwgeo. Read the lines marked CHECK, then run `rmwgeo check` on this folder.
-# A column can be a name or a calculation: columns.height = "hoogte_cm / 100".
-format = 1
-# crs = "EPSG:28992"        # for layers that state no coordinate system"""
-_SETTINGS = {
-    "edition": ('"2002"', "2002, 2006 or 2012"),
-    "reflections": ("1", "how often a path may be mirrored"),
-    "default_ground": ("0.0", "outside the ground areas: 0 is hard, 1 is soft"),
-    "grid": ("10", "cell size in metres, or false"),
-    "road_z": ('"ignore"', 'or "absolute", or "relative" to the ground'),
-}
-_REPORT = """\
-[report]
-# client = ""
-# author = ""
-# purpose = ""
-# limit = 48"""
-
-
-def project_text(survey: Survey) -> str:
-    lines = [
-        _HEAD,
-        *(_comment(f"CHECK: could not tell {doubt}") for doubt in survey.doubts),
-        "",
-        "[settings]",
-    ]
-    for name, (value, why) in _SETTINGS.items():
-        chosen = survey.settings.get(name)
-        lines.append(
-            f"{_line(name, chosen[0]):<27} # {chosen[1]}" if chosen else f"{f'# {name} = {value}':<27} # {why}"
-        )
-    lines += ["", _REPORT]
-    for entry in sorted(survey.entries, key=lambda entry: ROLES.index(entry.role)):
-        lines += ["", f"[[{entry.role}]]", *(_line(key, value) for key, value in entry.keys.items())]
-        order = (*COLUMNS[entry.role], "x", "y")
-        lines += [_line(f"columns.{name}", entry.columns[name]) for name in order if name in entry.columns]
-        lines += [_comment(f"CHECK: could not tell {doubt}") for doubt in entry.doubts]
-        used = {*entry.columns.values(), "geometry", entry.keys.get("join.key"), entry.keys.get("join.on")}
-        if entry.frame is not None and (unused := [c for c in entry.frame.columns if c not in used and c[0] != "_"]):
-            lines.append(_comment(f"Not used: {', '.join(unused)}"))
-    return "\n".join(lines) + "\n"

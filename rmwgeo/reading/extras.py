@@ -13,8 +13,8 @@ from ..model.layer import FILE, Layer
 from ..model.model import Extras
 from ..model.problems import Problems
 from ..model.settings import Settings
+from .cabinet import read_layer
 from .formats.tables import table_layer
-from .formats.vectors import read_vector
 
 SURFACE_FORMAT = 1
 
@@ -120,6 +120,6 @@ def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
 def read_extras(settings: Settings, problems: Problems) -> Extras:
     area = None
     if isinstance(settings.area, Path):
-        area = read_vector(settings.area, role="area")[0][["geometry"]].assign(**{FILE: settings.area.name})
+        area = read_layer(settings.area, "area")[0][["geometry", FILE]]
     surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
     return Extras(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)

@@ -21,21 +21,6 @@ ROLE_WORDS = {
     "roads": "road street wegen wegvak wegdeel wegas weg straten verkeer traffic rijlijn hartlijn nwb",
 }
 
-BGT_GROUND: dict[str, float | None] = {
-    # None: the class of each area decides. Longer names stand before those that they contain.
-    "onbegroeidterreindeel": None,
-    "begroeidterreindeel": 1.0,
-    "plantcover": 1.0,
-    "ondersteunendwaterdeel": 1.0,
-    "waterdeel": 0.0,
-    "wegdeel": None,
-    "trafficarea": None,
-    "kunstwerkdeel": 0.0,
-    "overbruggingsdeel": 0.0,
-    "bridgeconstructionelement": 0.0,
-    "overigbouwwerk": 0.0,
-    "scheiding": 0.0,
-}
 
 _PERIODS = {"d": "d dag day", "e": "e a avond av eve evening", "n": "n nacht ni night"}
 _VEHICLES = {
@@ -71,8 +56,8 @@ _SIMPLE = {
     },
     "buildings": {
         "height": "height hoogte gebouwhoogte pandhoogte relhoogte relh",
-        "top": "top hdak dakhoogte b3hdak70p",
-        "base": "base hmaaiveld maaiveld maaiveldhoogte b3hmaaiveld",
+        "top": "top hdak dakhoogte b3h70p b3hdak70p hdak70p ddhdak70p roofelevation70p",
+        "base": "base hmaaiveld maaiveld maaiveldhoogte b3hmaaiveld groundelevation",
         "storeys": "storeys bouwlagen aantalbouwlagen b3bouwlagen verdiepingen floors levels buildinglevels",
         "dwellings": "dwellings woningen aantalwoningen",
         "residents": "residents inwoners bewoners population pop",
@@ -88,7 +73,11 @@ _SIMPLE = {
         "b": "b bodemfactor bodemfacto bf g groundfactor absorptiefractie",
         "cover": "cover bgtfysiekvoorkomen fysiekvoorkomen surfacematerial bgtfysiek",
     },
-    "receivers": {"height": "height hoogte h waarneemhoogte", "azimuth": "azimuth azimut richting bearing"},
+    "receivers": {
+        "height": "height hoogte h waarneemhoogte",
+        "azimuth": "azimuth azimut richting bearing",
+        "ceiling": "ceiling plafond geluidproductieplafond gpp",
+    },
     "junctions": {
         "q": "q kruispuntkental",
         "order": "order orde",

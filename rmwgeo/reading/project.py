@@ -12,7 +12,8 @@ from ..model.schema import COLUMNS, ROLES
 from ..model.settings import Settings, Strict, validated
 from .formats.text import read_text
 
-FORMAT = 1
+FORMAT = 2
+ROOFS = "roofs"
 PROJECT_FILE = "project.toml"
 _Value = bool | float | str
 _Text = Annotated[str | None, BeforeValidator(lambda value: value.isoformat() if isinstance(value, date) else value)]
@@ -20,6 +21,7 @@ _Text = Annotated[str | None, BeforeValidator(lambda value: value.isoformat() if
 
 class Table(Strict):
     file: str
+    layer: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -35,13 +37,16 @@ class Join(Table):
 
 
 class Source(Table):
-    layer: str | None = None
     crs: str | None = None
     columns: dict[str, str] = {}
     constants: dict[str, _Value] = {}
     defaults: dict[str, _Value] = {}
     values: dict[str, dict[str, _Value]] = {}
     join: Join | None = None
+    fill_in: bool = False
+    """Use only the features that the role's other sources lack."""
+    bare_ground: bool = False
+    """The raster is the ground, whatever it looks like."""
 
 
 class ReportItems(Strict):
@@ -72,7 +77,8 @@ _Sources = Annotated[list[Source], BeforeValidator(_listed)]
 
 
 class Project(Strict):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
+    ignore: list[str] = []
     crs: str | None = None
     """For the layers that state none."""
     settings: Settings = Settings()
@@ -85,6 +91,11 @@ class Project(Strict):
     junctions: _Sources = []
     obstacles: _Sources = []
     terrain: _Sources = []
+    roofs: _Sources = []
+    """Surface models, for the buildings that have no height."""
+
+    def added_files(self) -> list[str]:
+        return []
 
     @model_validator(mode="after")
     def _known_columns(self) -> "Project":

@@ -1,7 +1,7 @@
 """Opening a model and checking it, which every command that takes a model starts with."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -21,12 +21,14 @@ from ..writing.record import tags
 AnyModel = Model | str | PathLike[str]
 
 
-def as_model(model: AnyModel, changes: Mapping[str, Any], receivers: Path | None = None) -> Model:
+def as_model(
+    model: AnyModel, changes: Mapping[str, Any], receivers: Path | None = None, beside: Sequence[Path] = ()
+) -> Model:
     if isinstance(model, Model):
         return replace(model, settings=changed(model.settings, changes))
     if not isinstance(model, str | PathLike):
         raise InputError(f"A model is a path or an rmwgeo.Model, not a {type(model).__name__}. Write Model(roads=...).")
-    return load_model(Path(model), changes, receivers)
+    return load_model(Path(model), changes, receivers, beside)
 
 
 def list_problems(model: Model) -> Checked:

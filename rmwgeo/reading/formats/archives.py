@@ -1,5 +1,6 @@
 """Zip files, within the limit on their unpacked size."""
 
+import gzip
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -29,3 +30,18 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         raise InputError(
             f"{path.name}: the file cannot be unpacked ({error}). Save or download it again, without a password."
         ) from None
+
+
+def gunzip(path: Path, target: Path) -> None:
+    """A gzip states its size only modulo 4 GiB, so it is counted as well."""
+    too_large = InputError(
+        f"{path.name}: it unpacks to more than the limit of {limits.UNPACKED_BYTES / 2**30:g} GiB. Unpack it yourself."
+    )
+    try:
+        with gzip.open(path) as packed, target.open("wb") as plain:
+            while chunk := packed.read(2**24):
+                if plain.tell() + len(chunk) > limits.UNPACKED_BYTES:
+                    raise too_large
+                plain.write(chunk)
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{path.name}: the file cannot be unpacked ({error}). Save or download it again.") from None

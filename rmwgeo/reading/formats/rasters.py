@@ -127,12 +127,13 @@ def _same_plane(own: str, other: Any) -> bool:
     return bool(horizontal(parse_crs(own)) == other)
 
 
-def open_heights(path: Path, label: str, keeps: Any = None) -> HeightRaster:
+def open_heights(path: Path, label: str, keeps: Any = None) -> HeightRaster | None:
+    """None for a picture."""
     with _opened(existing(path), label) as raster:
+        if raster.count != 1:
+            return None
         if raster.transform.is_identity:
             raise InputError(f"{label}: the raster has no place on the map. Georeference it in your GIS.")
-        if raster.count != 1:
-            raise InputError(f"{label}: it has {raster.count} bands, so it may be a picture. Give one band of heights.")
         if raster.driver in ("AAIGrid", "XYZ", "GRASSASCIIGrid"):
             # Text cannot be read by windows.
             keeps = tempfile.TemporaryDirectory()

@@ -8,19 +8,24 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 
 from ..._errors import InputError, suggestion
 from ..._files import existing
+from ...model.crs import parse_crs
 from ...model.layer import FEATURE, Layer
 from ...model.problems import Problems
-from ...model.values import as_text
+from ...model.values import as_text, texts
 from .archives import open_zip
 from .text import read_text
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _Rows = list[tuple[int, Sequence[Any]]]
 _PREAMBLE = 50
+_WKT = re.compile(r"(?i)(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*[ZM]*\s*\(")
 _TOTALS = ("total", "totals", "totaal", "eindtotaal", "sum", "som")
 
 
@@ -44,6 +49,7 @@ def _split(text: str, separator: str, strict: bool) -> _Rows:
 
 
 def _csv_rows(path: Path, text: str, expected: Collection[str]) -> _Rows:
+    csv.field_size_limit(2**30)  # a cell may hold a whole outline
     try:
         start = "\n".join(text.split("\n", 4 * _PREAMBLE)[: 4 * _PREAMBLE])
         separator = max(";\t,|", key=lambda mark: _header(_split(start, mark, False), expected)[1])
@@ -136,3 +142,22 @@ def table_layer(path: Path, expected: Collection[str], problems: Problems) -> La
     for note in notes:
         layer.remark("assumption", "reading", note)
     return layer
+
+
+def with_shapes(table: pd.DataFrame, label: str) -> pd.DataFrame:
+    """The table as a map layer, if one of its columns holds well-known text (WKT)."""
+    for column in table.columns[~table.columns.duplicated(keep=False)]:
+        if not any(_WKT.match(as_text(cell)) for cell in table[column].head(20)):
+            continue
+        cells = texts(table[column])
+        bare = np.array([re.sub(r"(?i)^SRID=\d+;", "", cell) or None for cell in cells], dtype=object)
+        shapes = shapely.from_wkt(bare, on_invalid="ignore")
+        if len(wrong := np.flatnonzero(shapely.is_missing(shapes) & (cells != ""))):
+            place = table[FEATURE].iloc[wrong[0]] if FEATURE in table else wrong[0] + 1
+            raise InputError(
+                f"{label}, {place}: column {column} is not valid WKT; it may be cut short. Export it again."
+            )
+        codes = {match[1] for cell in cells if (match := re.match(r"(?i)SRID=(\d+);", cell))}
+        crs = parse_crs(f"EPSG:{codes.pop()}") if len(codes) == 1 else None
+        return gpd.GeoDataFrame(table.drop(columns=[column, "geometry"], errors="ignore"), geometry=shapes, crs=crs)
+    return table

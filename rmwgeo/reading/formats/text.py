@@ -51,3 +51,11 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
         raise InputError(f"{path.name}: this is not text in {used}. Save it as UTF-8, or name its encoding.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, [LEGACY_NOTE] if used == LEGACY and not encoding else []
+
+
+def head(path: Path, size: int = 8192) -> bytes:
+    """The first bytes of a file, by which its format shows."""
+    if path.is_dir():
+        return b""
+    with path.open("rb") as file:
+        return file.read(size)

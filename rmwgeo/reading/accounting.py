@@ -1,0 +1,100 @@
+"""Making sure that no file or layer in a model's folder is passed over in silence."""
+
+import fnmatch
+import re
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import InputError
+from .._files import WORK
+from ..model.problems import Problems, Severity
+from .cabinet import Cabinet
+from .formats.companions import datasets, stem_of
+from .formats.content import Content
+from .names import roles_by_name
+from .national.ahn import named_as_heights
+from .project import PROJECT_FILE
+
+_OUR_FILES = re.compile(
+    r"(results|compare|explain|dhuis|problems|srm1|assessment|design|variants)\.(gpkg|json)|run\.json"
+)
+_BESIDE_A_RUN = re.compile(r"(lden|laeq_[den])(_diff)?\.tif|exposure(-change)?\.csv|variants\.csv|results\.xlsx")
+
+
+def input_files(folder: Path, deep: bool) -> list[Path]:
+    """The data sets in a folder, less our own output and the folders of other projects."""
+
+    def enter(inner: Path) -> bool:
+        return deep and not any(
+            (inner / name).exists() for name in (WORK, "run.json", "compare.json", PROJECT_FILE, "pyvenv.cfg")
+        )
+
+    written = (folder / WORK).exists() or (folder / "run.json").exists()
+    return [
+        path
+        for path in datasets(folder, enter)
+        if not _OUR_FILES.fullmatch(path.name) and not (written and _BESIDE_A_RUN.fullmatch(path.name))
+    ]
+
+
+def label_of(file: str, content: Content, among: Sequence[Content]) -> str:
+    """What `ignore` calls a file, or one of its layers."""
+    return file if len(among) == 1 else f"{file}:{content.name}"
+
+
+def suggested_role(path: Path, content: Content, among: Sequence[Content]) -> str:
+    """The role that the national data set, or the name of the layer or of its file, gives."""
+    names = [content.name, *[stem_of(path)] * (len(among) == 1)]
+    if content.kind == "raster" and any(map(named_as_heights, names)):
+        return "terrain"
+    return content.role or next((role for name in names for role in roles_by_name(name)), "")
+
+
+def _ignored(label: str, patterns: Sequence[str]) -> bool:
+    label = label.casefold()
+    spelled = [pattern.replace("\\", "/").casefold().rstrip("/") for pattern in patterns]
+    return any(
+        label == own or label.startswith((f"{own}/", f"{own}:")) or fnmatch.fnmatchcase(label, own) for own in spelled
+    )
+
+
+class Usage(NamedTuple):
+    """What a model has taken from its files."""
+
+    named: Collection[Path]
+    """Files that are accounted for as a whole."""
+    used: Collection[tuple[Path, str]]
+    ignore: Sequence[str]
+    strict: bool
+
+
+def report_unused(folder: Path, files: Iterable[Path], cabinet: Cabinet, account: Usage, problems: Problems) -> None:
+    stop: Severity = "error" if account.strict else "warning"
+    for path in files:
+        file = path.relative_to(folder).as_posix()
+        if path.resolve() in account.named or _ignored(file, account.ignore):
+            continue
+        try:
+            contents = cabinet.contents(path)
+        except InputError as error:
+            message = f'{error} To go on without it, write ignore = ["{file}"] in the project file.'
+            problems.add(stop, "unreadable", "", message)
+            continue
+        for content in contents:
+            label, role = label_of(file, content, contents), suggested_role(path, content, contents)
+            if content.kind == "spare" or content.derived or (path.resolve(), content.name) in account.used:
+                continue
+            if _ignored(label, account.ignore) or (content.path.suffix.lower() == ".txt" and not role):
+                continue
+            if role:
+                message = (
+                    f"This seems to hold {role}, but is not used. Run `rmwgeo init`, add it to the project file, "
+                    "or list it there under `ignore`."
+                )
+                problems.add(stop, "unused-file", "", message, file=label)
+            else:
+                message = (
+                    "This has no known role and was not used. Add it to the project file, or list it under `ignore`."
+                )
+                problems.add("warning", "unused-file", "", message, file=label)

@@ -1,0 +1,1 @@
+"""The national data sets, as they are downloaded, turned into our layers and columns. Private."""

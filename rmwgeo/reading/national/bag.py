@@ -1,0 +1,156 @@
+"""The 3D BAG: footprints with measured roofs, from a GeoPackage or from CityJSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..._errors import InputError
+from ...model.crs import parse_crs
+from ...model.geometry import polygonal
+from ..formats.companions import stem_of
+from ..formats.content import Content, national, spare
+from ..formats.text import read_text
+from ..names import recognise
+
+BAG = "3D BAG"
+_SHAPES = ("lod13_2d", "lod12_2d", "pand")
+"""The layers that give footprints, the best first."""
+
+
+def _heights(frame: pd.DataFrame) -> pd.DataFrame:
+    found = recognise("buildings", frame.columns)
+    return pd.DataFrame(
+        {name: frame[found[name]] if name in found else np.nan for name in ("top", "base", "storeys")}, frame.index
+    )
+
+
+def _numbered(ids: pd.Series) -> pd.Series:
+    """A building of several parts has an id for each."""
+    rank = ids.groupby(ids).cumcount()
+    return ids.where(rank == 0, ids + "." + (rank + 1).astype(str))
+
+
+def _buildings(name: str, path: Path, frame: gpd.GeoDataFrame, *notes: str) -> Content:
+    frame = frame.reset_index(drop=True).astype(dict.fromkeys(("top", "base", "storeys"), float))
+    frame = frame.assign(id=_numbered(frame["id"]), top=frame["top"].mask(frame["top"] <= frame["base"]))
+    return national(
+        name, path, "buildings", BAG, frame.assign(storeys=frame["storeys"].where(frame["storeys"] > 0)), *notes
+    )
+
+
+def from_geopackage(layers: list[Content]) -> list[Content]:
+    """The layers with those of a tile, if they are one, joined into buildings."""
+    named = {layer.name.casefold(): layer for layer in layers}
+    present = [name for name in _SHAPES if name in named and "identificatie" in named[name].columns]
+    if not {"lod13_2d", "lod12_2d"} & set(present):
+        return layers
+    parts, seen = [], set[str]()
+    whole = (
+        named["pand"].loaded[0].drop_duplicates("identificatie").set_index("identificatie")
+        if "pand" in present
+        else None
+    )
+    for name in present:
+        frame = named[name].loaded[0]
+        frame = frame[~frame["identificatie"].isin(seen)]
+        table = _heights(frame).astype(float)
+        if whole is not None:
+            table = table.fillna(_heights(whole).astype(float).reindex(frame["identificatie"]).set_axis(frame.index))
+        parts.append(gpd.GeoDataFrame(table.assign(id=frame["identificatie"]), geometry=frame.geometry))
+        seen |= set(frame["identificatie"])
+    best = named[present[0]]
+    tile = [name for name in named if re.fullmatch(r"pand|lod\d\d_[23]d", name)]
+    return [
+        _buildings(best.name, best.path, pd.concat(parts)),
+        *(spare(named[name].name, best.path, f"it only completes {best.name}") for name in tile if name != present[0]),
+        *(layer for name, layer in named.items() if name not in tile),
+    ]
+
+
+def _faces(boundaries: Any) -> Iterator[list[list[int]]]:
+    """The surfaces of any CityJSON geometry, each as rings of vertex numbers."""
+    if boundaries and boundaries[0] and isinstance(boundaries[0], list):
+        if isinstance(boundaries[0][0], int):
+            yield boundaries
+        else:
+            for inner in boundaries:
+                yield from _faces(inner)
+
+
+def _blocks(geometry: dict[str, Any], vertices: np.ndarray) -> Iterator[tuple[Any, float, float]]:
+    """A solid as footprints with a top and a base: one for each flat roof in LoD 1, else one for all."""
+    faces = [
+        [vertices[ring] for ring in face if len(ring) > 2]
+        for face in _faces(geometry["boundaries"])
+        if len(face[0]) > 2
+    ]
+    if not faces:
+        return
+    plans = polygonal(
+        np.array([shapely.Polygon(shell[:, :2], [hole[:, :2] for hole in holes]) for shell, *holes in faces])
+    )
+    z, area = np.array([face[0][:, 2].mean() for face in faces]).round(3), shapely.area(plans)
+    base = min(face[0][:, 2].min() for face in faces)
+    roofs = (area > 1e-4) & (z > base + 0.5)
+    if not roofs.any():
+        yield shapely.union_all(plans), np.nan, np.nan
+    elif float(geometry.get("lod", 1)) < 2 and len(levels := np.unique(z[roofs])) < 20:
+        yield from ((shapely.union_all(plans[roofs & (z == top)]), top, base) for top in levels)
+    else:
+        order = np.argsort(z[roofs])
+        share = np.cumsum(area[roofs][order]) / area[roofs].sum()
+        yield shapely.union_all(plans[roofs]), z[roofs][order][np.searchsorted(share, 0.7)], base
+
+
+def _city_rows(city: dict[str, Any], transform: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    vertices = np.array(city["vertices"], float).reshape(-1, 3) * transform["scale"] + transform["translate"]
+    things = city["CityObjects"]
+    for key, thing in things.items():
+        if thing["type"] != "Building":
+            continue
+        said = thing.get("attributes") or {}
+        stated = {
+            name: said[column] for name, column in recognise("buildings", said).items() if said[column] is not None
+        }
+        parts = [things[child] for child in thing.get("children", ()) if things[child]["type"] == "BuildingPart"]
+        for part in [part for part in parts if part.get("geometry")] or [thing]:
+            ranked = sorted(
+                part.get("geometry", ()), key=lambda g: (float(g.get("lod", 1)) == 0, abs(float(g.get("lod", 1)) - 1.3))
+            )
+            for shape, top, base in _blocks(ranked[0], vertices) if ranked else [(None, np.nan, np.nan)]:
+                yield {
+                    "id": key,
+                    "top": stated.get("top", np.nan) if np.isnan(top) else top,
+                    "base": stated.get("base", base),
+                    "storeys": stated.get("storeys", np.nan),
+                    "geometry": shape,
+                }
+
+
+def read_cityjson(path: Path) -> list[Content]:
+    """One object, or a sequence of them on lines of their own."""
+    text, name = read_text(path)[0].strip(), stem_of(path)
+    try:
+        first, end = json.JSONDecoder().raw_decode(text)
+        cities = [first, *(json.loads(line) for line in text[end:].split("\n") if line.strip())]
+        transform = first.get("transform", {"scale": 1, "translate": 0})
+        rows = [row for city in cities for row in _city_rows(city, transform)]
+        others = {thing["type"] for city in cities for thing in city["CityObjects"].values()} - {
+            "Building",
+            "BuildingPart",
+        }
+        code = re.search(r"\d+$", first.get("metadata", {}).get("referenceSystem", ""))
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
+        raise InputError(f"{path.name}: this is not valid CityJSON ({error}). Download or export it again.") from None
+    contents = [spare(kind, path, "only buildings are taken from CityJSON") for kind in sorted(others)]
+    if rows:
+        frame = gpd.GeoDataFrame(rows, crs=parse_crs(f"EPSG:{code[0]}") if code else None)
+        contents.insert(0, _buildings(name, path, frame))
+    return contents

@@ -1,0 +1,160 @@
+"""Reading the sources of a project file, one by one, into layers with our columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from .._errors import InputError
+from ..model.crs import parse_crs
+from ..model.expressions import calculate, names_in
+from ..model.layer import FEATURE, FILE, Layer
+from ..model.problems import Problems
+from ..model.schema import COLUMNS, NUMBERS, RASTER
+from .cabinet import Cabinet, table_of
+from .columns import filter_rows, join_table, lowered, map_columns
+from .formats.companions import companions, stem_of
+from .formats.content import Content
+from .names import recognise
+from .national.ahn import is_surface_model
+from .project import ROOFS, Project, Source, Table, locate
+
+
+class SourceReader:
+    def __init__(self, folder: Path, project: Project, problems: Problems, cabinet: Cabinet) -> None:
+        self.folder, self.project, self.problems, self.cabinet = folder, project, problems, cabinet
+        self.paths: dict[str, Path] = {}
+        self.used: set[tuple[Path, str]] = set()
+        self.whole: set[Path] = set()
+        self.unplaced: list[Layer] = []
+        """The layers whose format cannot state a coordinate system."""
+
+    def _choose(self, role: str, table: Table) -> Iterator[tuple[Content, str]]:
+        """The contents that a source names, each with what messages call it."""
+        path = locate(self.folder, table.file)
+        # Format 1 mapped the national files' own columns, as GDAL gives them.
+        raw = self.project.format == 1 and bool(table.where or getattr(table, "columns", None))
+        self.whole.add(path.resolve())
+        chosen = self.cabinet.choose(path, table.layer, role, raw, table.encoding)
+        if not table.encoding and not raw and set(chosen) <= set(self.cabinet.contents(path)):
+            self.whole.discard(path.resolve())
+        inside = Path(table.file) if path.is_dir() else Path(table.file).parent
+        self.paths |= {(inside / part.name).as_posix(): part for part in companions(path)}
+        for content in chosen:
+            self.used.add((path.resolve(), content.name))
+            named = table.layer or (content.about and content.name != stem_of(path)) or len(chosen) > 1
+            yield content, path.name + f" ({content.name})" * bool(named)
+
+    def _layer(self, role: str, table: Table, frame: pd.DataFrame, notes: list[str], label: str) -> Layer:
+        layer = Layer(role, frame.drop(columns=FILE, errors="ignore"), self.problems, label, table.decimal)
+        layer.nodata = table.nodata
+        for note in notes:
+            layer.remark("assumption", "reading", note)
+        return layer
+
+    def read(self, role: str, source: Source) -> Iterator[Layer]:
+        """A source as it stands, with its geometry and CRS. A raster is one row: its outline."""
+        given = lowered(source.columns)
+        for content, label in self._choose("terrain" if role == ROOFS else role, source):
+            if content.kind == "raster" and role in ("terrain", ROOFS):
+                layer = self._raster(role, source, content, label)
+            elif role == ROOFS:
+                raise InputError(f"{label}: roofs come from a raster, such as the AHN's surface model. Give one.")
+            else:
+                expected = {"x", "y", "wkt", *COLUMNS[role]}.union(*map(names_in, given.values()))
+                layer = self._layer(role, source, *table_of(content, expected, source.sheet, source.encoding), label)
+            if not isinstance(layer.frame, gpd.GeoDataFrame):
+                _place_points(layer, given)
+            if content.drawing and role in ("buildings", "ground"):
+                layer.geometry = as_areas(layer.geometry)
+            if content.drawing or content.kind == "table":
+                self.unplaced.append(layer)
+            self._name_crs(layer, source)
+            layer.identify(given.get("id", "id").strip("`").casefold())
+            if not len(layer):
+                layer.remark("warning", "empty-layer", "The file holds no features.")
+            elif content.review and not {"height", "top"} & {*source.constants, *source.defaults}:
+                content.review(layer)
+            yield layer
+
+    def _name_crs(self, layer: Layer, source: Source) -> None:
+        stated = layer.frame.crs
+        # GeoJSON that names no CRS is said to be in degrees, whatever its coordinates.
+        lacking = stated is None or not (
+            stated.is_projected or stated.is_geographic and not abs(layer.frame.total_bounds).max() > 180
+        )
+        if (text := source.crs or (self.project.crs if lacking else None)) and (crs := parse_crs(text)) != stated:
+            _assign(layer, crs)
+            layer.remark("assumption", "named-crs", f"The coordinates were read as {crs.name}.")
+
+    def lend_crs(self, layers: Sequence[Layer]) -> None:
+        """Tables and drawings are read in the CRS of the roads. The overlap check guards this."""
+        roads = next((layer.frame.crs for layer in layers if layer.name == "roads" and layer.frame.crs), None)
+        for layer in self.unplaced:
+            if roads and layer.frame.crs is None:
+                _assign(layer, roads)
+                layer.remark(
+                    "assumption", "named-crs", f"The coordinates were read as {roads.name}, the CRS of the roads."
+                )
+
+    def _raster(self, role: str, source: Source, content: Content, label: str) -> Layer:
+        raster = replace(content.loaded[0], nodata=tuple(source.nodata))
+        frame = gpd.GeoDataFrame({RASTER: [raster], FEATURE: ""}, geometry=[raster.outline], crs=raster.crs)
+        if role == ROOFS or source.bare_ground or not is_surface_model(content.name, raster):
+            return self._layer(role, source, frame, [], label)
+        layer = self._layer(ROOFS, source, frame, [], label)
+        message = (
+            "This is a surface model, with roofs and trees. It gave heights to buildings, and was not used as "
+            "the ground. Give the ground model (DTM), or set bare_ground = true if this is one."
+        )
+        layer.remark("warning", "surface-model", message)
+        return layer
+
+    def finish(self, layer: Layer, source: Source) -> None:
+        """Join, filter and map."""
+        role, given = layer.name, lowered(source.columns)
+        filter_rows(layer, source)
+        if join := source.join:
+            expected = {(join.key or join.on).casefold(), *COLUMNS[role]}.union(*map(names_in, given.values()))
+            content, label = next(self._choose("", join))
+            table = self._layer(role, join, *table_of(content, expected, join.sheet, join.encoding), label)
+            filter_rows(table, join)
+            numeric = [names_in(given.get(name, name)) for name in NUMBERS[role] if name not in source.values]
+            join_table(layer, table, join, set().union(*numeric))
+        map_columns(layer, source)
+
+
+def as_areas(shapes: np.ndarray) -> np.ndarray:
+    """Closed lines as the polygons that they enclose."""
+    closed = (shapely.get_type_id(shapes) == 1) & shapely.is_closed(shapes) & (shapely.get_num_points(shapes) > 3)
+    shapes = shapes.copy()
+    shapes[closed] = [shapely.Polygon(line.coords) for line in shapes[closed]]
+    return shapes
+
+
+def _assign(layer: Layer, crs: Any) -> None:
+    layer.frame = layer.frame.set_crs(crs, allow_override=True)
+    if RASTER in layer and layer.name in ("terrain", ROOFS):
+        layer[RASTER] = [replace(raster, crs=crs.to_wkt()) for raster in layer[RASTER]]
+
+
+def _place_points(layer: Layer, given: dict[str, str]) -> None:
+    given = recognise("receivers", layer.frame.columns) | given
+    if not {"x", "y"} <= set(given):
+        raise InputError(
+            f"{layer.file}: a table needs columns x and y, or one with WKT; it has "
+            f"{', '.join(layer.frame.columns.drop([FILE, FEATURE]))}. Add them, or map them in a project file."
+        )
+    x, y = (
+        layer.number(given[a].casefold()) if given[a].casefold() in layer else calculate(layer, given[a]) for a in "xy"
+    )
+    for axis, values in (("x", x), ("y", y)):
+        message = "The coordinate is missing. Fill it in, or delete the row."
+        layer.report(np.isnan(values), "error", "missing-value", message, given[axis].casefold())
+    layer.frame = gpd.GeoDataFrame(layer.frame.drop(columns="geometry", errors="ignore"), geometry=shapely.points(x, y))
+    layer.keep(~np.isnan(x + y))
