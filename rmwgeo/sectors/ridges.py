@@ -40,8 +40,8 @@ def _peaks(cells: Cells) -> np.ndarray:
     peak = here >= np.maximum(before, after) - 1e-4
     shift = np.clip((after - before) / np.maximum(2 * (2 * here - before - after), 1e-9), -0.5, 0.5)
     at, across = (at + shift * across)[:, peak], across[:, peak]
-    # Blurring lowers a kink by its curvature times the variance; no top is higher than the cells around it.
-    kink = read(smooth, 0) + here[peak] * (blur**2 + cells.cell**2 / 6)
+    # Blurring and interpolating lower a kink by its curvature times their variance. No top exceeds the cells around it.
+    kink = read(smooth, 0) + here[peak] * (blur**2 + cells.cell**2 / 2)
     top = np.minimum(kink, np.max([read(cells.z, shift) for shift in (-1, -0.5, 0, 0.5, 1)], axis=0))
     return np.column_stack([(at[::-1].T + 0.5) * cells.cell - cells.margin, top])
 
@@ -59,6 +59,17 @@ def _chains(points: np.ndarray, cell: float) -> tuple[np.ndarray, np.ndarray]:
     return numbers[:, 0].astype(int), line
 
 
+def _centred(xyz: np.ndarray, along: np.ndarray, keep: np.ndarray) -> np.ndarray:
+    """The kept vertices, moved so that the lines between them miss the others by nothing on average."""
+    kept, along = np.flatnonzero(keep), along + 1e-6 * np.arange(len(along))
+    stretch, moved = np.cumsum(keep) - 1, xyz[keep]
+    for axis in range(3) if len(kept) else ():
+        miss = np.bincount(stretch, xyz[:, axis] - np.interp(along, along[kept], xyz[kept, axis]))
+        count = np.bincount(stretch)
+        moved[:, axis] += (miss + np.r_[0, miss[:-1]]) / (count + np.r_[0, count[:-1]])
+    return moved
+
+
 def find_ridges(cells: Cells, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """The ends of straight stretches of ridge, within a tolerance in height."""
     if np.ptp(cells.z) < tolerance or len(points := _peaks(cells)) < 3:
@@ -70,6 +81,6 @@ def find_ridges(cells: Cells, tolerance: float) -> tuple[np.ndarray, np.ndarray]
     xyz = (total[own + room + 1] - total[own - room]) / (2 * room + 1)[:, None]
     along = np.hypot(*np.diff(xyz[:, :2], axis=0, prepend=xyz[:1, :2]).T).cumsum()
     keep = corners(xyz / [_ASIDE, _ASIDE, tolerance], along, line)
-    xyz, line = xyz[keep], line[keep]
+    xyz, line = _centred(xyz, along, keep), line[keep]
     real = (line[1:] == line[:-1]) & (np.diff(along[keep]) > 1e-3)
     return xyz[:-1][real], xyz[1:][real]
