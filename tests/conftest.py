@@ -1,9 +1,13 @@
 import inspect
+import os
 import re
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
-from scenes import cli
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; it must precede NumPy
+
+from scenes import cli  # noqa: E402
 
 settings.register_profile(
     "seeded",

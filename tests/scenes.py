@@ -11,6 +11,7 @@ import shapely
 from shapely import LineString, Point, box
 
 import rmwgeo
+from rmwgeo.workflows.init import write_project
 
 X, Y = 150_000, 450_000
 ROOT = Path(__file__).parents[1]
@@ -100,3 +101,18 @@ def lifted(frame, dz):
     return frame.set_geometry(
         shapely.transform(frame.geometry.values, lambda xyz: xyz + [0, 0, dz], include_z=True), crs=frame.crs
     )
+
+
+def write_raster(path, heights, west, south, cell, driver="GTiff", crs="EPSG:28992", nodata=-9999):
+    """Rows run northward from a corner in local metres."""
+    import rasterio
+
+    rows, columns = heights.shape
+    place = rasterio.Affine(cell, 0, X + west, 0, -cell, Y + south + rows * cell)
+    with rasterio.open(path, "w", driver, columns, rows, 1, crs, place, "float32", nodata) as raster:
+        raster.write(np.nan_to_num(heights[::-1], nan=nodata).astype("float32"), 1)
+    return path
+
+
+def init(folder, building_height=None):
+    return write_project(folder, True, building_height)

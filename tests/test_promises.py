@@ -68,3 +68,12 @@ def test_a_checkpoint_of_format_1_opens(tmp_path):
     store = Checkpoints(tmp_path)
     store.folder = file.parent
     assert store.get(file.stem).spectrum.shape[1:] == (3, 8)
+
+
+def test_a_released_checkpoint_is_never_reused(tmp_path):
+    """Its key holds a digest of the tracer's code, so a corrected level is computed again."""
+    (tmp_path / ".rmwgeo" / "tiles").mkdir(parents=True)
+    (file,) = (STORED / "1").glob("*.npz")
+    shutil.copy(file, tmp_path / ".rmwgeo" / "tiles")
+    assert rmwgeo.read_results(rmwgeo.run(STORED / "1", tmp_path)).info["tiles"]["resumed"] == 0
+    assert not (tmp_path / ".rmwgeo" / "tiles" / file.name).exists()

@@ -90,6 +90,8 @@ def _follow_parent(pipe: int) -> None:
 
 
 def main() -> None:
+    # Our matrices are tiny, and BLAS threads that spin beside ours made terrain ten times as slow.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     for number in (signal.SIGINT, signal.SIGTERM):

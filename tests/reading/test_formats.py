@@ -173,7 +173,7 @@ def test_curves_and_measures(tmp_path):
         ("roads.dbf", lambda data: b"", "roads.shp"),
         ("roads.prj", lambda data: b"nonsense", "roads.shp"),
         ("roads.shx", None, "roads.shp.*.shx file is missing"),
-        ("roads.shp", None, "no layer called 'roads'"),
+        ("roads.shp", None, "roads.shx.*.shp file is missing"),
     ],
 )
 def test_damaged_files(file, damage, message, tmp_path):
@@ -193,7 +193,8 @@ def test_an_archive_past_the_limit_is_refused(tmp_path, monkeypatch):
 
 def test_files_and_columns_that_look_useful_but_are_not_used_are_reported(tmp_path):
     save({"roads": road(wegdek="ZOAB"), "gebouwen": village()["buildings"]}, tmp_path)
-    assert {"unused-file", "unused-column"} <= codes(rmwgeo.check(tmp_path), "warning")
+    problems = rmwgeo.check(tmp_path)
+    assert "unused-file" in codes(problems, "error") and "unused-column" in codes(problems, "warning")
 
 
 def test_two_files_for_one_layer_are_refused(tmp_path):

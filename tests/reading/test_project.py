@@ -125,7 +125,7 @@ def test_a_road_without_a_row_is_reported_with_its_place(tmp_path):
         ({"project": PROJECT.replace("[receivers]", "[recievers]")}, "Did you mean 'receivers'"),
         ({"project": PROJECT.replace("constants.v_lv", "constants.v_vl")}, "roads.constants.v_vl.*Did you mean"),
         ({"project": PROJECT.replace("key =", "kye =")}, "Did you mean 'key'"),
-        ({"project": PROJECT.replace("format = 1", "format = 2")}, "Upgrade rmwgeo"),
+        ({"project": PROJECT.replace("format = 1", "format = 99")}, "Upgrade rmwgeo"),
         ({"project": PROJECT.replace('"straat"', '"stroat"')}, "no column 'stroat'. Did you mean 'straat'"),
         ({"project": PROJECT.replace("wegen.shp", "weg.shp")}, "weg.shp: there is no such file"),
         ({"project": PROJECT.replace("/ 12", "/ 0")}, "not a number"),

@@ -31,7 +31,9 @@ def test_lorient_as_published(tmp_path):
         compute(project, receivers)
     full = compute(project, receivers, road_z="relative")
     assert full.receivers["lden"].notna().all() and full.info["terrain"] and len(full.info["surfaces"]) == 3
-    project.write_text(text.replace('columns.surface = "PVMT"', "").split("[[terrain]]")[0], "utf-8")
+    project.write_text(
+        'ignore = ["dem.geojson"]\n' + text.replace('columns.surface = "PVMT"', "").split("[[terrain]]")[0], "utf-8"
+    )
     flat, model = (
         compute(path, receivers, road_z="ignore", edition=2002).receivers
         for path in (project, SHARED / "data" / "lorient" / "model")

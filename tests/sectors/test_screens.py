@@ -73,7 +73,7 @@ def test_t_top(engine):
     results = compute(stub(), AT, screens=layer(along(8), height=4, kind="t-top"), edition=2006, engine=engine)
     # The receiver lies 13 m under curve C, which is more than C3 * rTW = 4.3 m: the full 5 dB.
     assert results.receivers["laeq_d"].to_numpy() == close(by_hand.path(40, 0.75, 2, edge=(32, 4, 4, 0)) - 5)
-    assert results.receivers["flags"][0] == "t-top"
+    assert results.receivers["flags"][0] == "t-top traffic"  # the stub has day traffic only
     assert "receivers" in set(results.problems.query("code == 'reconstructed'")["layer"])
 
 
@@ -85,10 +85,10 @@ def test_median_barrier(engine):
     region_c = [-(5 + 5 * i / 8) for i in range(1, 9)]
     expected = by_hand.path(40, 0.75, 2, edge=(26, 4, 4, 0), flow=10_000, extra=region_c)
     assert results.contributions.set_index("road")["laeq_d"]["far"] == approx(expected, abs=0.01)
-    assert results.receivers["flags"][0] == "median"
+    assert results.receivers["flags"][0] == "median traffic"
     no_lane_between = compute(far_lane, AT, screens=screens, edition=2006, engine=engine).receivers
     assert no_lane_between["laeq_d"].to_numpy() == close(by_hand.path(40, 0.75, 2, edge=(36, 4, 4, 0), flow=10_000))
-    assert no_lane_between["flags"][0] == ""
+    assert no_lane_between["flags"][0] == "traffic"
 
 
 @pytest.mark.parametrize("kind", ["t-top", "median"])

@@ -103,23 +103,34 @@ class HeightRaster:
         bounds, same = (west, south, west + columns * cell, south + rows * cell), _same_plane(self.crs, crs)
         with _opened(self.path, self.label) as raster:
             bounds = bounds if same else transform_bounds(crs.to_wkt(), self.crs, *bounds)
-            x, y = ~raster.transform * (np.array(bounds)[[0, 0, 2, 2]], np.array(bounds)[[1, 3, 1, 3]])
+            x, y, _ = np.linalg.solve(
+                _matrix(raster.transform), [np.take(bounds, [0, 0, 2, 2]), np.take(bounds, [1, 3, 1, 3]), np.ones(4)]
+            )
             left, right = np.clip([x.min() - 2, x.max() + 3], 0, raster.width).astype(int).tolist()
             top, bottom = np.clip([y.min() - 2, y.max() + 3], 0, raster.height).astype(int).tolist()
             if left >= right or top >= bottom:
                 return out
             window = Window(left, top, right - left, bottom - top)
-            z, own = self._heights(raster, window), raster.window_transform(window)
-        shift = np.array((~target * own)[:6])
+            z, own = self._heights(raster, window), _matrix(raster.transform) @ [[1, 0, left], [0, 1, top], [0, 0, 1]]
+        shift = np.linalg.solve(_matrix(target), own).ravel()[:6]
         column, row = np.rint(shift[[2, 5]]).astype(int)
         if same and np.allclose(shift, [1, 0, column, 0, 1, row], rtol=0, atol=1e-6):
             part = z[max(-row, 0) : max(rows - row, 0), max(-column, 0) : max(columns - column, 0)]
             out[max(row, 0) :, max(column, 0) :][: part.shape[0], : part.shape[1]] = part
         else:
             frames = {"src_crs": crs.to_wkt() if same else self.crs, "dst_crs": crs.to_wkt()}
-            frames |= {"src_transform": own, "dst_transform": target, "src_nodata": np.nan, "dst_nodata": np.nan}
+            frames |= {
+                "src_transform": rasterio.Affine(*own.ravel()[:6]),
+                "dst_transform": target,
+                "src_nodata": np.nan,
+                "dst_nodata": np.nan,
+            }
             reproject(z, out, resampling=Resampling.bilinear, **frames)
         return out[::-1]
+
+
+def _matrix(transform: Any) -> np.ndarray:
+    return np.reshape(tuple(transform), (3, 3))
 
 
 @cache
@@ -145,7 +156,7 @@ def open_heights(path: Path, label: str, keeps: Any = None) -> HeightRaster | No
             path,
             label,
             raster.crs.to_wkt() if raster.crs else None,
-            tuple(raster.transform * corner for corner in corners),
+            tuple((x, y) for x, y, _ in ((_matrix(raster.transform) @ [*corner, 1]).tolist() for corner in corners)),
             min(raster.res) * (70_000 if degrees else 1),
             keeps=keeps,
         )

@@ -74,6 +74,8 @@ def _staged(path: Path, scratch: Callable[[], Path], encoding: str | None) -> tu
         raise InputError(f"{path.name}: this is not a valid {suffix} file. Export it again from your GIS.")
     if not start.startswith(b"SQLite") and _INDIRECT.search(start):
         raise InputError(f"{path.name}: it only points at other files or at a server. Give the data themselves.")
+    if suffix == ".shx":
+        raise InputError(f"{path.name}: its .shp file is missing. Copy all parts of the shapefile.")
     if suffix == ".shp":
         require_whole(path, start)
     if suffix not in _COPIED and is_plain_path(path):
