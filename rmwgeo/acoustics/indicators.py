@@ -9,12 +9,13 @@ PERIODS = ("d", "e", "n")
 HOURS = np.array([12.0, 4.0, 8.0])
 LEVELS = ("laeq_d", "laeq_e", "laeq_n", "lden", "letm")
 _PENALTIES = np.array([0.0, 5.0, 10.0])
+LDEN_WEIGHTS = energy(_PENALTIES) * HOURS / 24
 
 
 def indicators(power: Value) -> dict[str, Value]:
     """The five levels in dB(A), from 10^(LAeq/10) with day, evening and night on the last axis."""
     weighted = power * energy(_PENALTIES)
-    lden = weighted @ HOURS / 24
+    lden = power @ LDEN_WEIGHTS
     letm = np.maximum(weighted[..., 0], weighted[..., 2])
     return dict(zip(LEVELS, map(decibels, (*np.moveaxis(power, -1, 0), lden, letm)), strict=True))
 

@@ -23,14 +23,17 @@ _PLACES = {
 _NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra")
 
 
-def check_comparable(a: Mapping[str, Any], b: Mapping[str, Any], across_editions: bool) -> list[str]:
+def check_comparable(
+    a: Mapping[str, Any], b: Mapping[str, Any], across_editions: bool, rasters: bool = True
+) -> list[str]:
     """Refuse runs whose differences would mean nothing. Returns the settings that differ otherwise."""
     one, other = a["settings"], b["settings"]
     differ = {
         name: f"{name} = {one[name]} and {other[name]}" for name in one if one[name] != other.get(name, one[name])
     }
     facades, grids = (one[name] and other[name] for name in ("facades", "grid"))
-    matter = {"spacing": facades, "heights": facades, "grid": grids, "grid_height": grids, "area": facades}
+    grids = grids and rasters
+    matter = {"spacing": facades, "heights": facades, "grid": grids, "grid_height": grids, "area": facades and rasters}
     reasons = [
         f"{why} ({differ[name]}); run both with one setting"
         for name, why in _PLACES.items()

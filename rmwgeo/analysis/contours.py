@@ -9,7 +9,6 @@ from itertools import product
 from typing import Any
 
 import contourpy
-import geopandas as gpd
 import numpy as np
 import rasterio.features
 import shapely
@@ -17,6 +16,7 @@ from scipy import ndimage
 
 from ..model.geometry import polygonal
 from ..running.grid import Grid, GridLevels
+from ..running.workers import Pending, Workers
 
 BAND = 5
 CONTOURED = ("lden", "laeq_n")
@@ -81,28 +81,34 @@ def _blocked(
     return x[:-1], y[:-1], blocked.astype(bool)
 
 
-def contours(
-    levels: GridLevels, footprints: shapely.STRtree, screens: np.ndarray, area: Any, crs: Any
-) -> Iterator[gpd.GeoDataFrame]:
-    """The bands, block by block, with the buildings cut out."""
+def _block_bands(
+    grid: Grid, rows: slice, columns: slice, levels: dict[str, np.ndarray], shapes: list[np.ndarray], inside: Any
+) -> list[dict[str, Any]]:
+    """The bands of a padded block, with its buildings and screens as WKB. Any worker can do this."""
+    buildings, lines = map(shapely.from_wkb, shapes)
+    x, y, blocked = _blocked(grid, rows, columns, list(buildings), list(lines))
+    outdoors, tables = shapely.difference(inside, shapely.union_all(buildings)), []
+    for name, coarse in levels.items():
+        if np.isfinite(coarse).any():
+            fine = _spread(_refined(coarse, blocked), blocked[:-1, :-1])
+            low, bands = map(np.array, zip(*_bands(x, y, fine), strict=True))
+            bands = polygonal(shapely.intersection(bands, outdoors))
+            low, bands = low[shapely.area(bands) > 0].astype(float), bands[shapely.area(bands) > 0]
+            tables.append({"indicator": name, "low": low, "high": low + BAND, "geometry": bands})
+    return tables
+
+
+def contouring(
+    levels: GridLevels, footprints: shapely.STRtree, screens: np.ndarray, area: Any, workers: Workers
+) -> Iterator[Pending]:
+    """Sets the workers to the bands, block by block, with the buildings cut out. Each gives columns of `contours`."""
     grid, barriers = levels.grid, shapely.STRtree(shapely.force_2d(screens))
     for rows, columns in grid.blocks(_BLOCK):
         box = shapely.box(
-            grid.x(columns.start - 0.5),
-            grid.y(rows.stop - 0.5),
-            grid.x(columns.stop - 0.5),
-            grid.y(rows.start - 0.5),
+            grid.x(columns.start - 0.5), grid.y(rows.stop - 0.5), grid.x(columns.stop - 0.5), grid.y(rows.start - 0.5)
         )
         rows, columns = (slice(part.start - _PAD, part.stop + _PAD + 1) for part in (rows, columns))
         around = box.buffer((_PAD + 1) * grid.cell)
-        buildings, lines = (list(tree.geometries[tree.query(around)]) for tree in (footprints, barriers))
-        x, y, blocked = _blocked(grid, rows, columns, buildings, lines)
-        outdoors = shapely.difference(box & area, shapely.union_all(buildings))
-        for name in CONTOURED:
-            coarse = levels.read(name, rows, columns)
-            if np.isfinite(coarse).any():
-                fine = _spread(_refined(coarse, blocked), blocked[:-1, :-1])
-                low, shapes = map(np.array, zip(*_bands(x, y, fine), strict=True))
-                shapes = polygonal(shapely.intersection(shapes, outdoors))
-                table = {"indicator": name, "low": low.astype(float), "high": low.astype(float) + BAND}
-                yield gpd.GeoDataFrame(table, geometry=shapes, crs=crs)[shapely.area(shapes) > 0]
+        shapes = [shapely.to_wkb(tree.geometries[tree.query(around)]) for tree in (footprints, barriers)]
+        coarse = {name: levels.read(name, rows, columns) for name in CONTOURED}
+        yield workers.call(_block_bands, grid, rows, columns, coarse, shapes, box & area)

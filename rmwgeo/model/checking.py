@@ -50,6 +50,8 @@ class Checked:
     obstacles: pd.DataFrame
     area: Any
     """A polygon, or None for the default."""
+    model: Model
+    extras: Extras
 
     @property
     def extent(self) -> Any:
@@ -69,12 +71,28 @@ def as_layer(role: str, frame: Any, problems: Problems) -> Layer:
     return Layer(role, frame, problems)
 
 
-def check_model(model: Model, extras: Extras) -> Checked:
-    """Check every layer and collect all problems, without stopping at the first."""
+def _unchanged(model: Model, like: Checked | None) -> set[str]:
+    """The large layers that a variant shares with a model that was checked before."""
+    same = {
+        role
+        for role in ("terrain", "buildings", "ground")
+        if like and getattr(model, role) is getattr(like.model, role)
+    }
+    if like and like.terrain.given and not np.array_equal(model.roads.total_bounds, like.model.roads.total_bounds):
+        same.discard("terrain")
+    return same if "terrain" in same else same - {"buildings"}
+
+
+def check_model(model: Model, extras: Extras, like: Checked | None = None) -> Checked:
+    """Check every layer and collect all problems, without stopping at the first.
+
+    `like` is the same model before some edits, not yet run.
+    """
     settings, problems = model.settings, model._origin.problems.copy()
-    layers = {role: as_layer(role, getattr(model, role), problems) for role in ROLES}
+    same = _unchanged(model, like)
+    layers = {role: as_layer(role, None if role in same else getattr(model, role), problems) for role in ROLES}
     area = as_layer("area", extras.area, problems)
-    crs = harmonise([*layers.values(), area], settings.crs)
+    crs = harmonise([*layers.values(), area], like.crs.to_wkt() if like and like.crs else settings.crs)
     edition = EDITIONS[settings.edition]
     edition = replace(edition, vehicles={**edition.vehicles, **extras.vehicles})
     if extras.vehicles:
@@ -86,25 +104,30 @@ def check_model(model: Model, extras: Extras) -> Checked:
         study.check_overlap(layer, links, settings.max_distance)
     bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
     step("Checking the terrain and the roads")
-    terrain = check_terrain(layers["terrain"], bounds)
+    terrain = like.terrain if like and "terrain" in same else check_terrain(layers["terrain"], bounds)
     roads = check_roads(links, settings, edition, (*extras.surfaces, *SURFACES), terrain)
     if not len(links) and not problems.has_errors:
         links.remark("error", "no-roads", "There are no roads. Check the file and its filter.")
     step("Checking the buildings and the other layers")
-    if not len(buildings) and not problems.has_errors:
+    if not len(buildings) and not problems.has_errors and "buildings" not in same:
         buildings.remark(
             "warning", "no-buildings", "The model has no buildings: none screens, reflects or gets a level."
         )
     check_buildings(buildings, settings.storey_height, terrain)
     absorption = check_screens(screens, settings, terrain)
     check_ground(layers["ground"])
+    study.check_cover(terrain, buildings)
+    if like:
+        problems.adopt(like.problems, same)
+        layers |= {role: like.layers[role].reporting_to(problems) for role in same}
+        buildings = layers["buildings"]
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
     if np.isfinite(layers["receivers"]["ceiling"]).any() and settings.edition != "2012":
         message = "Ceilings were set under edition 2012, so the room under them means little under another."
         layers["receivers"].remark("warning", "ceiling-edition", message, "ceiling")
     junctions = check_junctions(layers["junctions"], roads)
     obstacles = check_obstacles(layers["obstacles"], roads)
-    study.check_cover(terrain, links, buildings, screens, layers["receivers"])
+    study.check_cover(terrain, links, screens, layers["receivers"])
     study.check_crossings(links, buildings)
     study.study_roads(roads, terrain)
     study.study_screens(screens, absorption, links, terrain)
@@ -120,6 +143,8 @@ def check_model(model: Model, extras: Extras) -> Checked:
         junctions,
         obstacles,
         _area(area, settings, links),
+        model,
+        extras,
     )
 
 

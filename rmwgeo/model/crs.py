@@ -1,6 +1,7 @@
 """Choosing one coordinate system with true metres, and bringing every layer into it."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def parse_crs(text: Any) -> CRS:
         raise InputError(f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992.") from None
 
 
+@cache
 def horizontal(crs: CRS) -> CRS:
     """The system without its heights, under its EPSG code if it is another spelling of one."""
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
@@ -49,12 +51,18 @@ def _is_rd(crs: Any) -> bool:
     )
 
 
+@cache
+def _transformer(source: Any, target: Any) -> Transformer:
+    """Finding one takes PROJ some 40 ms."""
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def _is_true_metric(crs: CRS, longitude: float, latitude: float) -> bool:
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
         return False
     # Measured rather than asked: PROJ gives Web Mercator's scale on the sphere.
     around = pyproj.Geod(ellps="WGS84").fwd([longitude] * 3, [latitude] * 3, [0, 0, 90], [0, 100, 100])
-    x, y = np.array(Transformer.from_crs(4326, crs, always_xy=True).transform(around[0], around[1]))
+    x, y = np.array(_transformer(4326, crs).transform(around[0], around[1]))
     return bool((abs(np.hypot(x[1:] - x[0], y[1:] - y[0]) / 100 - 1) < _STRETCH).all())
 
 
@@ -78,7 +86,7 @@ def _stated_crs(layer: Layer) -> CRS | None:
 
 
 def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
-    longitude, latitude = Transformer.from_crs(systems[0], 4326, always_xy=True).transform(*centre)
+    longitude, latitude = _transformer(systems[0], 4326).transform(*centre)
     if not np.isfinite([longitude, latitude]).all():
         raise InputError(f"The coordinates of the roads lie outside their CRS, {systems[0].name}. {_ASSIGN}")
     if wanted:

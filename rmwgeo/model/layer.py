@@ -1,5 +1,6 @@
 """A table under inspection: it reads its own columns and reports what is wrong with them."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from math import inf
 from typing import Any
@@ -17,6 +18,8 @@ FILE, FEATURE = "_file", "_feature"
 """Columns that say where a row came from."""
 OPTIONAL = "_optional"
 """Marks the rows of a national file, which users cannot mend: one that cannot be right is left out with a warning."""
+STRETCH = "_stretch"
+"""Numbers the parts of a barrier that is being designed."""
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 
 
@@ -24,6 +27,8 @@ class Layer:
     def __init__(self, name: str, frame: pd.DataFrame, problems: Problems, file: str = "", decimal: str | None = None):
         self.name, self.problems, self.file, self.decimal = name, problems, file, decimal
         self.nodata: Sequence[float] = ()
+        self.identity = object()
+        """Shared by the layers that `reporting_to` makes."""
         if isinstance(frame, gpd.GeoDataFrame) and frame.geometry.name != "geometry":
             frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
         self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(drop=True)
@@ -35,6 +40,11 @@ class Layer:
         if FEATURE not in self.frame:
             self.frame[FEATURE] = np.array([f"#{n + 1}" for n in range(len(frame))], dtype=object)
             self.identify("id")
+
+    def reporting_to(self, problems: Problems) -> "Layer":
+        twin = copy.copy(self)
+        twin.problems = problems
+        return twin
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -192,3 +202,10 @@ def _places(shapes: np.ndarray) -> np.ndarray:
     finite = np.isfinite(xy).all(axis=1)
     places[np.flatnonzero(~valid)[of[finite]]] = shapely.points(xy[finite])
     return shapely.force_2d(places)
+
+
+def with_values(layer: Layer, column: str, rows: np.ndarray, values: Any) -> np.ndarray:
+    """The column, or an empty one, with other values in some rows."""
+    cells = layer[column].astype(object) if column in layer else np.full(len(layer), None)
+    cells[rows] = values
+    return cells

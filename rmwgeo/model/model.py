@@ -1,6 +1,6 @@
 """A model as the user gives it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,8 @@ class Origin:
     hashes: Mapping[str, str] = field(default_factory=dict)
     paths: Sequence[Any] = ()
     report: Mapping[str, Any] = field(default_factory=dict)
+    variants: Mapping[str, Callable[["Model"], "Model"]] = field(default_factory=dict)
+    """By name, what makes each variant of the project file out of the model."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The list of errors, repairs, assumptions and cases for further study."""
 
+from collections.abc import Collection
 from typing import Any, Literal
 
 import geopandas as gpd
@@ -37,6 +38,13 @@ class Problems:
             "message": message,
         }
         self._batches.append(pd.DataFrame(row | {"geometry": None} | details, index=range(count), dtype=object))
+
+    def adopt(self, other: "Problems", layers: Collection[str]) -> None:
+        """Take over what was found in some layers."""
+        known = set(map(id, self._batches))
+        self._batches += [
+            batch for batch in other._batches if id(batch) not in known and batch["layer"].isin(layers).any()
+        ]
 
     @property
     def has_errors(self) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._errors import InputError, suggestion
 from ..model.expressions import calculate, names_in, select
-from ..model.layer import FEATURE, FILE, OPTIONAL, Layer
+from ..model.layer import FEATURE, FILE, OPTIONAL, Layer, with_values
 from ..model.schema import COLUMNS, NUMBERS, STRUCTURES
 from ..model.values import as_text, texts
 from .names import recognise
@@ -32,13 +32,6 @@ def _ids(layer: Layer, column: str) -> np.ndarray:
         known = [name for name in layer.frame if name not in (FILE, FEATURE)]
         raise InputError(f"{layer.file}: there is no column '{column}' to join on. {suggestion(column, known)}")
     return layer.text(column.casefold())
-
-
-def _with(layer: Layer, column: str, rows: np.ndarray, values: Any) -> np.ndarray:
-    """The column, or an empty one, with other values in some rows."""
-    cells = layer[column].astype(object) if column in layer else np.full(len(layer), None)
-    cells[rows] = values
-    return cells
 
 
 def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
@@ -93,7 +86,7 @@ def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
                 f"{layer.file} has this column too; the table's value is used where a row matches.",
                 column,
             )
-        layer[column] = _with(layer, column, match >= 0, values[match[match >= 0]])
+        layer[column] = with_values(layer, column, match >= 0, values[match[match >= 0]])
 
 
 def _translated(values: np.ndarray, table: dict[str, bool | float | str]) -> np.ndarray:
@@ -148,7 +141,7 @@ def fill_defaults(layer: Layer, source: Source) -> None:
             f"The default {as_text(value)} was used.",
             name,
         )
-        layer[name] = _with(layer, name, empty, value if name in NUMBERS[role] else as_text(value))
+        layer[name] = with_values(layer, name, empty, value if name in NUMBERS[role] else as_text(value))
 
 
 def _mention_unused(layer: Layer, filled: set[str], mentioned: set[str]) -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from ..model.model import Model, Origin
 from ..model.problems import Problems
 from ..model.schema import RASTER, ROLES
 from ..model.settings import Settings, changed
+from ..model.variants import Edit, edited
 from .accounting import Usage, input_files, label_of, report_unused
 from .cabinet import Cabinet, table_of
 from .columns import fill_defaults
@@ -23,7 +26,7 @@ from .formats.companions import is_dataset, stem_of
 from .formats.content import Content
 from .merging import drop_heightless, drop_strays, fill_in
 from .national.ahn import measure_roofs
-from .project import FORMAT, PROJECT_FILE, ROOFS, Project, Source, locate, read_project
+from .project import FORMAT, PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
 from .sources import SourceReader
 
 
@@ -78,13 +81,15 @@ def _noting(problems: Problems) -> Iterator[None]:
         problems.add("error", "unreadable", "", str(error))
 
 
-def _read_layers(reader: SourceReader, settings: Settings) -> list[Layer]:
+def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> list[Layer]:
     read: list[tuple[Layer, Source]] = []
     for role in (*ROLES, ROOFS):
         for source in getattr(reader.project, role):
             with _noting(reader.problems):
                 read += [(layer, source) for layer in reader.read(role, source)]
-    reader.lend_crs([layer for layer, _ in read])
+    reader.lend_crs(
+        crs or next((layer.frame.crs for layer, _ in read if layer.name == "roads" and layer.frame.crs), None)
+    )
     harmonise([layer for layer, _ in read], settings.crs)
     drop_strays([layer for layer, _ in read], settings.max_distance)
     surfaces = [layer.frame for layer, _ in read if layer.name == ROOFS and len(layer)]
@@ -104,6 +109,24 @@ def _read_layers(reader: SourceReader, settings: Settings) -> list[Layer]:
                 drop_heightless(layer, source.fill_in)
             layers.append(layer)
     return layers
+
+
+def _read_variant(folder: Path, project: Project, name: str, model: Model) -> Model:
+    problems, cabinet, paths = model._origin.problems.copy(), Cabinet(), {}
+
+    def with_features(role: str, edit: Edit) -> Edit:
+        only = project.model_copy(update={own: [added_source(edit)] * (own == role) for own in ROLES})
+        reader = SourceReader(folder, only, problems, cabinet)
+        frames = [layer.frame for layer in _read_layers(reader, model.settings, model.roads.crs)]
+        problems.raise_errors()
+        paths.update(reader.paths)
+        return edit.model_copy(update={"add": pd.concat(frames or [model.roads[:0]], ignore_index=True)})
+
+    variant = project.variants[name]
+    edits = {role: [e if e.add is None else with_features(role, e) for e in getattr(variant, role)] for role in ROLES}
+    hashes, files = {**model._origin.hashes, **file_hashes(paths)}, [*model._origin.paths, *paths.values()]
+    origin = replace(model._origin, problems=problems, hashes=hashes, paths=files)
+    return edited(replace(model, _origin=origin), variant.model_copy(update=edits), f"variant {name}")
 
 
 def load_model(
@@ -144,5 +167,6 @@ def load_model(
         for role, parts in frames.items()
     }
     report = project.report.model_dump(exclude_none=True)
-    origin = Origin(problems, file_hashes(reader.paths), list(reader.paths.values()), report)
+    variants = {name: partial(_read_variant, folder, project, name) for name in project.variants}
+    origin = Origin(problems, file_hashes(reader.paths), list(reader.paths.values()), report, variants)
     return Model(**joined, settings=settings, _origin=origin)

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from .._errors import InputError, suggestion
 from ..model.schema import COLUMNS, ROLES
 from ..model.settings import Settings, Strict, validated
+from ..model.variants import Edit, Variant, require_folder_names
 from .formats.text import read_text
 
 FORMAT = 2
@@ -94,8 +95,12 @@ class Project(Strict):
     roofs: _Sources = []
     """Surface models, for the buildings that have no height."""
 
+    variants: dict[str, Variant] = {}
+
     def added_files(self) -> list[str]:
-        return []
+        edits = [edit for variant in self.variants.values() for role in ROLES for edit in getattr(variant, role)]
+        sources = [added_source(edit) for edit in edits if edit.add is not None]
+        return [table.file for source in sources for table in (source, source.join) if table]
 
     @model_validator(mode="after")
     def _known_columns(self) -> "Project":
@@ -128,5 +133,10 @@ def read_project(path: Path) -> Project:
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise InputError(f"{path.name}: it has format {version}, and this rmwgeo reads up to {FORMAT}. Upgrade rmwgeo.")
     project = validated(Project, values, path.name)
+    require_folder_names(project.variants)
     files = {name: locate(path.parent, value) for name, value in project.settings if isinstance(value, Path)}
     return project.model_copy(update={"settings": project.settings.model_copy(update=files)})
+
+
+def added_source(edit: Edit) -> Source:
+    return validated(Source, _listed(edit.add)[0], "variants, add")

@@ -1,6 +1,6 @@
 """Reading the sources of a project file, one by one, into layers with our columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -92,9 +92,8 @@ class SourceReader:
             _assign(layer, crs)
             layer.remark("assumption", "named-crs", f"The coordinates were read as {crs.name}.")
 
-    def lend_crs(self, layers: Sequence[Layer]) -> None:
+    def lend_crs(self, roads: Any) -> None:
         """Tables and drawings are read in the CRS of the roads. The overlap check guards this."""
-        roads = next((layer.frame.crs for layer in layers if layer.name == "roads" and layer.frame.crs), None)
         for layer in self.unplaced:
             if roads and layer.frame.crs is None:
                 _assign(layer, roads)

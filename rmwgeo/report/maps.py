@@ -78,7 +78,7 @@ def draw_classed(axes: Axes, frame: gpd.GeoDataFrame, column: str, scale: Scale,
         draw_areas(axes, frame.geometry[(frame[column] >= low) & (frame[column] < high)], facecolor=colour, **style)
 
 
-def _draw_points(axes: Axes, points: gpd.GeoDataFrame, column: str, scale: Scale) -> None:
+def draw_points(axes: Axes, points: gpd.GeoDataFrame, column: str, scale: Scale) -> None:
     if len(points := points.sort_values(column, na_position="first")):
         colours = np.where(
             points[column].isna(),
@@ -96,16 +96,16 @@ def _draw_points(axes: Axes, points: gpd.GeoDataFrame, column: str, scale: Scale
         )
 
 
-def _draw_model(axes: Axes, results: Results, names: tuple[str, str]) -> list[Any]:
+def draw_model(axes: Axes, results: Results, names: tuple[str, str], weight: float = 1) -> list[Any]:
     handles = []
     for role, name, colour, width in (("roads", names[0], ROAD, 0.7), ("screens", names[1], SCREEN, 2.0)):
         if role in results.inputs:
-            draw_lines(axes, results.inputs[role].geometry, color=colour, linewidth=width)
+            draw_lines(axes, results.inputs[role].geometry, color=colour, linewidth=width * weight)
             handles.append(Line2D([], [], color=colour, linewidth=width, label=name))
     return handles
 
 
-def _extent(results: Results) -> np.ndarray:
+def extent_of(results: Results) -> np.ndarray:
     computed = results.buildings[results.buildings["points"] > 0]
     frames = [frame for frame in (results.contours, computed, results.receivers) if len(frame)]
     bounds = np.array([frame.total_bounds for frame in frames or [results.inputs["roads"]]])
@@ -130,15 +130,15 @@ def level_map(
     results: Results, title: str, names: tuple[str, str] = ("road", "screen"), facades: bool = False
 ) -> Figure:
     """Lden as contours; or, on request or without a grid, as the loudest facade of each building."""
-    figure, axes = map_axes(_extent(results), title)
+    figure, axes = map_axes(extent_of(results), title)
     facades = facades or not len(results.contours)
     if not facades:
         draw_classed(axes, results.contours[results.contours["indicator"] == "lden"], "low", LEVELS, antialiased=False)
     draw_areas(axes, results.buildings.geometry, facecolor=BUILDING, edgecolor="#444444", linewidth=0.2)
     if facades:
         draw_classed(axes, results.buildings, "lden_max", LEVELS, edgecolor="#444444", linewidth=0.2)
-    handles = _draw_model(axes, results, names)
-    _draw_points(axes, results.receivers, "lden", LEVELS)
+    handles = draw_model(axes, results, names)
+    draw_points(axes, results.receivers, "lden", LEVELS)
     legend(axes, scale_handles(LEVELS) + handles, "Lden, dB")
     return figure
 
@@ -146,7 +146,7 @@ def level_map(
 def change_map(
     results: Results, layers: dict[str, gpd.GeoDataFrame], raster: tuple[Grid, np.ndarray] | None, title: str
 ) -> Figure:
-    bounds = np.array(raster[0].bounds) if raster else _extent(results)
+    bounds = np.array(raster[0].bounds) if raster else extent_of(results)
     figure, axes = map_axes(bounds, title)
     if raster:
         step = max(max(raster[1].shape) // 2000, 1)
@@ -161,14 +161,14 @@ def change_map(
     if "buildings" in layers:
         draw_classed(axes, layers["buildings"], "lden_max_diff", CHANGES, edgecolor="#444444", linewidth=0.3)
     if "receivers" in layers:
-        _draw_points(axes, layers["receivers"], "lden_diff", CHANGES)
-    legend(axes, scale_handles(CHANGES) + _draw_model(axes, results, ("road", "screen")), "Change, dB")
+        draw_points(axes, layers["receivers"], "lden_diff", CHANGES)
+    legend(axes, scale_handles(CHANGES) + draw_model(axes, results, ("road", "screen")), "Change, dB")
     return figure
 
 
 def input_map(results: Results, title: str, names: tuple[str, ...]) -> Figure:
     """The model as it was computed. Names: road, screen, building, soft ground, point, junction, obstacle."""
-    figure, axes = map_axes(_extent(results), title)
+    figure, axes = map_axes(extent_of(results), title)
     default = results.info["settings"]["default_ground"]
     axes.set_facecolor((SOFT, default))
     if (ground := results.inputs.get("ground")) is not None:
@@ -178,7 +178,7 @@ def input_map(results: Results, title: str, names: tuple[str, ...]) -> Figure:
             draw_areas(axes, areas.geometry, facecolor=(SOFT, areas["b"].iloc[0]), edgecolor="#4d8b5a", linewidth=0.3)
     draw_areas(axes, results.buildings.geometry, facecolor=BUILDING, edgecolor="#444444", linewidth=0.2)
     handles = [
-        *_draw_model(axes, results, (names[0], names[1])),
+        *draw_model(axes, results, (names[0], names[1])),
         Patch(color=BUILDING, label=names[2]),
         Patch(color=SOFT, label=names[3]),
     ]

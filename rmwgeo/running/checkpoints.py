@@ -12,7 +12,9 @@ from .jobs import FORMAT, Outcome
 
 
 class Checkpoints:
-    def __init__(self, out: Path) -> None:
+    def __init__(self, out: Path, fallback: "Checkpoints | None" = None) -> None:
+        """A variant falls back on the checkpoints of the unedited model, for the tiles that its edits do not reach."""
+        self.fallback = fallback
         self.folder = out / WORK / "tiles"
         self.used: set[str] = set()
 
@@ -25,7 +27,7 @@ class Checkpoints:
                     return Outcome(*(stored[name] for name in Outcome._fields))
         except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
             pass
-        return None
+        return self.fallback.get(key) if self.fallback else None
 
     def put(self, key: str, outcome: Outcome) -> None:
         data = io.BytesIO()

@@ -1,11 +1,9 @@
 """Facade points: evenly along every wall, at every storey that stands in the open."""
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from ..model.geometry import outlines, ranks, rightward, segments, straight
-from ..model.layer import Layer
 from ..model.receivers import STANDOFF, bearing
 from ..model.settings import Settings
 from ..model.terrain.surface import Terrain
@@ -14,7 +12,7 @@ _LOWEST, _STOREY = 1.5, 3.0
 _WOBBLE = 0.25  # a wall that strays less from a straight line is straight, m
 _CORNER = np.cos(np.radians(25))
 _SHORTEST = 1.0
-_SLOT = 0.3  # a neighbour this close makes a party wall, m
+SLOT = 0.3  # a neighbour this close makes a party wall, m
 
 
 def _walls(rings: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -53,25 +51,32 @@ def _spots(footprints: np.ndarray, spacing: float) -> tuple[np.ndarray, np.ndarr
     return place, rightward(before, after), owner[ring]
 
 
-def facade_points(
-    chosen: np.ndarray, buildings: Layer, footprints: shapely.STRtree, terrain: Terrain, settings: Settings
-) -> pd.DataFrame:
-    """The points of some buildings, a row per height: x, y, azimuth, height, `owner` and `number` within it."""
-    wall, normal, owner = _spots(buildings.geometry[chosen], settings.spacing)
-    owner, xy = chosen[owner], wall + STANDOFF * normal
-    number = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
-    ground, top = terrain.height(xy), buildings["top"]
-    spot, neighbour = footprints.query(straight(xy, wall + _SLOT * normal), "intersects")
+def facade_spots(
+    footprints: np.ndarray, neighbours: np.ndarray, tops: np.ndarray, spacing: float
+) -> dict[str, np.ndarray]:
+    """The points along some footprints: x, y, azimuth, `owner`, `number` within it, and the roof that covers them."""
+    wall, normal, owner = _spots(footprints, spacing)
+    xy = wall + STANDOFF * normal
+    spot, neighbour = shapely.STRtree(neighbours).query(straight(xy, wall + SLOT * normal), "intersects")
     covered = np.full(len(xy), -np.inf)
-    np.maximum.at(covered, spot, top[neighbour])
-    heights = np.array(settings.heights or np.arange(_LOWEST, (top[owner] - ground).max(initial=0) + 1, _STOREY))
-    z = ground[:, None] + heights
-    spot, level = np.nonzero((z <= top[owner, None] + 1e-6) & (z > covered[:, None] + 1e-6))
-    columns = {
+    np.maximum.at(covered, spot, tops[neighbour])
+    number = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
+    return {
         "x": xy[:, 0],
         "y": xy[:, 1],
         "azimuth": bearing(normal).round(6) % 360,
         "owner": owner,
         "number": number,
+        "covered": covered,
     }
-    return pd.DataFrame({name: values[spot] for name, values in columns.items()} | {"height": heights[level]})
+
+
+def at_storeys(
+    spots: dict[str, np.ndarray], top: np.ndarray, terrain: Terrain, settings: Settings
+) -> dict[str, np.ndarray]:
+    """A row for each height of a spot that lies in the open and under its building's top."""
+    ground = terrain.height(np.column_stack([spots["x"], spots["y"]]))
+    heights = np.array(settings.heights or np.arange(_LOWEST, (top - ground).max(initial=0) + 1, _STOREY))
+    z = ground[:, None] + heights
+    spot, level = np.nonzero((z <= top[:, None] + 1e-6) & (z > spots["covered"][:, None] + 1e-6))
+    return {name: values[spot] for name, values in spots.items() if name != "covered"} | {"height": heights[level]}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ import shapely
 
 from .._errors import InputError
 from ..model.checking import Checked
-from .facades import facade_points
+from ..sectors.memo import digest_of
+from .facades import SLOT, at_storeys, facade_spots
 from .grid import lay_grid
 
 FACADE, RECEIVER, CELL = 0, 1, 2
 """Values of the column `kind`. `owner` is then the building, the user's row, or the grid's row."""
+Points = dict[str, np.ndarray]
 _CELLS_ACROSS = 100
 _BLOCK, _FEW = 4, 100
 
@@ -51,6 +54,16 @@ def _add_receivers(tiles: dict[tuple[int, int], Tile], xy: np.ndarray, size: flo
             tile.weight += len(rows)
 
 
+def place(shapes: np.ndarray, own: np.ndarray, tops: np.ndarray, spacing: float) -> Points:
+    """The spots on the facades of a tile. Any worker can do this."""
+    footprints = shapely.from_wkb(shapes)
+    return facade_spots(footprints[own], footprints, tops, spacing) if len(own) else {}
+
+
+def rows_of(points: Points, rows: Any) -> Points:
+    return {name: values[rows] for name, values in points.items()}
+
+
 class Plan:
     def __init__(self, checked: Checked) -> None:
         self.checked, settings = checked, checked.settings
@@ -59,6 +72,13 @@ class Plan:
         if self.grid and checked.area is None:
             self.area = shapely.box(*self.grid.bounds)
         self.footprints = shapely.STRtree(buildings.geometry)
+        self._boxes, (x, y) = shapely.bounds(buildings.geometry), shapely.get_coordinates(receivers.geometry).T
+        self._own = {"x": x, "y": y, "indoors": receivers["indoors"].astype(bool)}
+        self._own |= {name: receivers[name].astype(float) for name in ("azimuth", "height")}
+        self.key = digest_of(
+            buildings.identity, *self._own.values(), self.area.wkb, checked.terrain.given and checked.terrain
+        )
+        """Equal for variants that have the same points."""
         shapely.prepare(self.area)
         size = min(settings.tile, _CELLS_ACROSS * self.grid.cell) if self.grid else settings.tile
         tiles: dict[tuple[int, int], Tile] = defaultdict(Tile)
@@ -81,39 +101,54 @@ class Plan:
                 "There is nothing to compute: no receivers, no facades in the area and no grid. Ask for one of them."
             )
 
-    def points(self, tile: Tile) -> pd.DataFrame:
-        """A row per point and height: kind, owner, number, x, y, azimuth, height."""
-        parts = []
-        if len(tile.buildings):
-            checked = self.checked
-            facades = facade_points(
-                tile.buildings,
-                checked.layers["buildings"],
-                self.footprints,
-                checked.terrain,
-                checked.settings,
-            )
-            parts.append(facades[shapely.intersects_xy(self.area, facades["x"], facades["y"])].assign(kind=FACADE))
-        if len(tile.receivers):
-            parts.append(self._receivers(tile.receivers))
-        if tile.rows:
-            parts.append(self._cells(tile))
-        return pd.concat(parts, ignore_index=True)
-
-    def _receivers(self, rows: np.ndarray) -> pd.DataFrame:
-        layer = self.checked.layers["receivers"]
-        rows = rows[~layer["indoors"][rows]]
-        x, y = shapely.get_coordinates(layer.geometry[rows]).T
-        table = {"kind": RECEIVER, "owner": rows, "number": 0, "x": x, "y": y}
-        return pd.DataFrame(table | {name: layer[name][rows] for name in ("azimuth", "height")}).sort_values(
-            ["x", "y", "azimuth"]
+    def outlines(self, tile: Tile) -> tuple[Any, ...]:
+        """What `place` needs for a tile. Shapes go as WKB, which travels to a worker faster."""
+        buildings, boxes = self.checked.layers["buildings"], self._boxes[tile.buildings]
+        around = np.r_[boxes[:, :2].min(axis=0, initial=1e9) - SLOT, boxes[:, 2:].max(axis=0, initial=-1e9) + SLOT]
+        near = np.sort(self.footprints.query(shapely.box(*around))) if len(boxes) else tile.buildings
+        own = np.searchsorted(near, tile.buildings)
+        return (
+            shapely.to_wkb(self.footprints.geometries[near]),
+            own,
+            buildings["top"][near],
+            self.checked.settings.spacing,
         )
 
-    def _cells(self, tile: Tile) -> pd.DataFrame:
-        assert self.grid
+    def points(self, tile: Tile, spots: Points | None = None) -> Points:
+        """A row per point and height: kind, owner, number, x, y, azimuth, height."""
+        parts = [self._receivers(tile.receivers), self._cells(tile)]
+        if len(tile.buildings):
+            spots, checked = spots or place(*self.outlines(tile)), self.checked
+            inside = shapely.intersects_xy(self.area, spots["x"], spots["y"])
+            spots = {
+                name: values[inside] for name, values in (spots | {"owner": tile.buildings[spots["owner"]]}).items()
+            }
+            facades = at_storeys(
+                spots, checked.layers["buildings"]["top"][spots["owner"]], checked.terrain, checked.settings
+            )
+            parts.insert(0, facades | {"kind": np.full(len(facades["x"]), FACADE)})
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _receivers(self, rows: np.ndarray) -> Points:
+        rows = rows[~self._own["indoors"][rows]]
+        rows = rows[np.lexsort([self._own[name][rows] for name in ("azimuth", "y", "x")])]
+        table = {name: self._own[name][rows] for name in ("x", "y", "azimuth", "height")}
+        return table | {"kind": np.full(len(rows), RECEIVER), "owner": rows, "number": 0 * rows}
+
+    def _cells(self, tile: Tile) -> Points:
+        if not tile.rows or not self.grid:
+            return self._receivers(np.empty(0, int))
         row, column = (values.ravel() for values in np.meshgrid(tile.rows, tile.columns, indexing="ij"))
         x, y = self.grid.x(column), self.grid.y(row)
         outdoors = shapely.intersects_xy(self.area, x, y)
         outdoors[self.footprints.query(shapely.points(x, y), "intersects")[0]] = False
-        table = {"kind": CELL, "owner": row, "number": column, "x": x, "y": y, "azimuth": np.nan}
-        return pd.DataFrame(table | {"height": self.checked.settings.grid_height})[outdoors]
+        table = {
+            "kind": CELL,
+            "owner": row,
+            "number": column,
+            "x": x,
+            "y": y,
+            "azimuth": np.nan,
+            "height": self.checked.settings.grid_height,
+        }
+        return {name: np.broadcast_to(values, len(x))[outdoors] for name, values in table.items()}

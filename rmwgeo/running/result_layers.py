@@ -1,30 +1,21 @@
 """From the outcomes of jobs to the layers that users get."""
 
 from collections.abc import Callable
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value
-from ..acoustics.maths import OCTAVE_NAMES, decibels
+from ..acoustics.indicators import LEVELS, indicators
 from ..model.checking import Checked
 from ..model.roads import traffic_columns
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS, GridLevels
 from .jobs import END_ON, Outcome
-from .plan import CELL, FACADE, RECEIVER
+from .plan import CELL, FACADE, RECEIVER, Points
+from .point_rows import DECIMALS, FLAG_TEXTS, Labels, PointRows, level_columns
 
-Emit = Callable[[str, gpd.GeoDataFrame], None]
-"""Takes more rows for a layer."""
-DECIMALS = 3
-TRAFFIC = 16
-"""The flag of a level that owes much to a road whose traffic is incomplete."""
-_FLAG_NAMES = {T_TOP: "t-top", MEDIAN: "median", END_ON: "end-on", HILL: "hill", TRAFFIC: "traffic"}
-_FLAG_TEXTS = np.array(
-    [" ".join(name for bit, name in _FLAG_NAMES.items() if flags & bit) for flags in range(32)], dtype=object
-)
 _FLAG_PROBLEMS = {
     T_TOP | MEDIAN: (
         "warning",
@@ -48,11 +39,23 @@ _INPUT_COLUMNS = {
 }
 
 
+class Sink(Protocol):
+    """Where the layers go."""
+
+    @property
+    def encode(self) -> Callable[[dict[str, Points]], Any]:
+        """A function that a worker runs, for `add_encoded`."""
+
+    def add_encoded(self, encoded: Any) -> None: ...
+
+    def add(self, layer: str, frame: gpd.GeoDataFrame) -> None: ...
+
+
 class ResultLayers:
     """Passes facade points and contributions on as they come, and gathers what needs the whole run."""
 
-    def __init__(self, checked: Checked, emit: Emit, cells: GridLevels | None) -> None:
-        self.checked, self.emit, self.cells = checked, emit, cells
+    def __init__(self, checked: Checked, sink: Sink, cells: GridLevels | None) -> None:
+        self.checked, self.sink, self.emit, self.cells = checked, sink, sink.add, cells
         self.buildings = checked.layers["buildings"]
         self.receivers = checked.layers["receivers"]
         links = checked.roads.layer
@@ -68,77 +71,34 @@ class ResultLayers:
         self.receiver_flags = np.zeros(len(self.receivers), np.int64)
         self.cell_flags = 0
 
-    def _levels(self, spectrum: np.ndarray, flags: np.ndarray) -> dict[str, np.ndarray]:
-        columns = indicators(spectrum.sum(axis=2))
-        if self.checked.settings.spectra:
-            bands = decibels(spectrum)
-            columns |= {
-                f"l_{p}_{name}": bands[:, n, b] for n, p in enumerate(PERIODS) for b, name in enumerate(OCTAVE_NAMES)
-            }
-        return {name: values.round(DECIMALS) for name, values in columns.items()} | {"flags": _FLAG_TEXTS[flags]}
-
     def _frame(self, columns: dict[str, np.ndarray], geometry: np.ndarray) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=self.checked.crs))
 
-    def add(self, points: pd.DataFrame, outcome: Outcome, roads: np.ndarray) -> None:
-        kind, owner, number, height = (points[name].to_numpy() for name in ("kind", "owner", "number", "height"))
-        facade, own, cell = kind == FACADE, kind == RECEIVER, kind == CELL
-        lacking = np.isin(np.arange(len(kind)), outcome.row[self.incomplete[roads[outcome.road]]])
-        outcome = outcome._replace(flags=outcome.flags | TRAFFIC * lacking)
+    def labels(self, points: Points, roads: np.ndarray) -> Labels:
+        owners = np.full(len(points["kind"]), "", dtype=object)
+        for kind, ids in ((FACADE, self.building_ids), (RECEIVER, self.receiver_ids)):
+            owners[points["kind"] == kind] = ids[points["owner"][points["kind"] == kind]]
+        return Labels(
+            owners, self.road_names[roads], self.incomplete[roads], self.checked.edition, self.checked.settings.spectra
+        )
+
+    def add(self, points: Points, outcome: Outcome, roads: np.ndarray, rows: PointRows) -> None:
+        owner, own, cell = points["owner"], points["kind"] == RECEIVER, points["kind"] == CELL
         if self.cells and cell.any():
             levels = indicators(outcome.spectrum[cell].sum(axis=2))
-            self.cells.write(owner[cell], number[cell], np.column_stack([levels[name] for name in RASTERS]))
-            self.cell_flags += int(np.count_nonzero(outcome.flags[cell] & (T_TOP | MEDIAN)))
-        self.spectrum[owner[own]] = outcome.spectrum[own]
-        self.receiver_flags[owner[own]] = outcome.flags[own]
-
-        places = shapely.points(points["x"].to_numpy(), points["y"].to_numpy())
-        ids = np.full(len(points), "", dtype=object)
-        building = np.full(len(points), None, dtype=object)
-        building[facade] = self.building_ids[owner[facade]]
-        ids[own] = self.receiver_ids[owner[own]]
-        ids[facade] = [f"{name}/{n}" for name, n in zip(building[facade], number[facade], strict=True)]
-        if facade.any():
-            levels = self._levels(outcome.spectrum[facade], outcome.flags[facade])
-            table = np.column_stack([levels[name] for name in LEVELS])
-            np.fmax.at(self.loudest, owner[facade], table)
-            np.fmin.at(self.quietest, owner[facade], table)
-            np.add.at(self.points, owner[facade], 1)
-            np.bitwise_or.at(self.building_flags, owner[facade], outcome.flags[facade])
-            where = {
-                "id": ids,
-                "building": building,
-                "height": height,
-                "azimuth": points["azimuth"].to_numpy(),
-            }
-            self.emit(
-                "facades",
-                self._frame({name: values[facade] for name, values in where.items()} | levels, places[facade]),
-            )
-        if len(row := outcome.row):
-            level, deduction, legal = legal_value(self.checked.edition, outcome.power[:, 0], outcome.power[:, 1])
-            road, on_facade = roads[outcome.road], facade[row]
-            self._keep_highest(owner[row][on_facade], legal[on_facade], road[on_facade])
-            columns = {
-                "layer": np.where(on_facade, "facades", "receivers").astype(object),
-                "id": ids[row],
-                "building": building[row],
-            }
-            columns |= {"height": height[row], "road": self.road_names[road]}
-            levels = indicators(outcome.power.sum(axis=1)) | {
-                "level": level,
-                "deduction": deduction,
-                "legal": legal,
-            }
-            columns |= {name: values.round(DECIMALS) for name, values in levels.items()}
-            columns["flags"] = _FLAG_TEXTS[TRAFFIC * self.incomplete[road]]
-            self.emit("contributions", self._frame(columns, places[row]))
-
-    def _keep_highest(self, building: np.ndarray, legal: np.ndarray, road: np.ndarray) -> None:
-        order = np.lexsort((road, -np.nan_to_num(legal, nan=-np.inf), building))
-        best = order[np.unique(building[order], return_index=True)[1]]
-        best = best[legal[best] > self.legal[building[best]]]
-        self.legal[building[best]], self.legal_road[building[best]] = legal[best], road[best]
+            self.cells.write(owner[cell], points["number"][cell], np.column_stack([levels[name] for name in RASTERS]))
+            self.cell_flags += int(np.count_nonzero(rows.flags[cell] & (T_TOP | MEDIAN)))
+        self.spectrum[owner[own]], self.receiver_flags[owner[own]] = outcome.spectrum[own], rows.flags[own]
+        found, at = rows.buildings, rows.buildings.building
+        self.loudest[at], self.quietest[at] = (
+            np.fmax(self.loudest[at], found.loudest),
+            np.fmin(self.quietest[at], found.quietest),
+        )
+        self.points[at] += found.points
+        self.building_flags[at] |= found.flags
+        higher = found.legal > self.legal[at]
+        self.legal[at[higher]], self.legal_road[at[higher]] = found.legal[higher], roads[found.road[higher]]
+        self.sink.add_encoded(rows.encoded)
 
     def finish(self) -> None:
         """Emit the layers that had to wait, the input as it was used, and last the problems."""
@@ -153,7 +113,7 @@ class ResultLayers:
             self.checked.problems.add("warning", code, "grid", f"{self.cell_flags} cells: {message}")
         if len(self.receivers):
             columns = {name: self.receivers[name] for name in ("id", "height", "azimuth")}
-            columns |= self._levels(self.spectrum, self.receiver_flags)
+            columns |= level_columns(self.spectrum, self.receiver_flags, self.checked.settings.spectra)
             if np.isfinite(ceiling := self.receivers["ceiling"]).any():
                 columns |= {"ceiling": ceiling, "room": (ceiling - columns["lden"]).round(DECIMALS)}
             self.emit("receivers", self._frame(columns, self.receivers.geometry))
@@ -183,5 +143,5 @@ class ResultLayers:
         return columns | {
             "legal": np.where(known, self.legal, np.nan),
             "legal_road": roads,
-            "flags": _FLAG_TEXTS[self.building_flags],
+            "flags": FLAG_TEXTS[self.building_flags],
         }

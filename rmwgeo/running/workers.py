@@ -2,7 +2,11 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+import pickle
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -14,14 +18,17 @@ from ..model.settings import Settings
 from ..sectors.fingerprint import code_fingerprint
 from .jobs import Job, Outcome, batches, joined, open_engine, solve, solve_batch
 
-Pending = Callable[[Callable[[float], None]], Outcome]
-"""Waits for a job, telling its argument now and then which fraction is done."""
+Pending = Callable[[Callable[[float], None]], Any]
+"""Waits for a result, telling its argument now and then which fraction is done."""
 _PATIENCE = 120  # seconds that a cluster may be without workers
 _POLL = 0.5
 
 
 class Workers(NamedTuple):
-    submit: Callable[[Job], Pending]
+    submit: Callable[[Sequence[Job]], Pending]
+    """Traces jobs that share a trace, for an outcome each."""
+    call: Callable[..., Pending]
+    """Has a function called, ahead of the tracing that waits."""
     threads: int
 
 
@@ -33,11 +40,17 @@ def _cores() -> int:
 def _threads(count: int) -> Iterator[Workers]:
     pool, stop = ThreadPoolExecutor(count), np.zeros(1, np.int8)
 
-    def submit(job: Job) -> Pending:
-        engine = open_engine(job)
+    aside = ThreadPoolExecutor(count)
+
+    def call(function: Callable[..., Any], *arguments: Any) -> Pending:
+        future = aside.submit(function, *arguments)
+        return lambda _: future.result()
+
+    def submit(jobs: Sequence[Job]) -> Pending:
+        engine, job = open_engine(jobs), jobs[0]
         futures = [pool.submit(solve_batch, job, engine, first, last, stop) for first, last in batches(job)]
 
-        def result(tell: Callable[[float], None]) -> Outcome:
+        def result(tell: Callable[[float], None]) -> list[Outcome]:
             while left := wait(futures, _POLL).not_done:
                 tell(1 - len(left) / len(futures))
             return joined([future.result() for future in futures])
@@ -45,10 +58,11 @@ def _threads(count: int) -> Iterator[Workers]:
         return result
 
     try:
-        yield Workers(submit, count)
+        yield Workers(submit, call, count)
     finally:
         stop[0] = 1
         pool.shutdown(cancel_futures=True)
+        aside.shutdown(cancel_futures=True)
 
 
 def _connect(address: str) -> Any:
@@ -88,15 +102,19 @@ def _quiet(name: str) -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Outcome:
+def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Any:
     while not future.done():
         try:
             future.result(timeout=5)
         except TimeoutError:
             tell(0)
             _await_workers(client)
-    outcome: Outcome = future.result()
-    return outcome
+    return future.result()
+
+
+def _unbundled(bundle: bytes) -> Any:
+    function, arguments = pickle.loads(bundle)
+    return function(*arguments)
 
 
 @contextmanager
@@ -104,12 +122,14 @@ def _cluster(address: str) -> Iterator[Workers]:
     client = _connect(address)
     lost = RunError(f"The connection to the scheduler at {address} was lost. Run again to resume.")
 
-    def submit(job: Job) -> Pending:
+    def call(function: Callable[..., Any], *arguments: Any, priority: int = 1) -> Pending:
         if client.status != "running":
             raise lost
-        future = client.submit(solve, job, code_fingerprint(), pure=False)
+        # As one bundle of bytes, which Dask does not search for tasks.
+        bundle = pickle.dumps((function, arguments), protocol=5)
+        future = client.submit(_unbundled, bundle, key=f"{function.__name__}-{uuid.uuid4().hex}", priority=priority)
 
-        def result(tell: Callable[[float], None]) -> Outcome:
+        def result(tell: Callable[[float], None]) -> Any:
             try:
                 return _awaited(client, future, tell)
             except (OSError, CancelledError) as error:
@@ -117,10 +137,22 @@ def _cluster(address: str) -> Iterator[Workers]:
 
         return result
 
-    with _quiet("distributed"), client:
-        yield Workers(submit, _await_workers(client))
+    with _quiet("distributed"), client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        yield Workers(lambda jobs: call(solve, jobs, code_fingerprint(), priority=0), call, _await_workers(client))
 
 
 def open_workers(settings: Settings) -> Any:
     """A context manager that gives `Workers`, and stops them on leaving."""
     return _cluster(settings.scheduler) if settings.scheduler else _threads(settings.threads or _cores())
+
+
+def in_order(pending: Iterable[Pending], ahead: int) -> Iterator[Any]:
+    """The results in turn, with so many more under way."""
+    waiting: deque[Pending] = deque()
+    for one in pending:
+        waiting.append(one)
+        if len(waiting) > ahead:
+            yield waiting.popleft()(lambda _: None)
+    while waiting:
+        yield waiting.popleft()(lambda _: None)

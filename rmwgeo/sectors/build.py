@@ -1,6 +1,7 @@
 """From a checked model to a scene, and from places to receivers in it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ from ..model.terrain.surface import Terrain
 from .building_walls import building_walls
 from .crests import crest_walls
 from .lanes import build_lanes
+from .memo import Memo
 from .objects import neighbours, plugs
 from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
 from .screen_walls import screen_walls
-from .seams import Cover
+from .seams import Cover, porous_pavement
 
 _NUDGE = np.array([7.31e-6, 3.17e-6])
 """Drawings put points exactly on lines and in line with corners, where rounding would decide; this does."""
@@ -78,10 +80,12 @@ def _studied(checked: Checked) -> Any:
     return shapely.convex_hull(shapely.geometrycollections(shapes))
 
 
-def prepare_model(checked: Checked) -> PreparedModel:
+def prepare_model(checked: Checked, memo: Memo | None = None) -> PreparedModel:
+    memo, layers, studied = memo or Memo(keeps=False), checked.layers, _studied(checked)
     settings, terrain, links = checked.settings, checked.terrain, checked.roads.layer
     ways = build_lanes(checked.roads, terrain)
-    crests = crest_walls(terrain, links.geometry, _studied(checked), settings.max_distance, settings.terrain_tolerance)
+    find = partial(crest_walls, terrain, links.geometry, studied, settings.max_distance, settings.terrain_tolerance)
+    crests = memo.get("crests", find, terrain.given and terrain, links.geometry, studied.wkb)
     step("Preparing the walls and the ground")
     screens, losses = screen_walls(
         checked.layers["screens"],
@@ -92,9 +96,16 @@ def prepare_model(checked: Checked) -> PreparedModel:
         ways.lanes,
         ways.deck_edges,
     )
-    walls = np.concatenate([crests, ways.deck_edges, _objects(checked, screens)])
-    cover = Cover(checked.layers["ground"], links, settings.default_ground)
-    seams = cover.seams()
+    walls = memo.get(
+        "walls",
+        lambda: np.concatenate([crests, ways.deck_edges, _objects(checked, screens.copy())]),
+        *(crests, ways.deck_edges, screens, layers["screens"].geometry, layers["buildings"].identity),
+    )
+    paved = porous_pavement(links)
+    cover = memo.get(
+        "cover", lambda: Cover(layers["ground"], paved, settings.default_ground), layers["ground"].identity, paved
+    )
+    seams = cover.seams
     group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)
     scene = AcousticScene(ways.lanes, walls, seams, _sites(checked, group), losses, ways.power, group)
     rules = Rules(settings.reflections, settings.max_distance, settings.spreading == "horizontal")

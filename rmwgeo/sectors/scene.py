@@ -1,9 +1,11 @@
 """The scene: everything that a tracer needs, as plain arrays."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ..acoustics.maths import formula
 
@@ -29,12 +31,14 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 LANE = _record("ax ay bx by az bz", "emitter deck porous spare")
 """A straight stretch of source line. `deck` numbers the viaduct that it lies on."""
-WALL = _record("ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck gentle")
+WALL = _record(
+    "ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck gentle stretch spare"
+)
 """A straight edge, sorted by `object`; NONE there is terrain or a deck, which spans every sector.
 
 `left` and `right` are rows of `AcousticScene.losses` for the sides that reflect. A wall with a `deck` acts on that
 viaduct's lanes only, and a `gentle` one only where it blocks the line of sight. The gaps are a median barrier's
-distances to the nearest lanes.
+distances to the nearest lanes. `stretch` numbers, from 1, the parts of a barrier that is being designed.
 """
 SEAM = _record("ax ay bx by soft")
 """A line where the ground changes: its factor on the left, less that on the right."""
@@ -129,3 +133,30 @@ def needs_halving(ax: float, ay: float, bx: float, by: float) -> bool:
     to_a, to_b = ax * ax + ay * ay, bx * bx + by * by
     # The margins keep round numbers in a drawing clear of the thresholds.
     return max(to_a, to_b) > 2.25001 * min(to_a, to_b) and (bx - ax) ** 2 + (by - ay) ** 2 > 1.0001
+
+
+def with_common_lanes(scenes: Sequence[AcousticScene]) -> list[AcousticScene]:
+    """The scenes, each with the lanes of all; those that are not its own are silent.
+
+    No lane affects the paths of another, so one trace of these lanes serves every scene exactly.
+    """
+    if len(scenes) == 1:
+        return list(scenes)
+    lanes = np.concatenate([scene.lanes for scene in scenes])
+    owner, own = np.repeat(np.arange(len(scenes)), [len(scene.lanes) for scene in scenes]), lanes["emitter"].copy()
+    lanes["emitter"] = 0
+    place = np.unique(lanes.view(f"V{LANE.itemsize}"), return_inverse=True)[1]
+    copy = pd.Series(place).groupby([owner, place]).cumcount().to_numpy()  # two links may lie on one line
+    _, first, lane = np.unique(place * (copy.max(initial=0) + 1) + copy, return_index=True, return_inverse=True)
+    table = np.full((len(first), len(scenes)), NONE)
+    table[lane, owner] = own
+    common = lanes[first]
+    emitters, common["emitter"] = np.unique(table, axis=0, return_inverse=True)
+    return [
+        scene._replace(
+            lanes=common,
+            power=np.concatenate([scene.power, np.zeros((1, 2, 3, 8))])[emitters[:, n]],
+            group=np.r_[scene.group, 0][emitters[:, n]],
+        )
+        for n, scene in enumerate(scenes)
+    ]

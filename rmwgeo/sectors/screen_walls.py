@@ -6,7 +6,7 @@ import shapely
 from ..acoustics.reflection import reflection_loss
 from ..acoustics.screening import STRIP, berm_correction, wall_correction
 from ..model.geometry import rightward, segments, straight
-from ..model.layer import Layer
+from ..model.layer import STRETCH, Layer
 from ..model.roads import OFF_GROUND
 from ..model.terrain.surface import Terrain
 from .profiles import drape
@@ -89,6 +89,7 @@ def screen_walls(
         left=face[:, 0],
         right=face[:, 1],
         deck=deck,
+        stretch=screens.number(STRETCH, 0)[screen],
     )
     if (median := kind == "median").any():
         walls["gap_left"][median], walls["gap_right"][median] = (

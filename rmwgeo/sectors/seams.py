@@ -1,5 +1,7 @@
 """From ground areas to the lines where the ground changes."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -10,23 +12,26 @@ from ..model.roads import OFF_GROUND
 from .scene import SEAM, Records, records
 
 
+def porous_pavement(roads: Layer) -> np.ndarray:
+    porous = roads["porous"] & (roads["absolute"] | ~(z_range(roads.geometry)[0] > OFF_GROUND))
+    if porous.any():
+        message = "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
+        roads.remark("assumption", "porous-ground", message, "surface")
+    strips = shapely.buffer(shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4)
+    return shapely.get_parts(shapely.union_all(strips))
+
+
 class Cover:
     """The ground factor everywhere: the smaller area wins, and porous pavement wins over all."""
 
-    def __init__(self, ground: Layer, roads: Layer, default: float) -> None:
+    def __init__(self, ground: Layer, porous: np.ndarray, default: float) -> None:
         areas, owner = shapely.get_parts(ground.geometry, return_index=True)
         size, soft = shapely.area(ground.geometry)[owner].round(6), ground["b"][owner]
-        aloft = ~roads["absolute"] & (z_range(roads.geometry)[0] > OFF_GROUND)
-        if (porous := roads["porous"] & ~aloft).any():
-            strips = shapely.buffer(shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4)
-            paved = shapely.get_parts(shapely.union_all(strips))
-            areas = np.r_[areas, paved]
-            size = np.r_[size, np.zeros(len(paved))]
-            soft = np.r_[soft, np.full(len(paved), POROUS_GROUND)]
-            message = (
-                "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
-            )
-            roads.remark("assumption", "porous-ground", message, "surface")
+        areas, size, soft = (
+            np.r_[areas, porous],
+            np.r_[size, np.zeros(len(porous))],
+            np.r_[soft, np.full(len(porous), POROUS_GROUND)],
+        )
         areas, _ = without_overlap(areas, rank_by(areas, size, soft))
         self.default = default
         self.areas, self.steps = areas[soft != default], soft[soft != default] - default
@@ -36,6 +41,7 @@ class Cover:
         point, area = self.tree.query(shapely.points(xy), "within")
         return self.default + np.bincount(point, self.steps[area], len(xy))
 
+    @cached_property
     def seams(self) -> Records:
         rings, area = outlines(self.areas)
         a, b, ring = segments(rings)

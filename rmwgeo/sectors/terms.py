@@ -1,5 +1,6 @@
 """Every term of equation 2.2 for the paths of the shapely tracer."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -182,15 +183,18 @@ def emitted(scene: AcousticScene, emitters: np.ndarray, surcharge: np.ndarray) -
 
 
 class ShapelyEngine:
-    def __init__(self, scene: AcousticScene, rules: Rules, relief: Relief) -> None:
-        self.scene, self.rules, self.relief, self.tracer = scene, rules, relief, Tracer(scene, rules)
+    def __init__(self, scenes: Sequence[AcousticScene], rules: Rules, relief: Relief) -> None:
+        self.rules, self.relief, self.tracers = rules, relief, [Tracer(scene, rules) for scene in scenes]
 
-    def levels(self, receivers: Receivers, stop: np.ndarray) -> Levels:
-        """The levels at the receivers. Gives up when `stop[0]` is set."""
-        scene = self.scene
+    def levels(self, receivers: Receivers, stop: np.ndarray) -> list[Levels]:
+        """The levels at the receivers, for each scene. Gives up when `stop[0]` is set."""
+        return [self._levels(tracer, receivers, stop) for tracer in self.tracers]
+
+    def _levels(self, tracer: Tracer, receivers: Receivers, stop: np.ndarray) -> Levels:
+        scene = tracer.scene
         out = Levels.empty(len(receivers.z), group_count(scene))
         for point, surcharge in zip(receivers.points, surcharges(scene, receivers.points), strict=True):
-            for paths in self.tracer.trace(point):
+            for paths in tracer.trace(point):
                 if stop[0]:
                     return out
                 emitters = paths.lanes["emitter"]

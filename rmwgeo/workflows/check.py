@@ -7,10 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, suggestion
+from .._progress import step
 from ..model.checking import Checked, check_model
 from ..model.model import Extras, Model
-from ..model.settings import changed
+from ..model.settings import changed, validated
+from ..model.variants import Variant, edited, require_folder_names
 from ..reading.extras import read_extras
 from ..reading.loading import load_model
 from ..running.grid import lay_grid
@@ -58,3 +60,30 @@ def write_problems(model: Model, checked: Checked, out: Path) -> None:
     about = tags(checked.settings.edition)
     with warnings.catch_warnings(action="ignore"):  # a faulty model may have no CRS
         publish_layers(out / "problems.gpkg", layers, about, styles.result_styles(), model._origin.paths)
+
+
+def check_variants(checked: Checked, wanted: Any) -> dict[str, Checked]:
+    """Valid variants: "all" or some names of the project file, or by name a mapping of layers to their edits."""
+    model, known = checked.model, checked.model._origin.variants
+    if isinstance(wanted, Mapping):
+        require_folder_names(wanted)
+        models = {
+            name: edited(model, validated(Variant, edits, f"variant {name}"), f"variant {name}")
+            for name, edits in wanted.items()
+        }
+    else:
+        names = list(known) if wanted == "all" else wanted.split(",") if isinstance(wanted, str) else list(wanted or ())
+        if wanted and not known:
+            raise InputError("--variants: the model has none. Add a table [variants.NAME] to its project file.")
+        for name in (name for name in map(str.strip, names) if name not in known):
+            raise InputError(f"--variants: there is no variant '{name}'. {suggestion(name, known)}")
+        models = {name: known[name](model) for name in map(str.strip, names)}
+    variants = {}
+    for name, own in models.items():
+        step(f"Checking variant {name}")
+        variants[name] = check_model(own, checked.extras, checked)
+        try:
+            variants[name].problems.raise_errors()
+        except InputError as error:
+            raise InputError("\n".join(f"variant {name}: {line}" for line in str(error).splitlines())) from None
+    return variants

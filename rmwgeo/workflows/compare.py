@@ -1,6 +1,5 @@
 """Comparing two output folders into a third."""
 
-import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.geotiff import write_raster
 from ..writing.publishing import publishing
-from ..writing.record import tags
+from ..writing.record import tags, write_json
 from ..writing.spreadsheets import csv_text
 
 _OF_A_COMPARISON = (
@@ -90,5 +89,5 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
             rasters.get("lden"),
             f"Change in Lden, {second.name} less {first.name}. Edition {about['edition']}",
         ).savefig(staging / "compare.png")
-        (staging / "compare.json").write_text(json.dumps(summary, indent=2, ensure_ascii=False) + "\n", "utf-8")
+        write_json(staging / "compare.json", summary)
     return summary

@@ -1,68 +1,118 @@
 """The main job, in memory or into a folder. The command line and the public API both call this."""
 
 import io
-import json
 import tempfile
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+import geopandas as gpd
 import pandas as pd
 
 from .._files import WORK
 from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
+from ..analysis.side_by_side import UNEDITED, variant_table, with_change
 from ..model.checking import Checked
-from ..model.model import Model
 from ..reading.stored_run import read_run
 from ..running.checkpoints import Checkpoints
 from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
-from ..running.result_layers import Emit
+from ..running.point_rows import as_frames
+from ..running.result_layers import ResultLayers
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, gather
-from ..running.tiled_run import TiledRun
+from ..running.tiled_run import Case, TiledRun, run_cases
+from ..running.workers import Pending, Workers, in_order, open_workers
+from ..sectors.memo import Memo
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
-from ..writing.record import record, setting_files, tags
+from ..writing.record import record, setting_files, tags, write_json
 from ..writing.spreadsheets import csv_text
-from .check import require_valid
 
 _OF_A_RUN = (
-    *(RESULTS, RECORD, "map.png", "exposure.csv", "report.html"),
+    *(
+        RESULTS,
+        RECORD,
+        "map.png",
+        "map.qgz",
+        "exposure.csv",
+        "report.html",
+        "results.xlsx",
+        "variants.csv",
+        "variants.png",
+    ),
+    *("assessment.gpkg", "assessment.json"),
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
 )
 _CONTOURS_ON_MAP = 4_000_000  # cells
 
 
-def _add_contours(plan: Plan, cells: GridLevels | None, emit: Emit) -> None:
-    if cells:
-        from ..analysis.contours import contours  # its libraries are slow to import
+class _Frames:
+    """Keeps the layers in memory."""
 
-        step("Drawing the contours")
-        for bands in contours(
-            cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, plan.checked.crs
-        ):
-            emit("contours", bands)
+    encode = staticmethod(as_frames)
+
+    def __init__(self, crs: Any) -> None:
+        self.crs = crs
+        self.parts: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
+
+    def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
+        self.parts[layer].append(frame)
+
+    def add_encoded(self, encoded: dict[str, gpd.GeoDataFrame]) -> None:
+        for layer, frame in encoded.items():
+            self.add(layer, frame.set_crs(self.crs))
 
 
-def in_memory(model: Model) -> Results:
-    start, checked = time.perf_counter(), require_valid(model)
-    run, parts = TiledRun(Plan(checked)), defaultdict(list)
-    grid = run.plan.grid
-    cells = GridLevels(grid, io.BytesIO()) if grid else None
-    run.run(lambda name, frame: parts[name].append(frame), cells, None)
-    _add_contours(run.plan, cells, lambda name, frame: parts[name].append(frame))
-    whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
-    levels = {name: cells.read(name, *whole) for name in RASTERS} if cells else {}
-    layers = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
-    return gather(
-        layers,
-        cell_points(grid, levels, checked.crs),
-        record(model, checked, run.counts, time.perf_counter() - start),
-    )
+def _tiled_runs(plans: Sequence[Plan]) -> list[TiledRun]:
+    memo = Memo(keeps=len(plans) > 1)
+    first = TiledRun(plans[0], memo)
+    return [first, *(TiledRun(plan, memo, first) for plan in plans[1:])]
+
+
+def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
+    def add(case: Case, pending: Pending, tell: Any) -> None:
+        for table in pending(tell):
+            case.layers.emit("contours", gpd.GeoDataFrame(table, crs=case.run.checked.crs))
+
+    for case in cases:
+        if cells := case.layers.cells:
+            from ..analysis.contours import contouring  # its libraries are slow to import
+
+            step("Drawing the contours")
+            plan = case.run.plan
+            for pending in contouring(
+                cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, workers
+            ):
+                yield partial(add, case, pending)
+
+
+def _compute(cases: Sequence[Case]) -> None:
+    with open_workers(cases[0].run.checked.settings) as workers:
+        run_cases(cases, workers)
+        deque(in_order(_contouring(cases, workers), 2 * workers.threads), 0)
+
+
+def in_memory(models: Sequence[Checked]) -> list[Results]:
+    """The results of a valid model, and of its variants after it."""
+    start, cases, results = time.perf_counter(), [], []
+    for run in _tiled_runs([Plan(checked) for checked in models]):
+        cells = GridLevels(run.plan.grid, io.BytesIO()) if run.plan.grid else None
+        cases.append(Case(run, ResultLayers(run.checked, _Frames(run.checked.crs), cells), None))
+    _compute(cases)
+    for run, layers, _ in cases:
+        grid, parts = run.plan.grid, cast(_Frames, layers.sink).parts
+        whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
+        levels = {name: layers.cells.read(name, *whole) for name in RASTERS} if layers.cells else {}
+        frames = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+        info = record(run.checked, run.counts, time.perf_counter() - start)
+        results.append(gather(frames, cell_points(grid, levels, run.checked.crs), info))
+    return results
 
 
 def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
@@ -74,11 +124,22 @@ def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
         (staging / f"{name}.qml").write_text(styles.raster_style(styles.LEVELS), "utf-8")
 
 
-def _write_overview(staging: Path, checked: Checked, cells: GridLevels | None) -> None:
+def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: float) -> Results:
+    """Close a run's files and add its overviews. Returns its lighter layers."""
     from ..report.maps import level_map
 
+    checked, cells, package = case.run.checked, case.layers.cells, cast(GeoPackage, case.layers.sink)
+    if "contributions" not in package.rows:
+        package.add("contributions", empty_layer("contributions", checked.crs))
+    package.close(styles.result_styles())
+    if cells:
+        _write_rasters(staging, cells, checked)
+    info = record(checked, case.run.counts, time.perf_counter() - start) | {"rows": dict(package.rows), **about}
+    write_json(staging / RECORD, info)
     large = cells is None or cells.grid.rows * cells.grid.columns > _CONTOURS_ON_MAP
-    results = read_run(staging, skip=("grid", "facades", "contributions", "problems", *["contours"] * large))
+    results = read_run(
+        staging, skip=("grid", "facades", "contributions", "problems", "input_ground", *["contours"] * large)
+    )
     if len(results.buildings) and checked.settings.facades:
         table = exposure(results.buildings, checked.settings.edition, chosen_limit(results.info))
         (staging / "exposure.csv").write_text(csv_text(table), "utf-8-sig")
@@ -86,26 +147,51 @@ def _write_overview(staging: Path, checked: Checked, cells: GridLevels | None) -
     level_map(results, f"Lden {where}, all roads, no deduction. SRM2, edition {checked.settings.edition}").savefig(
         staging / "map.png"
     )
+    return results
 
 
-def into_folder(model: Model, checked: Checked, out: Path) -> dict[str, Any]:
-    """Run a valid model, resuming from the folder's checkpoints. Returns the record, with the rows per layer."""
-    start, plan = time.perf_counter(), Plan(checked)
-    guard_inputs([out / name for name in _OF_A_RUN], [*model._origin.paths, *setting_files(checked).values()])
-    with publishing(out, _OF_A_RUN) as staging, tempfile.TemporaryFile(dir=out / WORK) as scratch:
-        run, checkpoints = TiledRun(plan), Checkpoints(out)
-        package = GeoPackage(staging / RESULTS, tags(checked.settings.edition))
-        cells = GridLevels(plan.grid, scratch) if plan.grid else None
-        run.run(package.add, cells, checkpoints)
-        _add_contours(plan, cells, package.add)
+def _write_side_by_side(staging: Path, runs: Mapping[str, Results]) -> None:
+    from ..report.variant_maps import variant_map
+
+    table = variant_table(runs, chosen_limit(runs[UNEDITED].info))
+    (staging / "variants.csv").write_text(csv_text(table), "utf-8-sig")
+    variant_map(runs, with_change(runs)).savefig(staging / "variants.png")
+
+
+def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """Run a valid model and its variants, resuming from checkpoints. Returns their records.
+
+    With `names` for the variants, the first folder also gets them side by side.
+    """
+    start, plans = time.perf_counter(), [Plan(checked) for checked in models.values()]
+    inputs = [
+        path for checked in models.values() for path in (*checked.model._origin.paths, *setting_files(checked).values())
+    ]
+    guard_inputs([out / name for out in models for name in _OF_A_RUN], inputs)
+    with ExitStack() as stack:
+        stagings = [stack.enter_context(publishing(out, _OF_A_RUN)) for out in models]
+        cases: list[Case] = []
+        stores: list[Checkpoints] = []
+        for out, staging, run in zip(models, stagings, _tiled_runs(plans), strict=True):
+            package = GeoPackage(staging / RESULTS, tags(run.checked.settings.edition))
+            stack.callback(package.abandon)
+            package.expect_points(run.checked.crs)
+            scratch = stack.enter_context(tempfile.TemporaryFile(dir=out / WORK))
+            cells = GridLevels(run.plan.grid, scratch) if run.plan.grid else None
+            stores.append(Checkpoints(out, stores[0] if stores else None))
+            cases.append(Case(run, ResultLayers(run.checked, package, cells), stores[-1]))
+        _compute(cases)
         step("Writing the results")
-        if "contributions" not in package.rows:
-            package.add("contributions", empty_layer("contributions", checked.crs))
-        package.close(styles.result_styles())
-        if cells:
-            _write_rasters(staging, cells, checked)
-        info = record(model, checked, run.counts, time.perf_counter() - start) | {"rows": dict(package.rows)}
-        (staging / RECORD).write_text(json.dumps(info, indent=2, ensure_ascii=False) + "\n", "utf-8")
-        _write_overview(staging, checked, cells)
-        checkpoints.prune()
-    return info
+        abouts = [{"variant": names[n - 1]} if n and names else {} for n in range(len(cases))]
+        results = [_write_rest(*one, start) for one in zip(cases, stagings, abouts, strict=True)]
+        if names:
+            _write_side_by_side(stagings[0], dict(zip((UNEDITED, *names), results, strict=True)))
+        for store in stores:
+            store.prune()
+    return [dict(one.info) for one in results]
+
+
+def into_folder(checked: Checked, out: Path, variants: Mapping[str, Checked]) -> list[dict[str, Any]]:
+    return into_folders(
+        {out: checked} | {out / "variants" / name: own for name, own in variants.items()}, list(variants)
+    )

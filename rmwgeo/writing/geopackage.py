@@ -2,17 +2,20 @@
 
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import pyogrio.errors
 
 from .._files import require_plain_path
+from .point_tables import Encoded, PointTables, encode_points, is_indexed
 from .publishing import guard_inputs, publishing
 
 _PORTION = 20_000
@@ -22,7 +25,10 @@ _SHAPES = {
     "input_ground": "MultiPolygon",
     "districts": "MultiPolygon",
 }
-_SHAPES |= dict.fromkeys(("input_roads", "input_screens", "paths"), "LineString")
+_SHAPES |= dict.fromkeys(("dwellings", "zones"), "MultiPolygon")
+_SHAPES |= dict.fromkeys(
+    ("input_roads", "input_screens", "paths", "screens", "screens_worthwhile", "roads"), "LineString"
+)
 # The table in which QGIS looks for a layer's default style.
 _STYLE_TABLE = """
 CREATE TABLE layer_styles (
@@ -40,6 +46,14 @@ VALUES ('', '', ?, 'geom', 'rmwgeo', ?, 1)
 """
 
 
+@contextmanager
+def _as_os_error(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise OSError(f"{path.name}: {error}") from error
+
+
 class GeoPackage:
     def __init__(self, path: Path, tags: Mapping[str, Any]) -> None:
         self.path, self.tags = path, {name: str(value) for name, value in tags.items()}
@@ -47,6 +61,7 @@ class GeoPackage:
         self.rows: Counter[str] = Counter()
         self._waiting: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
         self._begun: set[str] = set()
+        self._points: PointTables | None = None
 
     def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
         self._waiting[layer].append(frame)
@@ -54,10 +69,47 @@ class GeoPackage:
         if sum(map(len, self._waiting[layer])) >= _PORTION:
             self._flush(layer)
 
+    def _release(self) -> None:
+        tables, self._points = self._points, None
+        if tables:
+            with _as_os_error(self.path):
+                tables.close()
+
+    def abandon(self) -> None:
+        """Let go of the file, so that Windows can delete it."""
+        if self._points:
+            self._points.database.close()
+
+    def expect_points(self, crs: Any) -> None:
+        """Set up `encode` and `add_encoded`. GDAL chooses the number by which the rows name their CRS."""
+        self._crs = crs
+        probe = self.path.with_name("probe.gpkg")
+        write_layers(probe, {"probe": gpd.GeoDataFrame(geometry=[], crs=crs)}, {}, {})
+        with _as_os_error(probe), closing(sqlite3.connect(probe)) as database:
+            self.encode = partial(
+                encode_points, database.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()[0]
+            )
+        probe.unlink()
+
+    def add_encoded(self, encoded: Encoded) -> None:
+        for layer in [layer for layer in encoded.layouts if layer not in self._begun]:
+            columns = {
+                name: np.empty(0, float if number else object) for name, number in encoded.layouts[layer].items()
+            }
+            self.add(layer, gpd.GeoDataFrame(columns, geometry=[], crs=self._crs))
+            self._flush(layer)
+        if encoded.rows:
+            with _as_os_error(self.path):
+                self._points = self._points or PointTables(self.path)
+                self._points.append(encoded, self.rows)
+            self.rows.update(encoded.rows)
+
     def _flush(self, layer: str) -> None:
+        self._release()
         frame = pd.concat(self._waiting.pop(layer), ignore_index=True)
         shape = _SHAPES.get(layer, "Point")
-        new = {"layer_metadata": self.tags} if layer not in self._begun else {}
+        options = {"SPATIAL_INDEX": "YES" if is_indexed(layer) else "NO"}
+        new = {"layer_metadata": self.tags, "layer_options": options} if layer not in self._begun else {}
         # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
         first = {"dataset_options": {"VERSION": "1.2"}} if not self._begun else {}
         try:
@@ -79,17 +131,15 @@ class GeoPackage:
     def close(self, styles: Mapping[str, str]) -> None:
         for layer in list(self._waiting):
             self._flush(layer)
-        try:
-            with closing(sqlite3.connect(self.path)) as database, database:
-                database.executescript(_STYLE_TABLE)
-                database.executemany(_STYLE_ROW, [(layer, styles[layer]) for layer in self.rows if layer in styles])
-                # GDAL can lose a failed commit without a word. The layer names are ours, not the user's.
-                whole = all(
-                    database.execute(f'SELECT count(*) FROM "{layer}"').fetchone()[0] == rows
-                    for layer, rows in self.rows.items()
-                )
-        except sqlite3.Error as error:
-            raise OSError(f"{self.path.name}: {error}") from error
+        self._release()
+        with _as_os_error(self.path), closing(sqlite3.connect(self.path)) as database, database:
+            database.executescript(_STYLE_TABLE)
+            database.executemany(_STYLE_ROW, [(layer, styles[layer]) for layer in self.rows if layer in styles])
+            # GDAL can lose a failed commit without a word. The layer names are ours, not the user's.
+            whole = all(
+                database.execute(f'SELECT count(*) FROM "{layer}"').fetchone()[0] == rows
+                for layer, rows in self.rows.items()
+            )
         if not whole:
             raise OSError(f"{self.path.name} was not written whole")
 

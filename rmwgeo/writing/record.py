@@ -1,6 +1,7 @@
 """What a run and its files say about themselves."""
 
 import hashlib
+import json
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,7 +14,6 @@ from .._files import file_hashes
 from .._version import __version__
 from ..model.checking import Checked
 from ..model.layer import FEATURE, FILE
-from ..model.model import Model
 from ..model.schema import ROLES
 from ..running.results import FORMAT
 
@@ -37,9 +37,10 @@ def setting_files(checked: Checked) -> dict[str, Path]:
     return {value.name: value for _, value in checked.settings if isinstance(value, Path)}
 
 
-def record(model: Model, checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[str, Any]:
+def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[str, Any]:
     """What run.json holds."""
     assert checked.crs
+    model = checked.model
     used = {surface.code: surface for surface in checked.roads.surfaces}
     return {
         "format": FORMAT,
@@ -70,3 +71,7 @@ def record(model: Model, checked: Checked, tiles: Mapping[str, int], seconds: fl
         "tiles": dict(tiles),
         "report": dict(model._origin.report),
     }
+
+
+def write_json(path: Path, values: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(values, indent=2, ensure_ascii=False) + "\n", "utf-8")

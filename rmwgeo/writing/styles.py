@@ -116,3 +116,15 @@ def result_styles() -> dict[str, str]:
             "input_ground": _single("fill", "#00000000", outline_color="#4d8b5a", outline_style="dash"),
         }
     )
+
+
+def limit_scale(limit: float) -> Scale:
+    return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
+
+
+def assessment_styles() -> dict[str, str]:
+    return {}
+
+
+def design_styles(limit: float) -> dict[str, str]:
+    return {}

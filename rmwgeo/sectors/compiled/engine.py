@@ -1,8 +1,8 @@
 """The loop over points, sectors and mirrors, and its face towards Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -11,7 +11,18 @@ from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
 from ..point_surcharges import surcharges
 from ..relief import FLAT, Relief
-from ..scene import POINT, AcousticScene, Levels, Receivers, Records, Rules, field_of_view, group_count, sector_end
+from ..scene import (
+    POINT,
+    AcousticScene,
+    Levels,
+    Receivers,
+    Records,
+    Rules,
+    field_of_view,
+    group_count,
+    sector_end,
+    with_common_lanes,
+)
 from .elementary import OPTIONS, inlined
 from .evaluate import evaluate
 from .ground_profile import find_ground
@@ -19,7 +30,16 @@ from .index import IndexGrid, enter_segments
 from .indexed_scene import index_scene
 from .memory import IndexedScene, Scratch, allocate
 from .pack import signed
-from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector
+from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector, sort_by_stretch
+
+
+class Traffic(NamedTuple):
+    """The emission of each case that shares a trace."""
+
+    power: np.ndarray
+    group: np.ndarray
+    heavy: np.ndarray
+    """The surcharge as a factor, per point and group."""
 
 
 @inlined
@@ -47,6 +67,8 @@ def _trace(
                 find_changes(scene, depth, far, scratch)
             if len(scene.relief.far.z) and (count or depth < rules.reflections):
                 find_ground(scene.relief, depth, farthest, point.ground, scratch)
+            if scene.per_stretch:
+                sort_by_stretch(scene, depth, count, scratch)
             evaluate(depth, count, point.ground, z, flags, emitters, rules, scratch)
             while depth >= 0 and not (depth < rules.reflections and open_mirror(scene, depth, scratch)):
                 depth -= 1
@@ -55,26 +77,31 @@ def _trace(
 
 
 @inlined
-def _collect(
-    totals: np.ndarray, power: np.ndarray, group: np.ndarray, heavy: np.ndarray, row: int, out: Levels
-) -> None:
-    """Multiply one height's transfer factors by the emission, and clear them for the next point."""
+def _collect(totals: np.ndarray, traffic: Traffic, case: int, point: int, row: int, out: Levels) -> None:
+    """Multiply one height's transfer factors by the emission of one case."""
+    power, group = traffic.power[case], traffic.group[case]
     for emitter in range(len(power)):
         if totals[emitter, 0] == 0:
             continue
-        factor = heavy[group[emitter]]
+        factor = traffic.heavy[case, point, group[emitter]]
         for period in range(3):
             heard = end_on = 0.0
             for band in range(8):
                 other, mv_zv = power[emitter, 0, period, band], power[emitter, 1, period, band]
                 value = totals[emitter, band] * (other + factor * mv_zv)
-                out.spectrum[row, period, band] += value
+                out.spectrum[case, row, period, band] += value
                 heard += value
                 end_on += totals[emitter, 8 + band] * (other + mv_zv)
-            out.groups[row, group[emitter], period] += heard
-            out.end_on[row] += end_on
-        for column in range(16):
-            totals[emitter, column] = 0.0
+            out.groups[case, row, group[emitter], period] += heard
+            out.end_on[case, row] += end_on
+
+
+@inlined
+def _clear(totals: np.ndarray) -> None:
+    for row in range(len(totals)):
+        if totals[row, 0] != 0:
+            for column in range(16):
+                totals[row, column] = 0.0
 
 
 @cache
@@ -84,17 +111,24 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
     fingerprint = int(code_fingerprint()[:12], 16)
 
     def solve(
-        scene: IndexedScene, power: np.ndarray, group: np.ndarray, receivers: Receivers, heavy: np.ndarray,
-        rules: Rules, scratch: Scratch, stop: np.ndarray, out: Levels,
-    ) -> int:  # fmt: skip
-        emitters = len(power)
+        scene: IndexedScene,
+        traffic: Traffic,
+        receivers: Receivers,
+        rules: Rules,
+        scratch: Scratch,
+        stop: np.ndarray,
+        out: Levels,
+    ) -> int:
+        emitters = traffic.power.shape[1]
         for n in range(len(receivers.points)):
             point = receivers.points[n]
             z = receivers.z[point.first : point.stop]
             flags = out.flags[point.first : point.stop]
             _trace(scene, point, z, flags, emitters, rules, scratch, stop)
             for height in range(len(z)):
-                _collect(scratch.transfer[height * emitters :], power, group, heavy[n], point.first + height, out)
+                for case in range(len(traffic.power)):
+                    _collect(scratch.transfer[height * emitters :], traffic, case, n, point.first + height, out)
+            _clear(scratch.transfer)
         return fingerprint
 
     def enter(grid: IndexGrid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> int:
@@ -112,28 +146,48 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
 
 
 class CompiledEngine:
-    """Computes points whose reach lies inside a window. Several threads may share one."""
+    """Computes points whose reach lies inside a window, for scenes that differ in their lanes alone.
+
+    Several threads may share one.
+    """
 
     def __init__(
-        self, scene: AcousticScene, rules: Rules, window: np.ndarray, room: int = 2048, relief: Relief = FLAT
+        self, scenes: Sequence[AcousticScene], rules: Rules, window: np.ndarray, room: int = 2048, relief: Relief = FLAT
     ) -> None:
-        self.scene, self.rules, self.room = scene, rules, room
-        self.indexed = index_scene(scene, relief, window, kernels()[1])
+        self.scenes, self.rules, self.room = with_common_lanes(scenes), rules, room
+        self.groups = [group_count(scene) for scene in scenes]
+        self.indexed = index_scene(self.scenes[0], relief, window, kernels()[1])
+        self.power, self.group = (
+            np.array([getattr(scene, name) for scene in self.scenes]) for name in ("power", "group")
+        )
         if not kernels()[0].signatures:  # type: ignore[attr-defined]
             # Compile now, in the caller's thread, where Ctrl-C can break it off.
             self.levels(Receivers(np.zeros(0, POINT), np.zeros(0)), np.zeros(1, np.int8))
 
-    def levels(self, receivers: Receivers, stop: np.ndarray) -> Levels:
-        """The levels at the receivers. Gives up when `stop[0]` is set."""
-        scene, points, room = self.scene, receivers.points, self.room
-        heavy = energy(surcharges(scene, points))
+    def levels(self, receivers: Receivers, stop: np.ndarray) -> list[Levels]:
+        """The levels at the receivers, for each scene. Gives up when `stop[0]` is set."""
+        points, room, shape = receivers.points, self.room, (len(self.scenes), len(receivers.z))
+        heavy = np.ones((len(self.scenes), len(points), max(*self.groups, 1)))
+        for n, scene in enumerate(self.scenes):
+            if len(scene.sites):
+                heavy[n, :, : group_count(scene)] = energy(surcharges(scene, points))
         heights = int((points["stop"] - points["first"]).max(initial=1))
         while True:
-            out = Levels.empty(len(receivers.z), group_count(scene))
-            scratch = allocate(self.indexed, self.rules, heights, len(scene.power), room)
+            out = Levels(
+                np.zeros((*shape, 3, 8)),
+                np.zeros((*shape, heavy.shape[2], 3)),
+                np.zeros(shape),
+                np.zeros(shape[1], np.int64),
+            )
+            scratch = allocate(self.indexed, self.rules, heights, self.power.shape[1], room)
             try:
-                kernels()[0](self.indexed, scene.power, scene.group, receivers, heavy, self.rules, scratch, stop, out)
+                kernels()[0](
+                    self.indexed, Traffic(self.power, self.group, heavy), receivers, self.rules, scratch, stop, out
+                )
             except OverflowError:
                 self.room = room = 4 * room
             else:
-                return out
+                return [
+                    Levels(out.spectrum[n], out.groups[n, :, :count], out.end_on[n], out.flags)
+                    for n, count in enumerate(self.groups)
+                ]

@@ -87,4 +87,5 @@ def index_scene(scene: AcousticScene, relief: Relief, window: np.ndarray, enter:
         runs,
         scene.losses,
         relief,
+        int(len(scene.power) // (scene.walls["stretch"].max() + 1)) if scene.walls["stretch"].any() else 0,
     )

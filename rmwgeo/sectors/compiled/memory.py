@@ -16,7 +16,7 @@ DISTANCE, LEVEL, SLOPE, AREA, HIGHEST = range(5)
 
 _LEG = np.dtype(
     [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "start", "nx", "ny", "lowest")]
-    + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next")]
+    + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next", "stretch")]
 )
 _HIT = np.dtype(
     [(name, "f8") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
@@ -42,6 +42,8 @@ class IndexedScene(NamedTuple):
     """Per run: its first wall, and the range of runs of its object, which is empty for terrain and decks."""
     losses: np.ndarray
     relief: Relief
+    per_stretch: int
+    """With a barrier under design, each of its stretches has so many emitters of its own; else 0."""
 
 
 class Scratch(NamedTuple):

@@ -39,7 +39,7 @@ def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> N
     leg.start, leg.nx, leg.ny, leg.lowest = 0.0, 0.0, 0.0, math.inf
     leg.deck, leg.edges, leg.changes, leg.next = NONE, 0, 1, 0
     change.distance, change.soft = 0.0, point.soft
-    leg.samples = 0
+    leg.samples = leg.stretch = 0
 
 
 @inlined
@@ -248,7 +248,7 @@ def open_mirror(scene: IndexedScene, depth: int, scratch: Scratch) -> bool:
     child.nx = nx
     child.ny = ny
     child.lowest = min(leg.lowest, hit.top)
-    child.deck = leg.deck
+    child.deck, child.stretch = leg.deck, max(wall.stretch, leg.stretch)
     if hit.deck != NONE and hit.deck != leg.deck:
         child.deck = hit.deck if leg.deck == NONE else NO_DECK
     for band in range(8):
@@ -269,3 +269,17 @@ def _inherit(scratch: Scratch, depth: int, before: float) -> None:
         scratch.changes[depth + 1, changes] = scratch.changes[depth, n]
         changes += scratch.changes[depth, n].distance < before
     child.edges, child.next, child.changes, child.samples = edges, edges, changes, 0
+
+
+@compiled
+def sort_by_stretch(scene: IndexedScene, depth: int, count: int, scratch: Scratch) -> None:
+    """Book each piece under the stretch of barrier that it crosses first, else under the one that mirrors it."""
+    leg, pieces = scratch.legs[depth], scratch.pieces
+    for n in range(count):
+        x, y = pieces[AX, n] + pieces[BX, n], pieces[AY, n] + pieces[BY, n]
+        stretch, farthest = leg.stretch, 0.0
+        for k in range(leg.edges):
+            hit = scratch.hits[depth, k]
+            if scene.walls[hit.wall].stretch and farthest < hit.distance < math.sqrt(x * x + y * y) / 2:
+                stretch, farthest = scene.walls[hit.wall].stretch, hit.distance
+        pieces[EMITTER, n] += stretch * scene.per_stretch
