@@ -11,13 +11,17 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from ._api import (
+        Assessment,
+        Design,
         Explanation,
         Model,
         Results,
+        assess,
         check,
         compare,
         compute,
-        demo_folder,
+        compute_variants,
+        design,
         explain,
         exposure,
         load,
@@ -25,9 +29,12 @@ if TYPE_CHECKING:
         run,
     )
     from .model.settings import Settings
+    from .reading.loading import demo_folder
     from .workflows.report import write_report
 
 __all__ = [
+    "Assessment",
+    "Design",
     "Explanation",
     "InputError",
     "Model",
@@ -35,10 +42,13 @@ __all__ = [
     "RunError",
     "Settings",
     "__version__",
+    "assess",
     "check",
     "compare",
     "compute",
+    "compute_variants",
     "demo_folder",
+    "design",
     "explain",
     "exposure",
     "load",
@@ -48,7 +58,7 @@ __all__ = [
 ]
 
 
-_HOMES = {"Settings": ".model.settings", "write_report": ".workflows.report"}
+_HOMES = {"demo_folder": ".reading.loading", "Settings": ".model.settings", "write_report": ".workflows.report"}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,7 @@ from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.transfer import Losses, transfer
 from ..model.checking import Checked
-from ..running.jobs import JobCutter
+from ..running.cutting import JobCutter
 from ..sectors.build import PreparedModel, prepare_model
 from ..sectors.point_surcharges import surcharges
 from ..sectors.relief import Relief

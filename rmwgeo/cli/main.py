@@ -14,7 +14,7 @@ import typer
 
 from .._errors import InputError, RunError
 from .._version import __version__
-from . import method_commands, model_commands, result_commands
+from . import legal_commands, method_commands, model_commands, result_commands
 from .console import say, show
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -27,6 +27,8 @@ for _command in (
         model_commands.explain,
         result_commands.report,
         result_commands.compare,
+        legal_commands.assess,
+        legal_commands.design,
     ),
     *(
         model_commands.surfaces,

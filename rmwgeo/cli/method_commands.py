@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .console import numbers, say, show, show_json, show_table
-from .model_commands import Json, Receivers, Surfaces
+from .flags import Json, Receivers, Surfaces
 
 Flow = Annotated[float | None, Option(help="Vehicles per hour.")]
 Speed = Annotated[float | None, Option(help="km/h.")]

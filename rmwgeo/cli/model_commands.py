@@ -5,59 +5,43 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from .._errors import InputError
 from .console import numbers, say, show, show_json, show_table
+from .flags import (
+    Area,
+    DefaultGround,
+    Edition,
+    Emission,
+    Facades,
+    Grid,
+    GridHeight,
+    Heights,
+    Json,
+    MaxDistance,
+    ModelPath,
+    NoGrid,
+    ObjectGap,
+    Out,
+    Receivers,
+    Reflections,
+    Scheduler,
+    Spacing,
+    Spectra,
+    Spreading,
+    Surfaces,
+    Threads,
+    TileSize,
+    Tracer,
+    Tyres,
+    ZMode,
+    changes,
+)
 from .progress import watching
-
-ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A folder of layers, a GeoPackage or a project.toml.")]
-Out = Annotated[Path, Option("--out", "-o", help="The output folder.")]
-Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
-Edition = Annotated[str | None, Option(metavar="2002|2006|2012", help="The edition of the regulation. Default: 2002.")]
-Reflections = Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")]
-MaxDistance = Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")]
-DefaultGround = Annotated[float | None, Option(help="The ground factor outside the ground areas. Default: 0, hard.")]
-ObjectGap = Annotated[float | None, Option(help="Buildings and screens this close are one object. Default: 0.5 m.")]
-Spreading = Annotated[str | None, Option(metavar="spatial|horizontal", help="Where the angles of eq. 2.12 are taken.")]
-Tyres = Annotated[
-    bool | None,
-    Option("--tyre-correction/--no-tyre-correction", help="Art. 3.5 of edition 2012. Default: on."),
-]
-ZMode = Annotated[str | None, Option(metavar="absolute|relative|ignore", help="How to read the Z of the lines.")]
-Surfaces = Annotated[Path | None, Option(help="A table of your own road surfaces.")]
-Emission = Annotated[Path | None, Option(help="A table of your own emission numbers.")]
-Receivers = Annotated[Path | None, Option(help="Points to use instead of the model's receivers.")]
-Grid = Annotated[float | None, Option(help="The size of a raster cell, in metres. Default: 10.")]
-NoGrid = Annotated[bool, Option("--no-grid", help="Make no rasters and contours.")]
-Area = Annotated[
-    str | None,
-    Option(
-        metavar="FILE|XMIN,YMIN,XMAX,YMAX",
-        help="Where to compute. Default: around the buildings, else the roads.",
-    ),
-]
-Threads = Annotated[int | None, Option(help="Default: all cores.")]
-
-
-def changes(flags: dict[str, Any]) -> dict[str, Any]:
-    """The settings among a command's arguments that the user has given."""
-    from ..model.settings import Settings
-
-    given = {name: value for name, value in flags.items() if name in Settings.model_fields and value is not None}
-    if "heights" in given:
-        given["heights"] = numbers(given["heights"], "--heights", "1.5,4.5")
-    if area := given.get("area"):
-        given["area"] = (
-            Path(area) if Path(area).exists() or "," not in area else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
-        )
-    if flags.get("no_grid") and "grid" in given:
-        raise InputError("--grid and --no-grid contradict each other. Give one.")
-    return given | ({"grid": None} if flags.get("no_grid") else {})
 
 
 @watching()
 def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     from ..model.problems import problem_lines
-    from ..workflows.check import as_model, require_valid
+    from ..workflows.check import as_model, check_variants, require_valid
     from ..workflows.run import into_folder
 
     model = as_model(path, changes(flags), flags.get("receivers"))
@@ -65,7 +49,12 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)
-    info = into_folder(model, checked, out)
+    variants = check_variants(checked, flags.get("variants"))
+    for name, own in variants.items():
+        for line in problem_lines(own.problems.frame()):
+            if line not in said and line.startswith("warning"):
+                say(f"{line} (variant {name})")
+    info = into_folder(checked, out, variants)[0]
     for line in problem_lines(checked.problems.frame()):
         if line not in said:
             say(line)
@@ -81,11 +70,13 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
         f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. "
         f"See {out / 'results.gpkg'} and {out / 'map.png'}."
     )
+    if variants:
+        show(f"The variants are in {out / 'variants'}, and side by side in variants.csv and variants.png.")
 
 
 def demo(out: Out = Path("demo-out"), threads: Threads = None) -> None:
     """Run the bundled town, from input to map."""
-    from .._api import demo_folder
+    from ..reading.loading import demo_folder
 
     say(f"The demo town is in {demo_folder()}. A first run compiles the engine, which takes a while.")
     _run(demo_folder(), out, {"threads": threads})
@@ -104,27 +95,23 @@ def run(
     screen_z: ZMode = None,
     surfaces: Surfaces = None,
     emission: Emission = None,
-    heights: Annotated[
-        str | None,
-        Option(metavar="1.5,4.5", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
-    ] = None,
-    spacing: Annotated[float | None, Option(help="The most metres between facade points. Default: 5.")] = None,
-    facades: Annotated[
-        bool | None, Option("--facades/--no-facades", help="Compute facade points. Default: on.")
-    ] = None,
+    heights: Heights = None,
+    spacing: Spacing = None,
+    facades: Facades = None,
     grid: Grid = None,
     no_grid: NoGrid = False,
-    grid_height: Annotated[float | None, Option(help="The raster's height above the ground. Default: 4 m.")] = None,
+    grid_height: GridHeight = None,
     receivers: Receivers = None,
     area: Area = None,
-    spectra: Annotated[
-        bool | None, Option("--spectra/--no-spectra", help="Add the octave bands. Default: off.")
-    ] = None,
-    engine: Annotated[str | None, Option(metavar="numba|shapely", help="The tracer. Default: numba.")] = None,
+    spectra: Spectra = None,
+    engine: Tracer = None,
     threads: Threads = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")] = None,
-    tile: Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")] = None,
+    scheduler: Scheduler = None,
+    tile: TileSize = None,
     object_gap: ObjectGap = None,
+    variants: Annotated[
+        str | None, Option(metavar="all|NAME,NAME", help="Also run these variants of the project file.")
+    ] = None,
 ) -> None:
     """Compute facade levels, rasters and contours."""
     _run(model, out, locals())

@@ -37,7 +37,8 @@ class Progress:
 
     def progress(self, fraction: float) -> None:
         now, percent = time.monotonic(), min(int(100 * fraction + 1e-6), 100)
-        self.tracing, self.doing = self.tracing or now, "Tracing"
+        self.tracing = now if not self.tracing or percent < self.percent else self.tracing
+        self.doing = "Computing"
         if sys.stderr.isatty():
             self._draw(description=self.doing, total=100, completed=percent)
         elif percent != self.percent and (percent == 100 or now - self.said > _QUIET):
@@ -72,7 +73,7 @@ class Progress:
         shown = self.doing
         while not self.done.wait(0.5):
             silent, doing = time.monotonic() - self.said, self.doing
-            if silent > _HEARTBEAT or (silent > _QUIET and doing not in (shown, "Tracing")):
+            if silent > _HEARTBEAT or (silent > _QUIET and doing not in (shown, "Computing")):
                 self._line(f"{doing}... ({duration(time.monotonic() - self.began)} so far)")
                 shown = doing
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .console import say, show, show_json, show_table
-from .model_commands import Json, Out
+from .flags import Json, Out
 
 Limit = Annotated[
     float | None,

@@ -170,3 +170,9 @@ def load_model(
     variants = {name: partial(_read_variant, folder, project, name) for name in project.variants}
     origin = Origin(problems, file_hashes(reader.paths), list(reader.paths.values()), report, variants)
     return Model(**joined, settings=settings, _origin=origin)
+
+
+def demo_folder() -> Path:
+    """The folder of the bundled town."""
+    package = Path(__file__).parents[1]
+    return package / "_demo" if (package / "_demo").is_dir() else package.parent / "data" / "demo"

@@ -1,0 +1,137 @@
+"""Where a barrier may stand, which shapes can be built, and what they cost."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely.ops
+from pydantic import Field
+
+from ..._errors import InputError
+from ...law.worth import barrier_points
+from ...model.checking import Checked
+from ...model.geometry import HAIRLINE, clean, ranks
+from ...model.layer import STRETCH, Layer
+from ...model.settings import Strict
+
+_LOWEST = 1.0
+_MOST_STRETCHES = 400
+
+
+class Brief(Strict):
+    """What the user asks of a design."""
+
+    limit: float = Field(default=48, gt=20, lt=100)
+    surfaces: bool = True
+    step: float = Field(default=0.5, ge=0.1, le=5)
+    stretch: float = Field(default=25, ge=5, le=5000)
+    max_height: float = Field(default=6, ge=_LOWEST, le=15)
+    alpha: float = Field(default=0.8, ge=0, le=1)
+    seconds: float = Field(default=30, gt=0, le=86_400)
+
+
+class Barrier:
+    """The stretches of the lines. A shape gives each a rung: 0 for nothing, else an index in `heights`."""
+
+    def __init__(self, along: Layer, checked: Checked, links: np.ndarray, brief: Brief) -> None:
+        clean(along, 1)
+        footprints, roads = checked.layers["buildings"], checked.roads.layer
+        line, building = shapely.STRtree(footprints.geometry).query(along.geometry, "intersects")
+        through = shapely.length(shapely.intersection(along.geometry[line], footprints.geometry[building])) > HAIRLINE
+        for n, name in zip(line[through], footprints["id"][building[through]], strict=True):
+            along.report(
+                [n],
+                "error",
+                "line-in-building",
+                f"The line runs through building {name}. Draw it around, or stop it at the wall.",
+            )
+        far = (
+            shapely.distance(along.geometry, shapely.multilinestrings(roads.geometry[links]))
+            > checked.settings.max_distance
+        )
+        along.report(far, "error", "no-overlap", "The line lies out of reach of the road. Check its place and its CRS.")
+        if not len(along):
+            along.remark("error", "no-lines", "There are no lines. Draw where a barrier may stand.")
+        along.problems.raise_errors()
+
+        lines = shapely.get_parts(shapely.line_merge(shapely.union_all(shapely.force_2d(along.geometry))))
+        counts = np.maximum(shapely.length(lines) // (brief.stretch - 1e-6), 1).astype(int)
+        if counts.sum() > _MOST_STRETCHES:
+            raise InputError(
+                f"--along: the lines make {counts.sum()} stretches; the limit is {_MOST_STRETCHES}. "
+                "Shorten them, or raise --stretch."
+            )
+        self.lines, self.crs, self.alpha = lines, checked.crs, brief.alpha
+        self.line, rank = ranks(counts)
+        self.length = (shapely.length(lines) / counts)[self.line]
+        self.start = rank * self.length
+        self.heights = np.r_[
+            0, np.arange(math.ceil(_LOWEST / brief.step - 1e-9), brief.max_height / brief.step + 1e-9) * brief.step
+        ].round(6)
+        if len(self.heights) < 2:
+            raise InputError("--step: it exceeds the greatest height. Choose a smaller step.")
+        self.jump = max(int(1 / brief.step + 1e-9), 1)
+        """The most rungs between neighbours that both stand."""
+        self.joined = self.line[1:] == self.line[:-1]
+        self.pieces = np.array([self._part(n, n + 1) for n in range(len(self.line))])
+        self.open = ~np.isin(
+            np.arange(len(self.line)), shapely.STRtree(roads.geometry).query(self.pieces, "crosses")[0]
+        )
+        if not self.open.all():
+            along.remark(
+                "warning", "line-across-road", f"{(~self.open).sum()} stretches cross a road, and were kept open."
+            )
+        if (self.length < brief.stretch - 1e-3).any():
+            along.remark("warning", "short-line", "A line is shorter than the least stretch; it is one stretch.")
+        above = self.heights + self._ground_above_road(checked, links)[:, None]
+        self.costs = self.length[:, None] * barrier_points(above) * (self.heights > 0)
+
+    def _ground_above_road(self, checked: Checked, links: np.ndarray) -> np.ndarray:
+        """Points go by the height above the road's edge."""
+        roads, middle = checked.roads.layer, shapely.line_interpolate_point(self.pieces, 0.5, normalized=True)
+        link = links[shapely.STRtree(roads.geometry[links]).nearest(middle)]
+        nearest = shapely.line_interpolate_point(
+            roads.geometry[link], shapely.line_locate_point(roads.geometry[link], middle)
+        )
+        xyz = shapely.get_coordinates(nearest, include_z=True)
+        surface = xyz[:, 2] + ~roads["absolute"][link].astype(bool) * checked.terrain.height(xyz)
+        return checked.terrain.height(shapely.get_coordinates(middle)) - surface
+
+    def _part(self, first: Any, stop: Any) -> Any:
+        return shapely.ops.substring(
+            self.lines[self.line[first]], self.start[first], self.start[stop - 1] + self.length[stop - 1]
+        )
+
+    def cost(self, shape: np.ndarray) -> Any:
+        return self.costs[np.arange(len(self.line)), shape].sum(axis=-1)
+
+    def buildable(self, shape: np.ndarray) -> Any:
+        """No large step between neighbours, and no stretch alone above or under both of them."""
+        left, own, right = shape[..., :-2], shape[..., 1:-1], shape[..., 2:]
+        teeth = (own < np.minimum(left, right)) | ((own > np.maximum(left, right)) & (np.minimum(left, right) > 0))
+        steps = (abs(np.diff(shape)) > self.jump) & (shape[..., 1:] > 0) & (shape[..., :-1] > 0)
+        faults = (teeth & self.joined[1:] & self.joined[:-1], steps & self.joined, (shape > 0) & ~self.open)
+        return ~np.any([fault.any(axis=-1) for fault in faults], axis=0)
+
+    def screens(self, shape: np.ndarray) -> gpd.GeoDataFrame:
+        """A layer with a feature for each run of one height."""
+        cuts = np.flatnonzero(np.r_[True, (np.diff(shape) != 0) | ~self.joined, True])
+        runs = [(first, stop) for first, stop in pairwise(cuts) if shape[first]]
+        first, costs = np.array([first for first, _ in runs], int), self.costs[np.arange(len(shape)), shape]
+        columns = {
+            "id": np.array([f"design {n + 1}" for n in range(len(runs))], dtype=object),
+            "height": self.heights[shape[first]],
+            "alpha": np.full(len(runs), self.alpha),
+            "line": self.line[first] + 1,
+            "start": self.start[first].round(2),
+            "length": np.array([self.length[a:b].sum() for a, b in runs]).round(2),
+            "points": np.array([costs[a:b].sum() for a, b in runs]).round(1),
+        }
+        return gpd.GeoDataFrame(columns, geometry=[self._part(*run) for run in runs], crs=self.crs)
+
+    def template(self) -> gpd.GeoDataFrame:
+        """Every open stretch at the greatest height, with its number."""
+        columns = {"height": self.heights[-1], "alpha": self.alpha, STRETCH: np.arange(len(self.line)) + 1}
+        return gpd.GeoDataFrame(columns, geometry=self.pieces, crs=self.crs)[self.open]

@@ -1,0 +1,112 @@
+"""The level of one road at the dwellings, under measures that are being tried."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ..._progress import unwatched
+from ...acoustics.editions import Edition
+from ...acoustics.indicators import LDEN_WEIGHTS, deduction
+from ...acoustics.maths import energy
+from ...model.checking import Checked, as_layer, check_model
+from ...model.layer import FEATURE, FILE, Layer, with_values
+from ...model.problems import Problems
+from ...model.variants import Edit, Variant, edited
+from ...running.cutting import JobCutter
+from ...running.jobs import Job, batches, open_engine
+from ...running.plan import Points
+from ...running.workers import Workers, in_order
+from ...sectors.build import prepare_model
+from ...sectors.memo import Memo
+from .barrier import Barrier
+from .paving import Paving
+
+_UNDERGROUND = 1000.0
+
+
+class Trials:
+    """Traces the road alone, to some points. The same code runs as in an ordinary run."""
+
+    def __init__(self, checked: Checked, road: str, workers: Workers) -> None:
+        self.checked, self.road, self.workers, self.memo = checked, road, workers, Memo()
+
+    def model(self, screens: gpd.GeoDataFrame | None, paving: Paving, without: Sequence[int] = ()) -> Checked:
+        """The model with more screens and another surface, and without some rows of its checked screens."""
+        checked, problems, frames = self.checked, Problems(), {}
+
+        def rows(role: str, chosen: Any) -> tuple[Layer, np.ndarray]:
+            layer, done = as_layer(role, getattr(checked.model, role), problems), checked.layers[role]
+            keys = {(done[FILE][n], done[FEATURE][n], done["name"][n] if role == "roads" else "") for n in chosen}
+            names = {name for _, _, name in keys}
+            same = [
+                (file, feature) in {key[:2] for key in keys}
+                for file, feature in zip(layer[FILE], layer[FEATURE], strict=True)
+            ]
+            if role == "roads":  # an id need not be unique
+                own = {" ".join(name.casefold().split()) for name in ("", *names)}
+                same = [
+                    s and " ".join(n.casefold().split()) in own for s, n in zip(same, layer.text("name"), strict=True)
+                ]
+            return layer, np.array(same, bool)
+
+        if paving.links:
+            layer, paved = rows("roads", paving.links)
+            frames["roads"] = layer.frame.assign(surface=with_values(layer, "surface", paved, paving.code))
+        if len(without):
+            layer, gone = rows("screens", without)
+            frames["screens"] = layer.frame[~gone]
+        model = replace(checked.model, **frames)
+        if screens is not None and len(screens):
+            model = edited(model, Variant(screens=[Edit(add=screens)]), "design")
+        with unwatched():
+            own = check_model(model, checked.extras, checked)
+        own.problems.raise_errors()
+        return own
+
+    def _job(self, checked: Checked, points: Points) -> Job:
+        with unwatched():
+            prepared, links = prepare_model(checked, self.memo), checked.roads.layer
+        scene, number = prepared.scene, links["road"][links["name"] == self.road][0]
+        own = scene._replace(lanes=scene.lanes[scene.group[scene.lanes["emitter"]] // 2 == number])
+        receivers = prepared.receivers(np.column_stack([points["x"], points["y"]]), points["azimuth"], points["height"])
+        return JobCutter(replace(prepared, scene=own), "numba").job(receivers, np.ones(len(receivers.z), bool))[0]
+
+    def _power(self, job: Job, parts: int = 1) -> np.ndarray:
+        """Per point, part, slow and fast links, and period."""
+        engine, stop = open_engine([job]), np.zeros(1, np.int8)
+        pending = [self.workers.call(engine.levels, job.receivers.part(*batch), stop) for batch in batches(job)]
+        found = np.concatenate([levels[0].groups for levels in in_order(pending, len(pending))])
+        return np.pad(found, ((0, 0), (0, 2 * parts - found.shape[1]), (0, 0))).reshape(len(found), parts, 2, 3)
+
+    def power(self, checked: Checked, points: Points) -> np.ndarray:
+        return self._power(self._job(checked, points))[:, 0]
+
+    def by_stretch(self, barrier: Barrier, paving: Paving, points: Points) -> Iterator[np.ndarray]:
+        """For each rung, with the whole barrier at that height: the power past no stretch, and past each."""
+        job, parts = self._job(self.model(barrier.template(), paving), points), len(barrier.line) + 1
+        scene, shift = job.scene, 2 * np.arange(job.scene.walls["stretch"].max(initial=0) + 1)[:, None]
+        sites = np.tile(scene.sites, len(shift))
+        sites["group"] = (scene.sites["group"] + shift).ravel()
+        scene = scene._replace(
+            sites=sites, power=np.tile(scene.power, (len(shift), 1, 1, 1)), group=(scene.group + shift).ravel()
+        )
+        for height in barrier.heights:
+            walls = scene.walls.copy()
+            for name in ("top_a", "top_b"):
+                walls[name][walls["stretch"] > 0] -= barrier.heights[-1] - (height or -_UNDERGROUND)
+            yield self._power(job._replace(scene=scene._replace(walls=walls)), parts)
+
+
+def load_weights(edition: Edition, power: np.ndarray, limit: float) -> np.ndarray:
+    """Per point, the weights that sum its power to 1 where its legal value is about to pass the limit."""
+    levels = np.arange(0, 130.0)
+    highest = levels[levels - deduction(edition, levels, True) <= limit].max()
+    kinds = energy(-np.array([math.floor(limit) + 5.0, highest]) - 0.5)
+    by_night = 10 * power[..., 2].sum(axis=1) > power[..., 0].sum(axis=1)
+    letm = np.where(by_night[:, None], [0, 0, 10.0], [1.0, 0, 0])
+    periods = np.broadcast_to(LDEN_WEIGHTS, letm.shape) if edition.indicator == "lden" else letm
+    return kinds[:, None] * periods[:, None, :]

@@ -1,0 +1,59 @@
+"""What measures cost and dwellings earn, in the points of the regulation on their efficiency (doelmatigheid)."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..acoustics.maths import Value
+
+REGULATION = "Regeling doelmatigheid geluidmaatregelen Wet geluidhinder"
+LEAST_GAIN = 5.0
+"""A barrier counts only if one dwelling gains so many dB."""
+
+# Per metre, for heights of 1 to 8 m above the road's edge.
+_BARRIER = {"wall": (53, 93, 133, 173, 212, 251, 289, 327), "median": (64, 112, 160, 207, 254, 301, 347, 392)}
+_EACH_MORE = _T_TOP = 44
+# For 49 to 77 dB.
+_EARNED = (
+    *(1000, 1300, 1600, 1900, 2100, 2400, 2700, 3000, 3300, 3600, 3900, 4100, 4400, 4700, 5000),
+    *(7800, 8100, 8300, 8600, 8900, 9200, 9500, 9800, 10100, 10300, 10600, 10900, 11200, 11500),
+)
+
+
+class QuietSurface(NamedTuple):
+    name: str
+    codes: tuple[str, str]
+    """The surface that stands for it under edition 2012, and under the earlier ones."""
+    points: Mapping[str, float]
+    """Per 10 m², by what it replaces."""
+    over: float
+    up_to: float
+    """The speeds of light vehicles in km/h at which it may be laid."""
+    at_junctions: bool = True
+
+
+QUIET_SURFACES = (
+    QuietSurface("ZOAB", ("NL01", "2002-1"), {"dense": 4}, 70, np.inf),
+    QuietSurface("two-layer ZOAB", ("NL02", "2002-2"), {"dense": 26, "ZOAB": 22}, 70, np.inf),
+    QuietSurface("thin layer", ("NL14", "2002-12"), {"dense": 13, "ZOAB": 9, "blocks": 16}, 0, 80, at_junctions=False),
+)
+PAVEMENTS = {
+    "dense": ("REF", "NL04", "NL05", "2002-4"),
+    "ZOAB": ("NL01", "2002-1"),
+    "blocks": ("NL10", "NL11", "NL12", "2002-9", "2002-10", "SilentWay"),
+    "two-layer ZOAB": ("NL02", "NL03", "2002-2", "2002-3"),
+    "thin layer": ("NL13", "NL14", "2002-11", "2002-12"),
+}
+"""Which of our surfaces count as each kind in the regulation's table."""
+
+
+def barrier_points(height: Value, kind: str = "wall") -> Value:
+    """Per metre of length. Between whole metres the table is read linearly; under 1 m its first value holds."""
+    table = np.interp(height, np.arange(1, 9), _BARRIER["median" if kind == "median" else "wall"])
+    return table + _EACH_MORE * np.maximum(height - 8, 0) + _T_TOP * (kind == "t-top")
+
+
+def dwelling_points(legal: Value) -> Value:
+    """What a dwelling earns by its rounded level without measures. Above the table its last value holds."""
+    return np.where(legal > 48, np.interp(legal, np.arange(49, 78), _EARNED), 0)
