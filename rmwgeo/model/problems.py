@@ -1,5 +1,6 @@
 """The list of errors, repairs, assumptions and cases for further study."""
 
+import re
 from collections.abc import Collection
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .messages import fields_of, in_language
 
 Severity = Literal["error", "warning", "repair", "assumption", "study"]
 SEVERITIES = ("error", "warning", "repair", "assumption", "study")
@@ -58,6 +60,9 @@ class Problems:
         echo = (table["severity"] == "error") & (table["column"] != "") & (table["feature"] != "")
         table = table[~(echo & table.duplicated(["severity", "layer", "file", "feature", "column"]))]
         table = table.sort_values("severity", key=lambda column: column.map(SEVERITIES.index), kind="stable")
+        table.insert(
+            len(COLUMNS), "fields", np.array([fields_of(message) for message in table["message"]], dtype=object)
+        )
         return gpd.GeoDataFrame(table.reset_index(drop=True), geometry="geometry", crs=crs)
 
     def raise_errors(self) -> None:
@@ -80,17 +85,26 @@ def grouped(table: pd.DataFrame) -> list[dict[str, Any]]:
     return groups
 
 
-def describe(group: dict[str, Any]) -> str:
+_WORDS = {
+    "en": ("column", "columns", "feature", "features", " and {} more"),
+    "nl": ("kolom", "kolommen", "object", "objecten", " en nog {}"),
+}
+
+
+def describe(group: dict[str, Any], language: str = "en") -> str:
     """One line for an entry of `grouped`."""
-    place = [group["layer"]] if group["layer"] and group["layer"] != group["file"] else []
+    words = _WORDS[language]
+    place = [in_language(group["layer"], language)] if group["layer"] and group["layer"] != group["file"] else []
     place += [group["file"]] if group["file"] else []
     if group["columns"]:
-        place.append(f"column{'s' * (len(group['columns']) > 1)} {', '.join(group['columns'])}")
+        place.append(f"{words[len(group['columns']) > 1]} {', '.join(group['columns'])}")
     if group["count"]:
-        more = group["count"] - len(group["examples"])
-        shown = ", ".join(group["examples"]) + (f" and {more} more" if more else "")
-        place.append(f"feature{'s' * (group['count'] > 1)} {shown}")
-    return f"{', '.join(place)}: {group['message']}" if place else group["message"]
+        more, shown = group["count"] - len(group["examples"]), ", ".join(group["examples"])
+        if language == "nl":
+            shown = re.sub(r"(?<=[ (])line(?= \d)", "regel", re.sub(r"\((-?\d+)\.(\d+)\)", r"(\1,\2)", f" {shown}"))[1:]
+        place.append(f"{words[2 + (group['count'] > 1)]} {shown}{words[4].format(more) * bool(more)}")
+    message = in_language(group["message"], language)
+    return f"{', '.join(place)}: {message}" if place else message
 
 
 def problem_lines(table: pd.DataFrame) -> list[str]:

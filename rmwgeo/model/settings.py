@@ -50,6 +50,7 @@ class Settings(Strict):
     threads: int | None = Field(default=None, ge=1, le=1024)
     scheduler: str | None = None
     tile: float = Field(default=250.0, ge=20, le=10_000)
+    language: Literal["nl", "en"] = "nl"
 
     @field_validator("edition", mode="before")
     @classmethod

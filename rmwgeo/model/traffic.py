@@ -40,6 +40,8 @@ def _as_fractions(
 def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
     flow, used = np.zeros((len(roads), len(VEHICLES), 3)), daily > 0
     hourly = np.nan_to_num(_periods(roads, "pct", high=100))
+    message = "A daily total needs a distribution. Give pct_d and its like, or choose or type a `distribution`."
+    roads.report(used & ~hourly.any(axis=1), "error", "shares", message, "pct_d")
     what = "The hourly percentages (12 × day + 4 × evening + 8 × night)"
     hourly /= _as_fractions(roads, hourly @ HOURS, used, 3, "pct_d", what)[:, None]
     shares = np.stack(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, suggestion
+from ..model.distributions import NAMED_DISTRIBUTIONS, distribution_columns
 from ..model.expressions import calculate, names_in, select
 from ..model.layer import FEATURE, FILE, OPTIONAL, Layer, with_values
 from ..model.schema import COLUMNS, NUMBERS, STRUCTURES
@@ -98,11 +99,33 @@ def lowered(table: Mapping[str, Any]) -> dict[str, Any]:
     return {name.casefold(): value for name, value in table.items()}
 
 
+def _recognised(layer: Layer, settled: set[str], taken: set[str]) -> dict[str, str]:
+    found = recognise(layer.name, [column for column in layer.frame if column not in taken])
+    found = {
+        name: column
+        for name, column in found.items()
+        if name in COLUMNS[layer.name] and name not in settled and name != column
+    }
+    for name, column in found.items():
+        layer.remark("assumption", "recognised-column", f"The column was read as `{name}`.", column)
+    return found
+
+
 def map_columns(layer: Layer, source: Source) -> None:
     """Leave the layer with our columns only, numbers as numbers."""
     role = layer.name
     given, constants = lowered(source.columns), lowered(source.constants)
     translations = lowered(source.values)
+    if source.distribution:
+        constants = distribution_columns(source.distribution) | constants
+        if (kind := source.distribution.strip().casefold()) in NAMED_DISTRIBUTIONS:
+            message = (
+                f"The daily total was divided as in the noise register's example of a {kind} road. "
+                "Use counts of your own road if you can."
+            )
+            layer.remark("warning", "example-distribution", message, "q_24h")
+    if source.recognise:
+        given = _recognised(layer, {*given, *constants}, set().union(*map(names_in, given.values()))) | given
     columns: dict[str, np.ndarray] = {}
     for name in COLUMNS[role]:
         spellings = STRUCTURES[name][0] if name in STRUCTURES else (name,)

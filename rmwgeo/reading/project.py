@@ -44,6 +44,9 @@ class Source(Table):
     defaults: dict[str, _Value] = {}
     values: dict[str, dict[str, _Value]] = {}
     join: Join | None = None
+    recognise: bool = False
+    """Find the columns that are not mapped by their names, as `init` does."""
+    distribution: str | None = None
     fill_in: bool = False
     """Use only the features that the role's other sources lack."""
     bare_ground: bool = False

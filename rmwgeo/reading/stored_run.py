@@ -10,6 +10,7 @@ import pyogrio.errors
 
 from .._errors import InputError
 from .._files import existing, require_plain_path
+from ..analysis.assessment import Assessment
 from ..running.grid import RASTERS
 from ..running.results import FORMAT, RECORD, RESULTS, Results, cell_points, gather
 
@@ -47,3 +48,15 @@ def read_run(out: Path, skip: Collection[str] = ()) -> Results:
         for name in RASTERS:
             grid, levels[name] = read_raster(out / f"{name}.tif")
     return gather(layers, cell_points(grid, levels, crs), info)
+
+
+def read_assessment(out: Path) -> Assessment | None:
+    if not (out / "assessment.json").is_file():
+        return None
+    try:
+        layers = [
+            pyogrio.read_dataframe(out / "assessment.gpkg", layer=name) for name in ("dwellings", "zones", "problems")
+        ]
+        return Assessment(layers[0], layers[1], layers[2], json.loads((out / "assessment.json").read_bytes()))
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError):
+        raise InputError(f"{out}: the assessment is damaged or incomplete. Run `rmwgeo assess` again.") from None

@@ -8,17 +8,20 @@ import pandas as pd
 from ..acoustics.editions import EDITIONS
 from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
+from ..analysis.assessment import Assessment
 from ..analysis.exposure import exposure
+from ..model.messages import in_language
 from ..model.problems import describe, grouped
 from ..running.results import Results
+from ..writing.words import SETTING_NAMES, figure_text, heading, in_words, setting_text, word
 from .maps import input_map, level_map
 from .pages import ROWS, number, picture, render, table
-from .phrases import heading, phrases
+from .phrases import phrases
 
 _TEXT = None
 _LEGAL = {"height": 1, "road": _TEXT, "level": 2, "deduction": 1, "legal": 0, "flags": _TEXT}
 _IN_CHAPTER = 25  # rows of a table that grows with the town, outside the annex
-_OF_THE_MACHINE = ("threads", "scheduler", "tile")
+_OF_THE_MACHINE = ("threads", "scheduler", "tile", "language")
 
 
 class _Report:
@@ -31,14 +34,14 @@ class _Report:
 
     def table(self, frame: pd.DataFrame, columns: dict[str, int | None], most: int = ROWS) -> dict[str, Any]:
         return table(
-            frame,
+            in_words(frame, self.language),
             {name: (heading(name, self.language), decimals) for name, decimals in columns.items()},
             self.mark,
             most,
         )
 
     def figure(self, value: float) -> str:
-        return f"{value:g}".replace(".", self.mark)
+        return figure_text(value, self.language)
 
     def pairs(self, values: dict[str, Any]) -> dict[str, Any]:
         return self.table(
@@ -52,7 +55,7 @@ class _Report:
             {
                 "severity": self.t[group["severity"]],
                 "count": group["count"] or None,
-                "description": describe(group),
+                "description": describe(group, self.language),
             }
             for group in groups
         ]
@@ -70,9 +73,17 @@ class _Report:
             * any(group["code"] in ("silent-period", "empty-count") for group in groups),
             "problems": self.table(pd.DataFrame(rows), {"severity": _TEXT, "count": 0, "description": _TEXT}),
             "settings": self.pairs(
-                {k: v for k, v in self.settings.items() if v is not None and k not in _OF_THE_MACHINE}
+                {
+                    (SETTING_NAMES.get(name, name) if self.language == "nl" else name): setting_text(
+                        value, self.language
+                    )
+                    for name, value in self.settings.items()
+                    if value is not None and name not in _OF_THE_MACHINE
+                }
             ),
-            "files": self.pairs(self.info["inputs"] or self.info["layers"]),
+            "files": self.pairs(
+                self.info["inputs"] or {in_language(k, self.language): v for k, v in self.info["layers"].items()}
+            ),
         }
 
     def situation(self) -> dict[str, Any]:
@@ -131,8 +142,15 @@ class _Report:
         )
         rows = []
         for surface in self.info["surfaces"]:
-            about = {"surface": surface["code"], "name": surface["name"], "source": surface["source"]}
-            about["source"] += "".join(f"; {value:g} dB, {speed} km/h" for speed, value in surface["broadband"].items())
+            about = {
+                "surface": surface["code"],
+                "name": surface["name"],
+                "source": in_language(surface["source"], self.language),
+            }
+            about["source"] += "".join(
+                f"; {self.figure(value)} dB, {speed} {word('km/h', self.language)}"
+                for speed, value in surface["broadband"].items()
+            )
             each = [
                 {"vehicle": vehicle, "τ": c["tau"], **dict(zip(OCTAVE_NAMES, c["sigma"], strict=True))}
                 for vehicle, c in surface["corrections"].items()
@@ -183,7 +201,6 @@ class _Report:
 
     def levels(self) -> dict[str, Any]:
         results, t, edition = self.results, self.t, self.info["edition"]
-        road, screen = t["legend"].split("|")[:2]
         computed = results.buildings[results.buildings["points"] > 0]
         points = results.receivers
         titles = (
@@ -216,7 +233,7 @@ class _Report:
         room = points["room"].dropna() if "room" in points else pd.Series()
         return {
             "level_maps": [
-                picture(level_map(results, title, (road, screen), facades)) for facades, title in titles.items()
+                picture(level_map(results, title, self.language, facades)) for facades, title in titles.items()
             ],
             "receivers": self.table(points.assign(x=points.geometry.x, y=points.geometry.y), columns),
             "exposure": len(computed)
@@ -230,8 +247,40 @@ class _Report:
             "verdict": t["verdict"].format(**figures) * bool(len(computed)),
         }
 
+    def assessed(self, assessment: Assessment | None) -> dict[str, Any]:
+        if assessment is None:
+            return {"assessment": None}
+        info, rows = assessment.info, assessment.dwellings
+        rows = rows[rows["reconstruction"].astype(bool)] if info["before"] else rows
+        columns = {
+            "building": _TEXT,
+            "dwellings": 0,
+            "road": _TEXT,
+            "point": _TEXT,
+            "height": 1,
+            "before": 2,
+            "rise": 2,
+        }
+        columns |= {"legal": 0, "maximum": 0, "insulation": 0}
+        counts = pd.DataFrame(info["verdicts"].items(), columns=["verdict", "count"])
+        notes = pd.DataFrame(
+            {"description": [describe(group, self.language) for group in grouped(assessment.problems)]}
+        )
+        facts = {name: word(info[name], self.language) for name in ("area", "case")}
+        return {
+            "assessment": self.t["assessed"].format(**facts, preferred=self.figure(info["preferred"])),
+            "notice": in_language(info["notice"], self.language),
+            "zones": self.table(assessment.zones, {"road": _TEXT, "area": _TEXT, "lanes": 0, "width": 0}),
+            "verdicts": self.table(counts, {"verdict": _TEXT, "count": 0}),
+            "needing": self.table(rows[rows["verdict"] == "higher-value"], columns),
+            "exceeding": self.table(rows[rows["verdict"] == "exceeds"], columns),
+            "assessment_notes": self.table(notes, {"description": _TEXT}),
+        }
 
-def acoustic_report(results: Results, items: dict[str, Any], limit: float, languages: Sequence[str]) -> str:
+
+def acoustic_report(
+    results: Results, assessment: Assessment | None, items: dict[str, Any], limit: float, languages: Sequence[str]
+) -> str:
     reports = []
     for language in languages:
         own = _Report(results, limit, language)
@@ -242,6 +291,7 @@ def acoustic_report(results: Results, items: dict[str, Any], limit: float, langu
             | own.traffic()
             | own.legal()
             | own.levels()
+            | own.assessed(assessment)
         )
     title = items.get("title") or phrases(languages[0])["title"]
     return render("report.html", title=title, language=languages[0], info=results.info, items=items, reports=reports)

@@ -1,12 +1,14 @@
 """The words of the acoustic report, in Dutch and English."""
 
+from ..writing.words import LANGUAGES
+
 _PHRASES = {
     "title": ("Akoestisch onderzoek wegverkeerslawaai", "Acoustic study of road traffic noise"),
     "method": ("Standaardrekenmethode II", "Standard calculation method II (SRM2)"),
     "edition": ("editie", "edition"),
     "open": ("Nog in te vullen", "Open"),
     "none": ("Geen.", "None."),
-    "more": ("overige rijen staan in results.gpkg.", "more rows are in results.gpkg."),
+    "more": ("overige rijen staan in results.xlsx.", "more rows are in results.xlsx."),
     "general": ("Organisatorische en algemene gegevens", "Organisation and general data"),
     "client": ("Opdrachtgever", "Client"),
     "author": ("Uitgevoerd door", "Carried out by"),
@@ -82,7 +84,7 @@ _PHRASES = {
     "reconstructed": (
         "Op {count} punten, en mogelijk in het raster, "
         "berust het niveau op de rekenregel voor een T-top of middenbermscherm. "
-        "Die bevat een gereconstrueerde formule die niet aan de officiële tekst is getoetst. Zie de kolom flags.",
+        "Die bevat een gereconstrueerde formule die niet aan de officiële tekst is getoetst. Zie de kolom Let op.",
         "At {count} points, and possibly in the raster, the level rests on the rule for a T-top or median barrier. "
         "It holds a reconstructed formula that was not checked against the official text. See the column flags.",
     ),
@@ -124,61 +126,29 @@ _PHRASES = {
     "links": ("Snelheden (km/h) en wegdek per wegvak", "Speeds (km/h) and surface per link"),
     "buildings": ("Gebouwen", "Buildings"),
     "files": ("Invoerbestanden (SHA-256)", "Input files (SHA-256)"),
-    "yes": ("ja", "yes"),
+    "higher_values": ("Hogere waarden", "Higher values"),
+    "assessed": (
+        "Getoetst is voor {area} gebied, geval: {case}. De voorkeursgrenswaarde is {preferred} dB (art. 82); "
+        "de ten hoogste toelaatbare waarden volgen uit art. 83, en bij reconstructie uit art. 100a. "
+        "De gevelwering volgt uit het Bouwbesluit 2012.",
+        "The test is for the {area} area, case: {case}. The preferred limit is {preferred} dB (art. 82); "
+        "the highest values follow from art. 83, and for a reconstruction from art. 100a. "
+        "The insulation follows from the Bouwbesluit 2012.",
+    ),
+    "zones": ("Zones (art. 74)", "Zones (art. 74)"),
+    "verdicts": ("Oordelen, per gebouw en weg", "Verdicts, per building and road"),
+    "needing": ("Woningen waarvoor een hogere waarde nodig is", "Dwellings that need a higher value"),
+    "exceeding": (
+        "Woningen boven de ten hoogste toelaatbare waarde",
+        "Dwellings over the highest value that can be granted",
+    ),
+    "assessment_notes": ("Aannames bij de toets", "Assumptions of the assessment"),
     "warning": ("waarschuwing", "warning"),
     "repair": ("herstel", "repair"),
     "assumption": ("aanname", "assumption"),
     "study": ("nader onderzoek", "further study"),
 }
-_HEADINGS = {
-    "name": ("Naam", "Name"),
-    "value": ("Waarde", "Value"),
-    "road": ("Weg", "Road"),
-    "building": ("Gebouw", "Building"),
-    "buildings": ("Gebouwen", "Buildings"),
-    "dwellings": ("Woningen", "Dwellings"),
-    "residents": ("Bewoners", "Residents"),
-    "height": ("Hoogte (m)", "Height (m)"),
-    "length": ("Lengte (m)", "Length (m)"),
-    "kind": ("Soort", "Kind"),
-    "alpha_l": ("α links", "α left"),
-    "alpha_r": ("α rechts", "α right"),
-    "surface": ("Wegdek", "Surface"),
-    "source": ("Bron", "Source"),
-    "vehicle": ("Categorie", "Class"),
-    "lanes": ("Rijstroken", "Lanes"),
-    "gradient": ("Helling (%)", "Gradient (%)"),
-    "daily": ("Etmaal", "24 h"),
-    "links": ("Wegvakken", "Links"),
-    "busiest": ("Drukste wegvak per etmaal", "Busiest link per 24 h"),
-    "laeq_d": ("Dag", "Day"),
-    "laeq_e": ("Avond", "Evening"),
-    "laeq_n": ("Nacht", "Night"),
-    "lden": ("Lden", "Lden"),
-    "letm": ("Letm", "Letm"),
-    "lden_max": ("Hoogste Lden", "Highest Lden"),
-    "lden_min": ("Laagste Lden", "Lowest Lden"),
-    "ceiling": ("Plafond", "Ceiling"),
-    "room": ("Ruimte", "Room"),
-    "level": ("Niveau", "Level"),
-    "deduction": ("Aftrek", "Deduction"),
-    "legal": ("Wettelijke waarde", "Legal value"),
-    "highest": ("Hoogste wettelijke waarde", "Highest legal value"),
-    "over": ("Boven de grens", "Over the limit"),
-    "buildings_over": ("Gebouwen boven de grens", "Buildings over the limit"),
-    "flags": ("Let op", "Flags"),
-    "indicator": ("Maat", "Indicator"),
-    "band": ("Klasse (dB)", "Band (dB)"),
-    "severity": ("Soort", "Kind"),
-    "count": ("Aantal", "Count"),
-    "description": ("Melding (Engels)", "Description"),
-}
-LANGUAGES = ("nl", "en")
 
 
 def phrases(language: str) -> dict[str, str]:
     return {key: pair[LANGUAGES.index(language)] for key, pair in _PHRASES.items()}
-
-
-def heading(column: str, language: str) -> str:
-    return _HEADINGS[column][LANGUAGES.index(language)] if column in _HEADINGS else column

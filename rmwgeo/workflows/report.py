@@ -4,11 +4,13 @@ from pathlib import Path
 
 from .._errors import InputError
 from .._files import AnyPath, write_whole
+from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
 from ..model.settings import validated
 from ..reading.project import ReportItems, read_project
-from ..reading.stored_run import read_run
+from ..reading.stored_run import read_assessment, read_run
 from ..writing.spreadsheets import csv_text
+from ..writing.workbook import workbook
 
 
 def write_report(
@@ -19,12 +21,12 @@ def write_report(
     project: AnyPath | None = None,
     file: AnyPath | None = None,
 ) -> Path:
-    """Write the acoustic report of a finished run, with exposure.csv beside it, and return its path.
+    """Write the acoustic report of a finished run, with results.xlsx and exposure.csv beside it, and return its path.
 
     `language` is "nl", "en" or "both". With `project`, its [report] table replaces the one stored with the run.
     """
     from ..report.acoustic import acoustic_report
-    from ..report.phrases import LANGUAGES
+    from ..writing.words import LANGUAGES
 
     if language not in (*LANGUAGES, "both"):
         raise InputError(f"The report has no language '{language}'. Choose nl, en or both.")
@@ -35,7 +37,11 @@ def write_report(
     results = read_run(Path(out), skip=("grid",))
     items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
     limit = chosen_limit({**results.info, "report": items}, limit)
-    write_whole(path, acoustic_report(results, items, limit, LANGUAGES if language == "both" else [language]).encode())
+    assessment, languages = read_assessment(Path(out)), LANGUAGES if language == "both" else [language]
+    step("Writing the report")
+    write_whole(path, acoustic_report(results, assessment, items, limit, languages).encode())
+    step("Writing the workbook")
+    write_whole(path.with_name("results.xlsx"), workbook(results, assessment, languages[0]))
     if len(results.facades):
         write_whole(
             path.with_name("exposure.csv"),

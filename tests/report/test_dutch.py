@@ -1,0 +1,118 @@
+"""A Dutch report is wholly Dutch, and the workbook holds numbers and text as what they are."""
+
+import ast
+import json
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+from pytest import approx
+from scenes import ROOT, along, layer, road, save, village
+
+import rmwgeo
+from rmwgeo.acoustics.editions import EDITIONS
+from rmwgeo.acoustics.surface_table import SURFACES
+from rmwgeo.law.regime import VERDICTS
+from rmwgeo.model.messages import parse_message
+from rmwgeo.running.point_rows import FLAG_TEXTS
+from rmwgeo.writing.publishing import publishing
+from rmwgeo.writing.words import DUTCH, SETTING_NAMES
+
+_ADDING = {"report": 3, "remark": 2, "add": 3}  # the place of the message among the arguments
+
+
+def wordings(node, scope):
+    """What an expression may come to, with 7 for each field."""
+    if isinstance(node, ast.Constant):
+        return [node.value]
+    if isinstance(node, ast.JoinedStr):
+        return ["".join(part.value if isinstance(part, ast.Constant) else "7" for part in node.values)]
+    earlier = [own for own in scope if own.lineno <= node.lineno and ast.unparse(own.targets[0]) == ast.unparse(node)]
+    return wordings(max(earlier, key=lambda own: own.lineno).value, scope) if earlier else []
+
+
+def test_every_problem_that_a_report_can_show_has_a_translation():
+    """conftest.py checks those that are put together while running."""
+    found = []
+    for path in (path for path in (ROOT / "rmwgeo").rglob("*.py") if "methods" not in path.parts):
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        scope = [node for node in nodes if isinstance(node, ast.Assign)]
+        for call in (node for node in nodes if isinstance(node, ast.Call)):
+            at = _ADDING.get(getattr(call.func, "attr", ""), 99)
+            if len(call.args) > at and not any(getattr(own, "value", "") == "error" for own in call.args[:2]):
+                found += wordings(call.args[at], scope)
+    assert len(found) > 100 and [text for text in found if not parse_message(text)] == []
+
+
+def test_every_setting_and_word_has_a_translation():
+    assert set(rmwgeo.Settings.model_fields) == set(SETTING_NAMES)
+    choices = set(
+        re.findall(r"'([a-z]+)'", " ".join(str(field.annotation) for field in rmwgeo.Settings.model_fields.values()))
+    )
+    flags, kinds = " ".join(FLAG_TEXTS).split(), EDITIONS["2012"].screen_kinds
+    assert choices - {"numba", "shapely", "nl", "en", "int", "float", "bool"} | {*flags, *kinds, *VERDICTS} <= set(
+        DUTCH
+    )
+    assert all(parse_message(surface.source) for surface in SURFACES)
+
+
+def test_problems_have_fields():
+    problems = rmwgeo.check(rmwgeo.Model(road(v_lv=20))).set_index("code")
+    assert json.loads(problems["fields"]["speed-range"]) == {"low": "30", "high": "160"}
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    layers = village()
+    layers["roads"] = layers["roads"].assign(name=["=1+1", "Curaçaostraat"], surface=["NL14", ""], q_lv_n=[150, None])
+    out = rmwgeo.run(rmwgeo.Model(**layers), tmp_path_factory.mktemp("nl"), edition=2012, heights=(1.5, 4.5), grid=25)
+    rmwgeo.assess(out, "urban")
+    rmwgeo.write_report(out)
+    return out
+
+
+def test_the_dutch_report_has_no_english_and_no_decimal_points(out):
+    text = re.sub(r"(?s)<style.*?</style>|<[^>]*>|report\.\w+", " ", (out / "report.html").read_text("utf-8"))
+    assert not re.findall(r"(?i)\b(the|and|with|true|false|traffic|wall|spatial|roads?|feature|column|meets)\b", text)
+    assert not re.findall(r"(?<!§ )(?<!art\. )(?<!tabel )(?<![\w.])\d+\.\d+(?![\d.])", text)
+    assert "1,5; 4,5" in text and "verkeer" in text
+
+
+def test_the_workbook(out):
+    book, results = openpyxl.load_workbook(out / "results.xlsx"), rmwgeo.read_results(out)
+    assert book.sheetnames == ["Niveaus", "Bijdragen", "Toets aan de grenswaarden", "Verkeer", "Toelichting"]
+    head, *rows = book["Niveaus"].values
+    assert [row[head.index("Lden")] for row in rows] == [*results.receivers["lden"], *results.facades["lden"]]
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"} and "007" in [
+        cell.value for cell in cells
+    ]
+
+
+def test_one_label_gives_the_levels_of_a_point_by_height(out):
+    for _, rows in rmwgeo.read_results(out).facades.groupby("id"):
+        assert rows["label"].dropna().tolist() == [
+            "/".join(f"{level:.0f}" for level in rows.sort_values("height")["lden"])
+        ]
+
+
+@pytest.mark.parametrize("text", ["municipal", "provincial", "National", "6,5 3,5 1; 92 5 3", "6.5/3.5/1;92/5/3"])
+def test_a_distribution_keeps_the_daily_total(text, tmp_path):
+    save({"wegen": layer(along(0), etmaal=10_000, snelheid=50)}, tmp_path)
+    (tmp_path / "project.toml").write_text(f'[roads]\nfile = "wegen.shp"\nrecognise = true\ndistribution = "{text}"')
+    assert rmwgeo.compute(tmp_path, grid=400).inputs["roads"]["daily"][0] == approx(10_000, rel=0.002)
+
+
+def test_a_result_that_is_open_elsewhere_is_refused_before_computing(out, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "rename", refuse)
+    with pytest.raises(rmwgeo.InputError, match="open elsewhere"):
+        rmwgeo.run(rmwgeo.Model(road()), out)
+
+
+def test_the_staging_folder_is_as_open_as_any_other(tmp_path):
+    with publishing(tmp_path / "out") as staging:
+        assert staging.stat().st_mode == (tmp_path / "out").stat().st_mode
