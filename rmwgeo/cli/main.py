@@ -95,7 +95,9 @@ def main() -> None:
     # Our matrices are tiny, and BLAS threads that spin beside ours made terrain ten times as slow.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+        # A pipe on Windows has the ANSI code page, which lacks Δ, Θ and many names.
+        encoding = "utf-8" if sys.platform == "win32" and not stream.isatty() else None
+        stream.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     _enforce_stop()

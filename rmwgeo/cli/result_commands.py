@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from .console import say, show, show_json, show_table
 from .flags import Json, Out
+from .progress import watching
 
 Limit = Annotated[
     float | None,
@@ -25,10 +26,12 @@ def report(
     ] = None,
     file: Annotated[Path | None, Option("--file", "-o", help="Where to write it. Default: OUT/report.html.")] = None,
 ) -> None:
-    """Write the acoustic report and the exposure table."""
+    """Write the acoustic report, the workbook and the exposure table."""
     from ..workflows.report import write_report
 
-    show(f"Wrote {write_report(out, language=language, limit=limit, project=project, file=file)}.")
+    with watching("Reading the results"):
+        path = write_report(out, language=language, limit=limit, project=project, file=file)
+    show(f"Wrote {path} and {path.with_name('results.xlsx')}.")
 
 
 def compare(
@@ -63,5 +66,9 @@ def install(
     from ..qgis.install import install_scripts, profile_folders
 
     for place in [folder] if folder else profile_folders(profile):
-        show(f"Installed the scripts in {install_scripts(place)}.")
+        installed = install_scripts(place)
+        show(f"Installed the scripts in {installed}.")
+        if not installed.is_relative_to(place):
+            say("This Python, from the Microsoft Store, cannot write in the QGIS profile.")
+            say("In QGIS, add that folder under Settings > Options > Processing > Scripts > Scripts folder(s).")
     show("Restart QGIS; they are in the Processing Toolbox under Scripts > rmwgeo.")

@@ -30,11 +30,19 @@ def profile_folders(profile: str) -> list[Path]:
     return [root / "profiles" / profile for root in roots]
 
 
+def _is_redirected(folder: Path) -> bool:
+    """The Microsoft Store's Python writes to a private copy of %APPDATA%, which QGIS does not see."""
+    from_store = sys.platform == "win32" and "windowsapps" in sys.base_prefix.casefold()
+    return from_store and "appdata" in (part.casefold() for part in folder.parts)
+
+
 def install_scripts(profile: Path) -> Path:
     """QGIS loads each script on its own, so the shared part goes into each, with the command that it must call."""
     command = f"COMMAND = {[sys.executable, '-P', '-m', 'rmwgeo']!a}"
     common = re.sub(r"(?m)^COMMAND = .*$", lambda _: command, (_SCRIPTS / "common.py").read_text("utf-8"))
     folder = profile / "processing" / "scripts"
+    if _is_redirected(folder):
+        folder = Path.home() / "rmwgeo-qgis-scripts"
     for script in sorted(_SCRIPTS.glob("rmwgeo_*.py")):
         text = re.sub(r"(?m)^from \.common import (\([^)]*\)|.*)$", lambda _: common, script.read_text("utf-8"))
         write_whole(folder / script.name, text.encode())

@@ -1,7 +1,8 @@
 """An output folder in which files appear whole, or not at all."""
 
+import errno
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ from filelock import FileLock, Timeout
 from .._errors import InputError
 from .._files import WORK, sync, write_failure, write_whole
 
+_LONGEST_NAME = 90  # a checkpoint's draft, with its folder
 _FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply these to the new file
 
 
@@ -53,6 +55,24 @@ def _swap(folder: Path, staging: Path, outdated: Iterable[str]) -> None:
         raise
 
 
+def _require_usable(folder: Path, replaced: Iterable[str]) -> None:
+    """Find out now what would fail after hours: Windows limits paths, and will not replace a file that is open."""
+    try:
+        (probe := folder / WORK / ("x" * _LONGEST_NAME)).touch()
+    except OSError as error:
+        if error.errno not in (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL):
+            raise
+        raise InputError(f"{folder}: the path is too long for this system. Choose a shorter one.") from None
+    probe.unlink()
+    for path in (folder / name for name in replaced if (folder / name).is_file()):
+        try:
+            path.rename(path)
+        except PermissionError:
+            raise InputError(
+                f"{path}: the file is open elsewhere. Remove it from QGIS, or choose another folder."
+            ) from None
+
+
 @contextmanager
 def publishing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
     """Give a staging folder whose files replace those in `folder` if all goes well. `outdated` then go too."""
@@ -66,7 +86,10 @@ def publishing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
         raise InputError(f"{folder}: this cannot be the output folder ({error.strerror}). Choose another.") from None
     try:
         _roll_back(folder)
-        staging = Path(tempfile.mkdtemp(prefix="staging-", dir=folder / WORK))
+        _require_usable(folder, outdated)
+        # Not mkdtemp: on Windows its files stay closed to colleagues, also after they have moved out.
+        staging = folder / WORK / f"staging-{uuid.uuid4().hex[:8]}"
+        staging.mkdir()
         yield staging
         _swap(folder, staging, outdated)
     except OSError as error:
