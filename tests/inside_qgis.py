@@ -90,6 +90,26 @@ def render(out, picture, *names):
     return [extent.xMinimum(), extent.yMaximum(), settings.mapUnitsPerPixel()]
 
 
+def printed(project_file, stem):
+    """Open a project and export each layout, as PDF and as a picture."""
+    project = core.QgsProject.instance()
+    assert project.read(project_file)
+    found = {
+        "layers": {own.name(): own.isValid() for own in project.mapLayers().values()},
+        "crs": project.crs().authid(),
+    }
+    for n, layout in enumerate(project.layoutManager().printLayouts()):
+        exporter, image = core.QgsLayoutExporter(layout), core.QgsLayoutExporter.ImageExportSettings()
+        image.dpi = 140
+        assert exporter.exportToPdf(f"{stem}{n}.pdf", core.QgsLayoutExporter.PdfExportSettings()) == 0
+        assert exporter.exportToImage(f"{stem}{n}.png", image) == 0
+        found[layout.name()] = sorted(
+            {type(item).__name__ for item in layout.items() if isinstance(item, core.QgsLayoutItem)}
+        )
+        found["texts"] = [item.currentText() for item in layout.items() if isinstance(item, core.QgsLayoutItemLabel)]
+    return found
+
+
 def main(profile, task, *arguments):
     application = core.QgsApplication([], False, profile)
     application.initQgis()
@@ -97,7 +117,10 @@ def main(profile, task, *arguments):
     from processing.core.Processing import Processing
 
     Processing.initialize()
-    print(json.dumps({"layers": layers, "modeller": modeller, "render": render}[task](*arguments)), flush=True)
+    print(
+        json.dumps({"layers": layers, "modeller": modeller, "render": render, "printed": printed}[task](*arguments)),
+        flush=True,
+    )
     os._exit(0)  # QGIS can crash while it tears down
 
 

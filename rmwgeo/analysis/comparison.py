@@ -20,7 +20,7 @@ _PLACES = {
     "grid_height": "their rasters lie at other heights",
     "area": "they cover other areas",
 }
-_NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra")
+_NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra", "language")
 
 
 def check_comparable(

@@ -34,6 +34,7 @@ Area = Annotated[
         help="Where to compute. Default: around the buildings, else the roads.",
     ),
 ]
+Language = Annotated[str | None, Option(metavar="nl|en", help="The language of the maps. Default: nl.")]
 Threads = Annotated[int | None, Option(help="Default: all cores.")]
 Heights = Annotated[
     str | None,

@@ -17,6 +17,7 @@ from .flags import (
     GridHeight,
     Heights,
     Json,
+    Language,
     MaxDistance,
     ModelPath,
     NoGrid,
@@ -121,6 +122,7 @@ def design(
     scheduler: Scheduler = None,
     tile: TileSize = None,
     object_gap: ObjectGap = None,
+    language: Language = None,
     as_json: Json = False,
 ) -> None:
     """Find the barrier and the quiet surface that meet a limit for the fewest points."""

@@ -55,7 +55,7 @@ def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> 
     for line in problem_lines(checked.problems.frame()):
         say(line)
     if flags["out"]:
-        looks = styles.point_styles(["srm1"], "lden", styles.LEVELS)
+        looks = dict.fromkeys(["srm1"], styles.point_style("lden"))
         publish_layers(flags["out"] / "srm1.gpkg", {"srm1": frame}, tags("2002"), looks, model._origin.paths)
     _frame(
         frame,

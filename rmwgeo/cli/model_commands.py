@@ -16,6 +16,7 @@ from .flags import (
     GridHeight,
     Heights,
     Json,
+    Language,
     MaxDistance,
     ModelPath,
     NoGrid,
@@ -68,7 +69,7 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
     made += ["rasters"] * bool(info["settings"]["grid"])
     show(
         f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. "
-        f"See {out / 'results.gpkg'} and {out / 'map.png'}."
+        f"See {out / 'results.gpkg'} and {out / 'map.qgz'}."
     )
     if variants:
         show(f"The variants are in {out / 'variants'}, and side by side in variants.csv and variants.png.")
@@ -112,6 +113,7 @@ def run(
     variants: Annotated[
         str | None, Option(metavar="all|NAME,NAME", help="Also run these variants of the project file.")
     ] = None,
+    language: Language = None,
 ) -> None:
     """Compute facade levels, rasters and contours."""
     _run(model, out, locals())

@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 
 from ..analysis.design.package import Design
 from ..running.results import Results
-from ..writing import styles
-from .maps import SCREEN, draw_areas, draw_classed, draw_lines, draw_model, legend, literal, scale_handles
+from ..writing import scales
+from ..writing.scales import SCREEN
+from .maps import draw_areas, draw_classed, draw_lines, draw_model, legend, literal, scale_handles
 
 
 def _signed(figure: Figure, design: Design) -> Figure:
@@ -68,7 +69,7 @@ def elevation(design: Design, lines: np.ndarray) -> Figure:
 
 def before_and_after(design: Design, before: Results, after: Results) -> Figure:
     limit, homes = design.info["limit"], design.dwellings
-    scale = styles.limit_scale(limit)
+    scale = scales.limit_scale(limit)
     loud = homes[homes["before"] > limit - 3]
     box = pd.concat([(loud if len(loud) else homes).geometry, design.screens.geometry]).total_bounds + [
         -40,

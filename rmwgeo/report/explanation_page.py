@@ -16,7 +16,8 @@ from ..analysis.explanation import TERMS, Account, ranking
 from ..model.problems import problem_lines
 from ..sectors.scene import field_of_view, sector_end
 from ..sectors.tracer import direction
-from .maps import BUILDING, ROAD, SCREEN, draw_areas, draw_lines, legend, map_axes
+from ..writing.scales import BUILDING, ROAD, SCREEN
+from .maps import draw_areas, draw_lines, legend, map_axes
 from .pages import picture, render, table
 
 _DIRECT, _MIRRORED, _SECTOR = "#d55e00", "#75205f", "#f0d98a"

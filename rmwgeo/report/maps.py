@@ -12,14 +12,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ..model.geometry import outlines, segments
 from ..running.grid import Grid
-from ..running.results import Results
-from ..writing.styles import CHANGES, LEVELS, Scale
+from ..running.results import Results, extent_of
+from ..writing.scales import BUILDING, CHANGES, LEVELS, ROAD, ROOM, SCREEN, Scale
+from ..writing.words import figure_text, word
 
-ROAD, SCREEN, BUILDING, SOFT = "#222222", "#0072b2", "#8d8d8d", "#cfe5c3"
-_LABELLED = 40
+SOFT = "#cfe5c3"
+_LABELLED, _NAMED = 40, 12
+_HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2, foreground="white")], "zorder": 8}
 
 
 def literal(text: str) -> str:
@@ -105,14 +109,6 @@ def draw_model(axes: Axes, results: Results, names: tuple[str, str], weight: flo
     return handles
 
 
-def extent_of(results: Results) -> np.ndarray:
-    computed = results.buildings[results.buildings["points"] > 0]
-    frames = [frame for frame in (results.contours, computed, results.receivers) if len(frame)]
-    bounds = np.array([frame.total_bounds for frame in frames or [results.inputs["roads"]]])
-    margin = 0 if len(results.contours) else 50
-    return np.r_[bounds[:, :2].min(axis=0) - margin, bounds[:, 2:].max(axis=0) + margin]
-
-
 def _label(axes: Axes, frame: gpd.GeoDataFrame, **style: Any) -> None:
     if len(frame := frame.drop_duplicates("id")) <= _LABELLED:
         for name, point in zip(frame["id"], frame.representative_point(), strict=True):
@@ -126,19 +122,95 @@ def _label(axes: Axes, frame: gpd.GeoDataFrame, **style: Any) -> None:
             )
 
 
-def level_map(
-    results: Results, title: str, names: tuple[str, str] = ("road", "screen"), facades: bool = False
-) -> Figure:
+def _scale_and_north(axes: Axes) -> None:
+    west, east = axes.get_xlim()
+    metres = max(base * 10**power for power in range(6) for base in (1, 2, 5) if base * 10**power <= (east - west) / 5)
+    bar = AnchoredSizeBar(
+        axes.transData,
+        metres,
+        f"{metres} m",
+        "lower left",
+        pad=0.3,
+        borderpad=0.6,
+        sep=3,
+        fontproperties={"size": 8},
+        size_vertical=(east - west) / 400,
+    )
+    bar.patch.set(alpha=0.8, edgecolor="none")
+    axes.add_artist(bar)
+    arrow = {"arrowstyle": "-|>", "color": ROAD}
+    axes.annotate(
+        "N", (0.975, 0.98), (0, -30), "axes fraction", "offset points", arrow, ha="center", fontsize=9, zorder=9
+    )
+
+
+def _name_roads(axes: Axes, roads: gpd.GeoDataFrame) -> None:
+    """The busiest few, where they do not lie on each other."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    taken: list[Any] = []
+    inner = roads.clip(shapely.box(west, south, east, north).buffer(-0.05 * min(east - west, north - south))).explode()
+    inner = inner[~inner["name"].str.startswith("unnamed") & (inner.length > 0)].assign(size=lambda own: own.length)
+    for row in inner.sort_values(["q_lv_d", "size"], ascending=False).drop_duplicates("name").head(_NAMED).itertuples():
+        a, b, c = (row.geometry.interpolate(share, normalized=True) for share in (0.35, 0.4, 0.45))
+        if all(b.distance(other) > (east - west) / 8 for other in taken):
+            taken.append(b)
+            angle = (np.degrees(np.arctan2(c.y - a.y, c.x - a.x)) + 90) % 180 - 90
+            axes.text(
+                b.x,
+                b.y,
+                literal(row.name[:28]),
+                rotation=angle,
+                rotation_mode="anchor",
+                ha="center",
+                va="bottom",
+                fontsize=7,
+                **_HALO,
+            )
+
+
+def _draw_room(axes: Axes, points: gpd.GeoDataFrame, language: str) -> list[Any]:
+    draw_points(axes, points, "room", ROOM)
+    for row in points.itertuples() if len(points) <= 2 * _LABELLED else ():
+        text = figure_text(round(row.room, 1) + 0.0, language)
+        axes.annotate(
+            text, (row.geometry.x, row.geometry.y), (0, 5), textcoords="offset points", ha="center", fontsize=6, **_HALO
+        )
+    title = Patch(
+        color="none", label=word("Room under the ceiling", language).replace(" ", "\n", 2).replace("\n", " ", 1)
+    )
+    return [
+        title,
+        *(
+            Line2D([], [], color=c, marker="o", ls="", mec="black", label=text)
+            for _, _, text, c in ROOM.classes(language)
+        ),
+    ]
+
+
+def level_map(results: Results, title: str, language: str, facades: bool = False) -> Figure:
     """Lden as contours; or, on request or without a grid, as the loudest facade of each building."""
     figure, axes = map_axes(extent_of(results), title)
-    facades = facades or not len(results.contours)
+    facades, points = facades or not len(results.contours), results.receivers
     if not facades:
         draw_classed(axes, results.contours[results.contours["indicator"] == "lden"], "low", LEVELS, antialiased=False)
-    draw_areas(axes, results.buildings.geometry, facecolor=BUILDING, edgecolor="#444444", linewidth=0.2)
+    draw_areas(axes, results.buildings.geometry, facecolor="#a9a9ad", edgecolor="#333333", linewidth=0.25)
     if facades:
         draw_classed(axes, results.buildings, "lden_max", LEVELS, edgecolor="#444444", linewidth=0.2)
-    handles = draw_model(axes, results, names)
-    draw_points(axes, results.receivers, "lden", LEVELS)
+    handles = draw_model(axes, results, (word("road", language), word("screen", language)))
+    handles += [
+        Patch(facecolor="#a9a9ad", edgecolor="#333333", linewidth=0.3, label=word("building", language))
+    ] * bool(len(results.buildings))
+    capped = points["room"].notna() if "room" in points else np.zeros(len(points), bool)
+    draw_points(axes, points[~capped], "lden", LEVELS)
+    handles += _draw_room(axes, points[capped], language) if capped.any() else []
+    labelled = points[~capped].dropna(subset="label") if "label" in points else points[:0]
+    for row in labelled.itertuples() if len(labelled) <= _LABELLED else ():
+        place = (row.geometry.x, row.geometry.y)
+        axes.annotate(
+            literal(f"{row.id[:16]}: {row.label}"), place, (5, 4), textcoords="offset points", fontsize=7, **_HALO
+        )
+    _name_roads(axes, results.inputs["roads"])
+    _scale_and_north(axes)
     legend(axes, scale_handles(LEVELS) + handles, "Lden, dB")
     return figure
 

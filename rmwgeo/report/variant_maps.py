@@ -7,9 +7,9 @@ import geopandas as gpd
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..running.results import Results
-from ..writing import styles
-from .maps import draw_classed, draw_model, draw_points, extent_of, literal, scale_handles
+from ..running.results import Results, extent_of
+from ..writing import scales
+from .maps import draw_classed, draw_model, draw_points, literal, scale_handles
 
 
 def variant_map(runs: Mapping[str, Results], changes: Mapping[str, gpd.GeoDataFrame]) -> Figure:
@@ -24,7 +24,7 @@ def variant_map(runs: Mapping[str, Results], changes: Mapping[str, gpd.GeoDataFr
         axes.set_visible(False)
     for n, (axes, (name, frame)) in enumerate(zip(panels, changes.items(), strict=False)):
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[], facecolor="#e4e4e4")
-        column, scale = ("change", styles.CHANGES) if n else ("lden", styles.LEVELS)
+        column, scale = ("change", scales.CHANGES) if n else ("lden", scales.LEVELS)
         figures = f"{frame['change'].mean():+.1f} dB on average" if n else "Lden"
         axes.set_title(literal(f"{name}: {figures}"), fontsize=9, loc="left")
         draw_model(axes, runs[name], ("road", "screen"), 0.5)
@@ -34,8 +34,8 @@ def variant_map(runs: Mapping[str, Results], changes: Mapping[str, gpd.GeoDataFr
             draw_points(axes, frame, column, scale)
     place: Any
     for scale, title, place in (
-        (styles.LEVELS, "Lden, dB", "upper right"),
-        (styles.CHANGES, "Change, dB", "lower right"),
+        (scales.LEVELS, "Lden, dB", "upper right"),
+        (scales.CHANGES, "Change, dB", "lower right"),
     ):
         figure.legend(handles=scale_handles(scale), title=title, loc=place, frameon=False, fontsize=8)
     edition = next(iter(runs.values())).info["edition"]

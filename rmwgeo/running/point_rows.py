@@ -1,6 +1,7 @@
 """From the outcome of one job to the rows that users get. Any worker can do this."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -8,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.editions import Edition
-from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value
+from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value, round_level
 from ..acoustics.maths import OCTAVE_NAMES, decibels
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .jobs import END_ON, Outcome
@@ -27,6 +28,9 @@ _FLAG_NAMES = {T_TOP: "t-top", MEDIAN: "median", END_ON: "end-on", HILL: "hill",
 FLAG_TEXTS = np.array(
     [" ".join(name for bit, name in _FLAG_NAMES.items() if flags & bit) for flags in range(32)], dtype=object
 )
+
+
+_WHOLE = np.array([*map(str, range(200)), "–"], dtype=object)
 
 
 class Labels(NamedTuple):
@@ -68,6 +72,17 @@ def level_columns(spectrum: np.ndarray, flags: np.ndarray, spectra: bool) -> dic
     return {name: values.round(DECIMALS) for name, values in columns.items()} | {"flags": FLAG_TEXTS[flags]}
 
 
+def labels_by_height(points: Points, lden: np.ndarray) -> np.ndarray:
+    """On the loudest row of each place, its rounded levels from the lowest height up: 57/58/58."""
+    labels, place = np.full(len(lden), None), np.unique(points["x"] + 1j * points["y"], return_inverse=True)[1]
+    order = np.lexsort((points["height"], place))
+    first = np.searchsorted(place[order], np.arange(place.max(initial=-1) + 2)).tolist()
+    words = _WHOLE[np.nan_to_num(round_level(lden[order]), nan=-1).clip(-1, len(_WHOLE) - 2).astype(int)].tolist()
+    loudest = np.lexsort((-np.nan_to_num(lden, nan=-np.inf), place))[first[:-1]]
+    labels[loudest] = ["/".join(words[a:b]) for a, b in pairwise(first)]
+    return labels
+
+
 def _summary(owner: np.ndarray, levels: Points, flags: np.ndarray, shares: tuple[np.ndarray, ...]) -> Summary:
     """The rows of a building follow each other."""
     building, first, count = np.unique(owner, return_index=True, return_counts=True)
@@ -95,7 +110,9 @@ def point_rows(
     level, deduction, legal = legal_value(labels.edition, outcome.power[:, 0], outcome.power[:, 1])
     shares = indicators(outcome.power.sum(axis=1)) | {"level": level, "deduction": deduction, "legal": legal}
     layers = {
-        "facades": rows_of(where | {"azimuth": points["azimuth"]}, facade) | levels,
+        "facades": rows_of(where | {"azimuth": points["azimuth"]}, facade)
+        | levels
+        | {"label": labels_by_height(rows_of(points, facade), levels["lden"])},
         "contributions": {"layer": np.array(["receivers", "facades"], object)[facade[row].astype(int)]}
         | rows_of(where, row)
         | {"road": labels.roads[road]}

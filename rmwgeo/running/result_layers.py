@@ -7,14 +7,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..acoustics.indicators import LEVELS, indicators
+from ..acoustics.indicators import HOURS, LEVELS, indicators
 from ..model.checking import Checked
 from ..model.roads import traffic_columns
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS, GridLevels
 from .jobs import END_ON, Outcome
 from .plan import CELL, FACADE, RECEIVER, Points
-from .point_rows import DECIMALS, FLAG_TEXTS, Labels, PointRows, level_columns
+from .point_rows import DECIMALS, FLAG_TEXTS, Labels, PointRows, labels_by_height, level_columns
 
 _FLAG_PROBLEMS = {
     T_TOP | MEDIAN: (
@@ -116,6 +116,8 @@ class ResultLayers:
             columns |= level_columns(self.spectrum, self.receiver_flags, self.checked.settings.spectra)
             if np.isfinite(ceiling := self.receivers["ceiling"]).any():
                 columns |= {"ceiling": ceiling, "room": (ceiling - columns["lden"]).round(DECIMALS)}
+            x, y = shapely.get_coordinates(self.receivers.geometry).T
+            columns["label"] = labels_by_height({"x": x, "y": y, "height": columns["height"]}, columns["lden"])
             self.emit("receivers", self._frame(columns, self.receivers.geometry))
         if len(self.buildings):
             self.emit("buildings", self._frame(self._building_columns(), self.buildings.geometry))
@@ -123,6 +125,7 @@ class ResultLayers:
         columns = {
             name: links[name] for name in ("id", "name", "surface", "lanes", "lane_width", "gradient", "correction")
         } | traffic_columns(self.checked.roads)
+        columns["daily"] = (self.checked.roads.flow.sum(axis=1) @ HOURS).round()
         self.emit("input_roads", self._frame(columns, shapely.force_2d(links.geometry)))
         for role, names in _INPUT_COLUMNS.items():
             if len(layer := self.checked.layers[role]):

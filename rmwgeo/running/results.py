@@ -26,7 +26,7 @@ _LAYERS = {
         ["layer", "id", "building", "road", "flags"],
         ["height", *LEVELS, "level", "deduction", "legal"],
     ),
-    "problems": (["severity", "code", "layer", "file", "feature", "column", "value", "message"], []),
+    "problems": (["severity", "code", "layer", "file", "feature", "column", "value", "message", "fields"], []),
 }
 LAYERS = tuple(_LAYERS)
 
@@ -68,3 +68,11 @@ def cell_points(grid: Grid | None, levels: Mapping[str, np.ndarray], crs: Any) -
     row, column = np.nonzero(np.isfinite(levels["lden"]))
     table = {name: values[row, column].astype(float).round(3) for name, values in levels.items()}
     return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(grid.x(column), grid.y(row)), crs=crs)
+
+
+def extent_of(results: Results) -> np.ndarray:
+    computed = results.buildings[results.buildings["points"] > 0]
+    frames = [frame for frame in (results.contours, computed, results.receivers) if len(frame)]
+    bounds = np.array([frame.total_bounds for frame in frames or [results.inputs["roads"]]])
+    margin = 0 if len(results.contours) else 50
+    return np.r_[bounds[:, :2].min(axis=0) - margin, bounds[:, 2:].max(axis=0) + margin]

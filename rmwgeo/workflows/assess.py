@@ -17,6 +17,7 @@ from ..reading.stored_run import read_run
 from ..running.results import Results
 from ..writing import styles
 from ..writing.geopackage import write_layers
+from ..writing.map_projects import language_of, write_assessment_project
 from ..writing.publishing import publishing
 from ..writing.record import tags, write_json
 
@@ -52,6 +53,9 @@ def assess_run(
         about = tags(results.info["edition"]) | {"notice": assessment.info["notice"]}
         layers = {name: getattr(assessment, name) for name in ("dwellings", "zones", "problems")}
         with publishing(Path(run), ("report.html", "results.xlsx")) as staging:
-            write_layers(staging / "assessment.gpkg", layers, about, styles.assessment_styles())
+            write_layers(
+                staging / "assessment.gpkg", layers, about, styles.assessment_styles(language_of(results.info))
+            )
+            write_assessment_project(staging / "assessment.qgz", results, assessment)
             write_json(staging / "assessment.json", {"format": about["rmwgeo_format"], **assessment.info})
     return assessment

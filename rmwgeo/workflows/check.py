@@ -59,7 +59,7 @@ def write_problems(model: Model, checked: Checked, out: Path) -> None:
     layers = {"problems": checked.problems.frame(checked.crs)}
     about = tags(checked.settings.edition)
     with warnings.catch_warnings(action="ignore"):  # a faulty model may have no CRS
-        publish_layers(out / "problems.gpkg", layers, about, styles.result_styles(), model._origin.paths)
+        publish_layers(out / "problems.gpkg", layers, about, {"problems": styles.problem_style()}, model._origin.paths)
 
 
 def check_variants(checked: Checked, wanted: Any) -> dict[str, Checked]:

@@ -13,9 +13,10 @@ from ..reading.formats.rasters import read_raster
 from ..reading.stored_run import read_record, read_run
 from ..report.maps import change_map
 from ..running.grid import RASTERS
-from ..writing import styles
+from ..writing import scales, styles
 from ..writing.geopackage import write_layers
 from ..writing.geotiff import write_raster
+from ..writing.map_projects import language_of, write_comparison_project
 from ..writing.publishing import publishing
 from ..writing.record import tags, write_json
 from ..writing.spreadsheets import csv_text
@@ -71,13 +72,13 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
     }
     summary |= {"other_settings": settings, "lden_change": change}
     with publishing(out, _OF_A_COMPARISON) as staging:
-        if layers:
-            looks = styles.point_styles(list(layers), "lden_diff", styles.CHANGES)
-            looks["buildings"] = styles.building_style("lden_max_diff", styles.CHANGES)
-            write_layers(staging / "compare.gpkg", layers, about, looks)
+        drawn = layers | {f"input_{role}": b.inputs[role] for role in ("roads", "screens") if role in b.inputs}
+        write_layers(staging / "compare.gpkg", drawn, about, styles.change_styles(language_of(b.info)))
+        subtitle, extent = f"Lden: {second.name} − {first.name}.", rasters["lden"][0] if rasters else None
+        write_comparison_project(staging / "compare.qgz", b, subtitle, drawn, extent)
         for name, (grid, values) in rasters.items():
             write_raster(staging / f"{name}_diff.tif", grid, a.facades.crs, partial(_block, values), about)
-            (staging / f"{name}_diff.qml").write_text(styles.raster_style(styles.CHANGES), "utf-8")
+            (staging / f"{name}_diff.qml").write_text(styles.raster_style(scales.CHANGES), "utf-8")
         if "buildings" in layers:
             table = exposure_change(a, b, limit)
             (staging / "exposure-change.csv").write_text(csv_text(table), "utf-8-sig")

@@ -21,6 +21,7 @@ from ..reading.stored_run import read_run
 from ..running.results import Results
 from ..writing import styles
 from ..writing.geopackage import write_layers
+from ..writing.map_projects import write_design_project
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import tags, write_json
 from .run import into_folders
@@ -66,7 +67,10 @@ def design_model(
             read_run(out / name, skip=("grid", "facades", "contours", "input_ground")) for name in ("before", "after")
         ]
         _confirm(design, runs[1])
-        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(brief.limit))
+        write_layers(
+            staging / "design.gpkg", layers, about, styles.design_styles(brief.limit, checked.settings.language)
+        )
+        write_design_project(staging / "design.qgz", runs[1], design)
         design_plots.elevation(design, barrier.lines).savefig(staging / "elevation.png")
         design_plots.before_and_after(design, *runs).savefig(staging / "before-after.png")
         design_plots.points_curve(design).savefig(staging / "curve.png")

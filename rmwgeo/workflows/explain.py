@@ -61,7 +61,7 @@ def write_explanation(account: Account, model: Model, out: Path) -> None:
 
     guard_inputs([out / "explain.gpkg"], model._origin.paths)
     with publishing(out) as staging:
-        looks = {"paths": styles.path_style()} | styles.point_styles(["point"], "lden", styles.LEVELS)
+        looks = {"paths": styles.path_style(), "point": styles.point_style("lden", size="3")}
         write_layers(
             staging / "explain.gpkg",
             {"paths": account.paths, "point": account.point},

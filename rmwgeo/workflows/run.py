@@ -24,15 +24,17 @@ from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
 from ..running.point_rows import as_frames
 from ..running.result_layers import ResultLayers
-from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, gather
+from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, extent_of, gather
 from ..running.tiled_run import Case, TiledRun, run_cases
 from ..running.workers import Pending, Workers, in_order, open_workers
 from ..sectors.memo import Memo
-from ..writing import styles
+from ..writing import scales, styles
 from ..writing.geopackage import GeoPackage
+from ..writing.map_projects import level_caption, write_run_project
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import record, setting_files, tags, write_json
 from ..writing.spreadsheets import csv_text
+from ..writing.words import word
 
 _OF_A_RUN = (
     *(
@@ -46,7 +48,7 @@ _OF_A_RUN = (
         "variants.csv",
         "variants.png",
     ),
-    *("assessment.gpkg", "assessment.json"),
+    *("assessment.gpkg", "assessment.json", "assessment.qgz"),
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
 )
 _CONTOURS_ON_MAP = 4_000_000  # cells
@@ -121,7 +123,7 @@ def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
     about = tags(checked.settings.edition) | {"height": checked.settings.grid_height, "unit": "dB(A)"}
     for name in RASTERS:
         write_raster(staging / f"{name}.tif", cells.grid, checked.crs, partial(cells.read, name), about)
-        (staging / f"{name}.qml").write_text(styles.raster_style(styles.LEVELS), "utf-8")
+        (staging / f"{name}.qml").write_text(styles.raster_style(scales.LEVELS), "utf-8")
 
 
 def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: float) -> Results:
@@ -131,7 +133,7 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
     checked, cells, package = case.run.checked, case.layers.cells, cast(GeoPackage, case.layers.sink)
     if "contributions" not in package.rows:
         package.add("contributions", empty_layer("contributions", checked.crs))
-    package.close(styles.result_styles())
+    package.close(styles.result_styles(checked.settings.language, cells is not None))
     if cells:
         _write_rasters(staging, cells, checked)
     info = record(checked, case.run.counts, time.perf_counter() - start) | {"rows": dict(package.rows), **about}
@@ -143,10 +145,10 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
     if len(results.buildings) and checked.settings.facades:
         table = exposure(results.buildings, checked.settings.edition, chosen_limit(results.info))
         (staging / "exposure.csv").write_text(csv_text(table), "utf-8-sig")
-    where = "at the loudest facade or point" if large else f"at {checked.settings.grid_height:g} m"
-    level_map(results, f"Lden {where}, all roads, no deduction. SRM2, edition {checked.settings.edition}").savefig(
-        staging / "map.png"
-    )
+    write_run_project(staging / "map.qgz", results, cells.grid.bounds if cells else extent_of(results))
+    language = checked.settings.language
+    title = f"{level_caption(results, not large)} SRM2, {word('edition', language)} {checked.settings.edition}"
+    level_map(results, title, language).savefig(staging / "map.png")
     return results
 
 

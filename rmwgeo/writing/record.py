@@ -55,6 +55,7 @@ def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[s
         "inputs": {**model._origin.hashes, **file_hashes(setting_files(checked))},
         "layers": {role: _digest(frame) for role in ROLES if (frame := getattr(model, role)) is not None},
         "terrain": checked.terrain.given,
+        "complete": not checked.roads.layer["incomplete"].any(),
         "surfaces": [
             {
                 "code": surface.code,

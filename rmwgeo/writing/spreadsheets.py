@@ -1,4 +1,4 @@
-"""ResultLayers for spreadsheets, in which users' text stays text."""
+"""Tables for spreadsheets, in which users' text stays text."""
 
 import csv
 from typing import Any

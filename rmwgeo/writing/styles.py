@@ -1,130 +1,272 @@
-"""The classes and colours of levels, and QGIS styles made from them."""
+"""QGIS styles, as the XML that both a GeoPackage and a project hold."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from .scales import CHANGES, LEVELS, QUIET, ROAD, ROOM, SCREEN, VERDICT_COLOURS, Scale, limit_scale
+from .words import word
 
-class Scale(NamedTuple):
-    """Classes between bounds, open at both ends."""
-
-    bounds: tuple[float, ...]
-    colours: tuple[str, ...]
-
-    def classes(self) -> list[tuple[float, float, str, str]]:
-        """Low, high, label and colour."""
-        to = " to " if self.bounds[0] < 0 else "–"
-        inner = [f"{low:g}{to}{high:g}" for low, high in pairwise(self.bounds)]
-        labels = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"]
-        edges = (-999, *self.bounds, 999)
-        return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
-
-
-# Each class is darker than the one before, so the order shows without colour vision and in grey print.
-LEVELS = Scale(
-    (45, 50, 55, 60, 65, 70, 75),
-    ("#fbfbf1", "#e2e8a6", "#edc45c", "#eb9747", "#d9663c", "#b03650", "#75205f", "#32104a"),
-)
-CHANGES = Scale((-5, -3, -1, 1, 3, 5), ("#174a86", "#4a8cc2", "#aed0e6", "#f4f4f0", "#f6cf93", "#dc8a35", "#8f4709"))
 _SYMBOLS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
+_THIN: dict[str, Any] = {"outline_color": "#333333", "outline_width": "0.12"}
+_Rule = tuple[str, str, str, dict[str, str]]
+"""A filter, a label, a colour and further options."""
 
 
-def _symbol(parent: Element, name: int, kind: str, colour: str, **options: str) -> None:
-    layer = SubElement(
-        SubElement(parent, "symbol", type=kind, name=str(name), alpha="1"),
-        "layer",
-        {"class": _SYMBOLS[kind], "enabled": "1"},
-    )
+def _symbol(parent: Element, name: int, kind: str, colour: str, options: Mapping[str, str]) -> None:
+    symbol = SubElement(parent, "symbol", type=kind, name=str(name), alpha="1")
+    layer = SubElement(symbol, "layer", {"class": _SYMBOLS[kind], "enabled": "1", "pass": str(name)})
     table = SubElement(layer, "Option", type="Map")
-    for key, value in ({"line_color" if kind == "line" else "color": colour} | options).items():
+    for key, value in {"line_color" if kind == "line" else "color": colour, **options}.items():
         SubElement(table, "Option", name=key, value=value, type="QString")
 
 
 def _document() -> Element:
-    return Element("qgis", version="3.22.0", styleCategories="Symbology")
+    return Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
 
 
-def _classed(field: str, kind: str, scale: Scale, only: str = "", rest: str = "", **options: str) -> str:
-    """Rules, not ranges: QGIS's ranges include their upper bound, and our classes do not."""
+def _label(
+    root: Element,
+    expression: str,
+    kind: str,
+    up_to: int,
+    size: float = 6,
+    colour: str = "0,0,0,255",
+    outward: bool = False,
+) -> None:
+    """Shown at scales larger than 1 : `up_to`."""
+    root.set("labelsEnabled", "1")
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    font = {
+        "fontFamily": "Arial",
+        "fontSize": str(size),
+        "fontSizeUnit": "Point",
+        "fontWeight": "50",
+        "textColor": colour,
+        "textOpacity": "1",
+    }
+    style = SubElement(settings, "text-style", font, fieldName=expression, isExpression="1")
+    SubElement(
+        style,
+        "text-buffer",
+        bufferDraw="1",
+        bufferSize="0.5",
+        bufferSizeUnits="MM",
+        bufferColor="255,255,255,255",
+        bufferOpacity="1",
+    )
+    SubElement(settings, "text-format")
+    # Around a point, over it, or along a line; then above the line.
+    placement = {
+        "placement": "2" if kind == "line" else "1" if outward or kind == "fill" else "0",
+        "placementFlags": "2",
+    }
+    SubElement(
+        settings,
+        "placement",
+        placement,
+        dist="1.4" if kind == "marker" else "0.6",
+        distUnits="MM",
+        priority="7" if kind == "line" else "5",
+        quadOffset="4",
+        offsetUnits="MM",
+        rotationUnit="AngleDegrees",
+    )
+    SubElement(
+        settings,
+        "rendering",
+        drawLabels="1",
+        scaleVisibility="1",
+        scaleMin="0",
+        scaleMax=str(up_to),
+        mergeLines="1",
+        obstacle="0",
+        upsidedownLabels="0",
+    )
+    if outward:  # at right angles to the facade, so that the labels of one wall clear each other
+        rules = {
+            "LabelRotation": '("azimuth" % 180) - 90',
+            "OffsetQuad": 'if("azimuth" < 180, 5, 3)',
+            "OffsetXY": """1.3 * sin(radians("azimuth")) || ',' || -1.3 * cos(radians("azimuth"))""",
+        }
+        collection = SubElement(SubElement(settings, "dd_properties"), "Option", type="Map")
+        SubElement(collection, "Option", type="QString", name="type", value="collection")
+        table = SubElement(collection, "Option", type="Map", name="properties")
+        for name, text in rules.items():
+            own = SubElement(table, "Option", type="Map", name=name)
+            for key, form, value in (("active", "bool", "true"), ("expression", "QString", text), ("type", "int", "3")):
+                SubElement(own, "Option", type=form, name=key, value=value)
+
+
+def _ruled(kind: str, entries: Sequence[_Rule], *label: Any, **label_options: Any) -> str:
+    """Later rules are drawn over earlier ones."""
     root = _document()
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rules, symbols = SubElement(renderer, "rules", key="all"), SubElement(renderer, "symbols")
-    entries = [
-        (f'{only}"{field}" >= {low:g} AND "{field}" < {high:g}', f"{label} dB", colour)
-        for low, high, label, colour in scale.classes()
+    for n, (condition, text, colour, options) in enumerate(entries):
+        SubElement(rules, "rule", key=f"class{n}", filter=condition, label=text, symbol=str(n))
+        _symbol(symbols, n, kind, colour, options)
+    if label:
+        _label(root, label[0], kind, *label[1:], **label_options)
+    return tostring(root, "unicode")
+
+
+def _plain(kind: str, colour: str, text: str, *label: Any, **options: str) -> str:
+    return _ruled(kind, [("", text, colour, options)], *label)
+
+
+def _classes(field: str, scale: Scale, language: str, only: str = "", rest: bool = True, **options: Any) -> list[_Rule]:
+    """Rules, not ranges: QGIS's ranges include their upper bound, and our classes do not."""
+    rules = [
+        (f'{only}"{field}" >= {low:g} AND "{field}" < {high:g}', f"{label} dB", colour, options)
+        for low, high, label, colour in scale.classes(language)
     ]
-    for n, (condition, label, colour) in enumerate(entries + [(f'"{field}" IS NULL', "no level", rest)] * bool(rest)):
-        SubElement(rules, "rule", key=f"class{n}", filter=condition, label=label, symbol=str(n))
-        _symbol(symbols, n, kind, colour, **options)
-        symbols[n][0].set("pass", str(n if colour != rest else 0))  # the loudest height of a point is drawn on top
-    return tostring(root, "unicode")
+    return [(f'{only}"{field}" IS NULL', word("no level", language), "#bbbbbb", options)] * rest + rules
 
 
-def _single(kind: str, colour: str, **options: str) -> str:
-    root = _document()
-    _symbol(
-        SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols"),
-        0,
-        kind,
-        colour,
-        **options,
-    )
-    return tostring(root, "unicode")
-
-
-def raster_style(scale: Scale) -> str:
+def raster_style(scale: Scale, language: str = "en") -> str:
     root = _document()
     renderer = SubElement(
         SubElement(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band="1", opacity="1"
     )
     shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0")
-    for _, high, label, colour in scale.classes():
+    for _, high, label, colour in scale.classes(language):
         SubElement(shader, "item", value=f"{high - 1e-4:.4f}", label=f"{label} dB", color=colour, alpha="255")
     return tostring(root, "unicode")
 
 
-def _outlined(size: str) -> dict[str, str]:
-    return {"size": size, "outline_color": "#333333", "outline_width": "0.1"}
+def _decimal(field: str, language: str) -> str:
+    return f"""replace(to_string(round("{field}", 1)), '.', '{"," if language == "nl" else "."}')"""
 
 
-def point_styles(layers: Sequence[str], field: str, scale: Scale) -> dict[str, str]:
-    return {
-        layer: _classed(field, "marker", scale, rest="#bbbbbb", **_outlined("3" if layer == "receivers" else "1.3"))
-        for layer in layers
-    }
+def point_style(field: str, scale: Scale = LEVELS, language: str = "en", size: str = "1.3") -> str:
+    return _ruled("marker", _classes(field, scale, language, size=size, **_THIN))
 
 
-def building_style(field: str, scale: Scale) -> str:
-    return _classed(field, "fill", scale, rest="#bbbbbb", outline_color="#333333", outline_width="0.15")
+def area_style(field: str, scale: Scale = LEVELS, language: str = "en", labelled: bool = False) -> str:
+    return _ruled("fill", _classes(field, scale, language, **_THIN), *([f'"{field}"', 2500] * labelled))
 
 
-def path_style() -> str:
-    return _classed("lden", "line", LEVELS._replace(bounds=tuple(range(20, 51, 5))), line_width="0.2")
-
-
-def result_styles() -> dict[str, str]:
-    return (
-        point_styles(("facades", "receivers"), "lden", LEVELS)
-        | point_styles(("contributions",), "legal", LEVELS)
-        | {
-            "buildings": building_style("lden_max", LEVELS),
-            "contours": _classed("low", "fill", LEVELS, only="\"indicator\" = 'lden' AND ", outline_style="no"),
-            "problems": _single("marker", "#0072b2", size="2.5"),
-            "input_roads": _single("line", "#222222", line_width="0.35"),
-            "input_screens": _single("line", "#0072b2", line_width="0.7"),
-            "input_ground": _single("fill", "#00000000", outline_color="#4d8b5a", outline_style="dash"),
-        }
+def contour_style(indicator: str, language: str) -> str:
+    return _ruled(
+        "fill", _classes("low", LEVELS, language, f"\"indicator\" = '{indicator}' AND ", False, outline_style="no")
     )
 
 
-def limit_scale(limit: float) -> Scale:
-    return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
+def grey_buildings(language: str) -> str:
+    return _plain("fill", "#a9a9ad", word("building", language), **_THIN)
 
 
-def assessment_styles() -> dict[str, str]:
-    return {}
+def room_style(language: str) -> str:
+    return _ruled(
+        "marker",
+        _classes("room", ROOM, language, rest=False, size="2.8", name="diamond", **_THIN),
+        _decimal("room", language),
+        25_000,
+        7,
+    )
 
 
-def design_styles(limit: float) -> dict[str, str]:
-    return {}
+def path_style() -> str:
+    return _ruled(
+        "line", _classes("lden", LEVELS._replace(bounds=tuple(range(20, 51, 5))), "en", rest=False, line_width="0.2")
+    )
+
+
+def road_style(language: str) -> str:
+    unit, rules = word("vehicles a day", language), []
+    for low, high, text, width in (
+        (0, 2000, "< 2000", 0.2),
+        (2000, 10_000, "2000–10 000", 0.5),
+        (10_000, 1e9, "≥ 10 000", 0.9),
+    ):
+        rules.append(
+            (
+                f'"daily" >= {low} AND "daily" < {high:.0f}',
+                f"{text} {unit}",
+                ROAD,
+                {"line_width": str(width), "capstyle": "round"},
+            )
+        )
+    text = f"""concat("name", ': ', to_int("daily"), ' {unit}, ', to_int("v_lv_d"), ' {word("km/h", language)}')"""
+    return _ruled("line", rules, text, 4000, 6.5)
+
+
+def screen_style(language: str, colour: str = SCREEN, text: str = "screen") -> str:
+    return _plain(
+        "line",
+        colour,
+        word(text, language),
+        f"{_decimal('height', language)} || ' m'",
+        6000,
+        7,
+        "0,70,120,255",
+        line_width="0.9",
+        capstyle="flat",
+    )
+
+
+def problem_style(language: str = "en") -> str:
+    marks = (
+        ("other", "NOT IN ('error', 'warning', 'study')", "#999999"),
+        ("study", "= 'study'", "#0072b2"),
+        ("warning", "IN ('error', 'warning')", "#d55e00"),
+    )
+    return _ruled(
+        "marker",
+        [
+            (f'"severity" {test}', word(text, language), colour, {"size": "2.6", "name": "triangle", **_THIN})
+            for text, test, colour in marks
+        ],
+    )
+
+
+def result_styles(language: str, over_contours: bool) -> dict[str, str]:
+    """A place is drawn once, by its loudest height, whose row holds the label."""
+    facades, receivers = (
+        _classes("lden", LEVELS, language, '"label" IS NOT NULL AND ', size=size, **_THIN) for size in ("1.5", "3")
+    )
+    return {
+        "facades": _ruled("marker", facades, '"label"', 1300, 5.5, outward=True),
+        "receivers": _ruled("marker", receivers, '"id" || \': \' || "label"', 6000, 7),
+        "contributions": point_style("legal", LEVELS, language),
+        "buildings": grey_buildings(language) if over_contours else area_style("lden_max", LEVELS, language),
+        "contours": contour_style("lden", language),
+        "problems": problem_style(language),
+        "input_roads": road_style(language),
+        "input_screens": screen_style(language),
+        "input_ground": _ruled("fill", [('"b" > 0', "B > 0", "#cfe5c3", {"outline_style": "no"})]),
+    }
+
+
+def assessment_styles(language: str) -> dict[str, str]:
+    """A building has a row for each road; its worst verdict lies on top."""
+    verdicts = [
+        (f"\"verdict\" = '{name}'", word(name, language), colour, _THIN) for name, colour in VERDICT_COLOURS.items()
+    ]
+    zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
+    return {
+        "dwellings": _ruled("fill", verdicts, """if("verdict" IN ('higher-value', 'exceeds'), "legal", NULL)""", 2500),
+        "zones": _ruled("fill", [("", "zone", "#ffffff", zones)]),
+        "problems": problem_style(language),
+    }
+
+
+def design_styles(limit: float, language: str) -> dict[str, str]:
+    return {
+        "screens": screen_style(language, SCREEN, "Barrier"),
+        "screens_worthwhile": screen_style(language, "#56b4e9", "Barrier worth its points"),
+        "roads": _plain("line", QUIET, word("Quiet surface", language), line_width="1.4", capstyle="flat"),
+        "dwellings": area_style("after", limit_scale(limit), language, labelled=True),
+        "problems": problem_style(language),
+    }
+
+
+def change_styles(language: str) -> dict[str, str]:
+    return {
+        "facades": point_style("lden_diff", CHANGES, language),
+        "receivers": point_style("lden_diff", CHANGES, language, "3"),
+        "buildings": area_style("lden_max_diff", CHANGES, language),
+        "input_roads": _plain("line", ROAD, word("road", language), line_width="0.35"),
+        "input_screens": screen_style(language),
+    }

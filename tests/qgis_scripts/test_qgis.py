@@ -16,11 +16,11 @@ import pytest
 from matplotlib.colors import to_hex
 from matplotlib.image import imread
 from pytest import approx
-from scenes import ROOT, X, Y, cli, compute, road, save, village
+from scenes import ROOT, X, Y, along, cli, compute, layer, points, road, save, stub, village
 
 import rmwgeo
-from rmwgeo.qgis.install import profile_folders
-from rmwgeo.writing.styles import LEVELS
+from rmwgeo.qgis.install import install_scripts, profile_folders
+from rmwgeo.writing.scales import LEVELS
 
 PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 needs_qgis = pytest.mark.skipif(not PROCESS or sys.platform != "linux", reason="QGIS for Linux is not installed")
@@ -96,7 +96,7 @@ def test_memory_layers_selections_and_filters_and_styled_loading(qgis, tmp_path)
     expected = compute(layers["roads"].iloc[:1], layers["receivers"], buildings=layers["buildings"].iloc[:5])
     got = rmwgeo.read_results(tmp_path / "met spaties" / "uit")
     assert got.receivers["lden"].tolist() == expected.receivers["lden"].tolist() and len(got.grid) == 6 * 4 - 3
-    assert found["loaded"] == dict.fromkeys(("contours", "buildings", "facades", "receivers"), "RuleRenderer")
+    assert found["loaded"] == dict.fromkeys(("contours", "buildings", "roads", "facades", "receivers"), "RuleRenderer")
     assert 100 in found["progress"]
 
 
@@ -185,3 +185,87 @@ def test_profile_folders(platform, place, tmp_path, monkeypatch):
     assert profile_folders("default") == [tmp_path / place / "QGIS" / "QGIS3" / "profiles" / "default"]
     with pytest.raises(rmwgeo.InputError, match="no profile 'werk'"):
         profile_folders("werk")
+
+
+@needs_qgis
+def test_a_moved_folder_opens_and_prints(qgis, tmp_path):
+    (save(village(), tmp_path / "in") / "project.toml").write_text(
+        "".join(f'{name} = "{name}.shp"\n' for name in village()) + '[report]\ntitle = "<b>[% 6 * 7 %]"\n'
+    )
+    moved = rmwgeo.run(tmp_path / "in", tmp_path / "out").rename(tmp_path / "naar de klant")
+    found = inside(qgis, "printed", moved / "map.qgz", tmp_path / "page")
+    assert len(found["layers"]) == 10 and all(found["layers"].values()) and found["crs"] == "EPSG:28992"
+    parts = {f"QgsLayoutItem{kind}" for kind in ("Map", "Label", "Legend", "ScaleBar", "Picture")}
+    assert (
+        parts <= set(found["Overzicht"])
+        and parts <= set(found["Straat"])
+        and (tmp_path / "page1.pdf").stat().st_size > 9000
+    )
+    assert "6 * 7" in " ".join(found["texts"]) and "editie 2002" in " ".join(found["texts"])
+
+
+@needs_qgis
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="Xvfb is not installed")
+def test_the_real_dialog_from_layers_to_a_map(qgis, tmp_path):
+    layers = village()
+    roads = layers["roads"][["geometry"]].assign(STRAATNAAM=["a", "b"], ETMAAL=[12000, 2000], SNELHEID=[80, 50])
+    save({"wegen": roads, "panden": layers["buildings"].rename(columns={"height": "HOOGTE"})}, tmp_path)
+    desktop = [
+        shutil.which("qgis.bin") or "qgis",
+        "--nologo",
+        "--noversioncheck",
+        "--code",
+        Path(__file__).with_name("in_the_dialog.py"),
+    ]
+    own = qgis | {"QT_QPA_PLATFORM": "xcb", "DIALOG_FOLDER": str(tmp_path)}
+    subprocess.run(
+        ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", *desktop], env=own, capture_output=True, timeout=200
+    )
+    found = json.loads((tmp_path / "found.json").read_text())
+    assert (
+        found.get("layers", found)[:4] == ["facades", "roads", "buildings", "contours"]
+        and found["results"]["COMPLETE"] == "True"
+    )
+    used = rmwgeo.read_results(tmp_path / "out").inputs["roads"]
+    assert used[["q_lv_d", "q_zv_n", "v_lv_d"]].iloc[0].tolist() == approx(
+        [12000 * 0.065 * 0.92, 12000 * 0.01 * 0.03, 80]
+    )
+
+
+@needs_qgis
+def test_daytime_traffic_alone_is_said_so(qgis, tmp_path):
+    save({"roads": stub(), "receivers": points((0, 20, 4))}, tmp_path)
+    files = {name.upper(): tmp_path / f"{name}.shp" for name in ("roads", "receivers")}
+    done = subprocess.run(
+        command("run", **files, GRID=0, OUTPUT=tmp_path / "out"), env=qgis, capture_output=True, text=True
+    )
+    assert json.loads(done.stdout)["results"]["COMPLETE"] is False and "Lden is too low" in done.stdout
+
+
+@needs_qgis
+def test_from_a_folder_to_a_design(qgis, tmp_path):
+    layers = village()
+    folder = save({"wegen": layers["roads"], "panden": layers["buildings"].drop(columns="height")}, tmp_path / "in")
+    model = Path(process(qgis, "init", FOLDER=folder, BUILDING_HEIGHT=4)["MODEL"])
+    model.write_text(model.read_text() + "[variants.groei]\nroads = [{ scale = 1.5 }]\n")
+    assert Path(process(qgis, "variants", MODEL=model, OUTPUT=tmp_path / "out")["TABLE"]).exists()
+    grown = tmp_path / "out" / "variants" / "groei"
+    line = save({"lijn": layer(along(6, half=8))}, tmp_path) / "lijn.shp"
+    outputs = [
+        process(qgis, "assess", RESULTS=grown, AREA=1, BEFORE=tmp_path / "out", LANES="Rijksweg=4"),
+        process(qgis, "compare", A=tmp_path / "out", B=grown, OUTPUT=tmp_path / "change"),
+        process(
+            qgis, "design", MODEL=model, ROAD="Rijksweg", ALONG=line, LIMIT=66, SECONDS=2, OUTPUT=tmp_path / "design"
+        ),
+    ]
+    assert gpd.read_file(grown / "assessment.gpkg", layer="dwellings")["reconstruction"].any()
+    for own in outputs:
+        assert all(inside(qgis, "printed", own["PROJECT"], tmp_path / "page")["layers"].values())
+    assert all(Path(path).exists() for path in process(qgis, "report", RESULTS=grown).values())
+
+
+def test_the_stores_python_installs_outside_appdata(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\Python")
+    assert install_scripts(tmp_path / "AppData" / "Roaming" / "QGIS") == tmp_path / "rmwgeo-qgis-scripts"

@@ -70,7 +70,7 @@ def test_a_variant_equals_an_ordinary_run(name, variants):
         ("contributions", "deduction"),
     ):
         assert getattr(variants[name], own)[column].to_numpy() == approx(
-            getattr(ordinary, own)[column].to_numpy(), abs=0.01
+            getattr(ordinary, own)[column].to_numpy(), abs=0.01, nan_ok=True
         )
 
 

@@ -52,11 +52,12 @@ def test_small_case(case, edition, reflections, engine):
 
 @needs_shared
 def test_lorient(engine):
-    receivers = gpd.read_file(SHARED / "cases" / "lorient-receivers.gpkg")
+    chosen = slice(None, None, 12 if engine == "shapely" else 1)  # a point takes that engine seconds
+    receivers = gpd.read_file(SHARED / "cases" / "lorient-receivers.gpkg")[chosen]
     levels = compute(
         SHARED / "data" / "lorient" / "model", receivers, engine=engine, threads=1, object_gap=0.05
     ).receivers
-    expected = pd.read_csv(SHARED / "cases" / "expected.csv").query("case == 'lorient'")
+    expected = pd.read_csv(SHARED / "cases" / "expected.csv").query("case == 'lorient'")[chosen]
     errors = abs(levels[PERIODS].to_numpy() - expected[PERIODS].to_numpy()).max(axis=1)
     assert errors.max() <= 0.3 and (errors <= 0.1).mean() >= 0.95
 

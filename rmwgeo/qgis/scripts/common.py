@@ -13,11 +13,14 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputFile,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
+    QgsVectorFileWriter,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
@@ -36,7 +39,7 @@ _FOREIGN = (
     "LD_LIBRARY_PATH",
 )
 _PATIENCE = 10  # seconds between asking the command to stop and killing it
-RESULT_LAYERS = ("contours", "buildings", "facades", "receivers")
+RESULT_LAYERS = ("contours", "buildings", "input_roads", "input_screens", "facades", "receivers")
 
 
 def clean_environment() -> dict:
@@ -109,6 +112,18 @@ def _pass_on(line: str, feedback: Any, errors: list) -> None:
         feedback.pushInfo(line)
 
 
+def _restack(project: Any, layer: Any) -> None:
+    """Older QGIS loads results in the order of their names, which would put contours over the buildings."""
+    root, file = project.layerTreeRoot(), layer.source().split("|")[0]
+    own = {node.layer().source(): node for node in root.findLayers() if node.layer()}
+    for name in RESULT_LAYERS:
+        node = own.get(f"{file}|layername={name}")
+        if node:
+            parent = node.parent()
+            parent.insertChildNode(0, node.clone())
+            parent.removeChildNode(node)
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):
     """Processing loads layers without their stored style."""
 
@@ -116,6 +131,10 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         layer.loadDefaultStyle()
+        if layer.source().endswith("layername=facades"):
+            layer.setScaleBasedVisibility(True)
+            layer.setMinimumScale(3000)
+        _restack(context.project(), layer)
         layer.triggerRepaint()
 
 
@@ -124,8 +143,33 @@ def load_styled(context: Any, source: str, name: str, output: str) -> None:
     styler = _Styler()
     _Styler.alive.append(styler)
     details.forceName = True
+    details.layerSortKey = len(context.layersToLoadOnCompletion())  # read by QGIS 3.32 and later
     details.setPostProcessor(styler)
     context.addLayerToLoadOnCompletion(source, details)
+
+
+def export(source: Any, path: Path, context: Any, feedback: Any) -> None:
+    """Write what the source yields, so that memory layers, filters and selections all become a file."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GPKG"
+    options.layerOptions = ["FID=rmwgeo_row", "GEOMETRY_NAME=rmwgeo_shape"]
+    writer = QgsVectorFileWriter.create(
+        str(path),
+        source.fields(),
+        source.wkbType(),
+        source.sourceCrs(),
+        context.transformContext(),
+        options,
+    )
+    for feature in source.getFeatures():
+        if feedback.isCanceled() or not writer.addFeature(feature):
+            raise QgsProcessingException(f"{path.stem} could not be passed on: {writer.errorMessage() or 'cancelled'}")
+
+
+def results_parameter(name: str, label: str, optional: bool = False) -> Any:
+    parameter = QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=optional)
+    parameter.setHelp("The output folder of a run.")
+    return parameter
 
 
 def model_parameter() -> Any:
@@ -164,23 +208,38 @@ class Script:
             self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), layer.capitalize()))
         if raster:
             self.addOutput(QgsProcessingOutputRasterLayer("LDEN", "Lden raster"))
+            self.addOutput(QgsProcessingOutputBoolean("COMPLETE", "The traffic is complete"))
+            self.add_project()
+
+    def add_project(self: Any) -> None:
+        self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project with a print layout"))
+
+    def flags(self: Any, parameters: dict, context: Any, *names: str) -> list:
+        """The parameters that are filled in, as flags of the same name."""
+        given = {name: self.parameterAsString(parameters, name, context).strip() for name in names}
+        return [f"--{name.lower().replace('_', '-')}={value}" for name, value in given.items() if value]
 
     def path(self: Any, parameters: dict, name: str, context: Any) -> Path:
         return Path(self.parameterAsString(parameters, name, context)).absolute()
 
-    def results(self: Any, parameters: dict, context: Any, out: Path, file: str, layers: list) -> dict:
+    def results(self: Any, parameters: dict, context: Any, out: Path, file: str, layers: list, mark: str = "") -> dict:
         """The outputs of the algorithm, which are also loaded if the user wants that."""
         sources = {layer: f"{out / file}|layername={layer}" for layer in layers}
         if self.parameterAsBoolean(parameters, "LOAD", context) and context.project():
             for layer, source in sources.items():
-                load_styled(context, source, layer, layer.upper())
+                load_styled(context, source, layer.replace("input_", "") + mark, layer.upper())
         return {"OUTPUT": str(out), **{layer.upper(): source for layer, source in sources.items()}}
 
-    def run_model(self: Any, model: Path, parameters: dict, context: Any, feedback: Any) -> dict:
+    def run_model(self: Any, model: Path, parameters: dict, context: Any, feedback: Any, *flags: str) -> dict:
         out = self.path(parameters, "OUTPUT", context)
-        call(["run", model, "-o", out], feedback)
-        rows = json.loads((out / "run.json").read_text("utf-8"))["rows"]
+        call(["run", model, "-o", out, *flags], feedback)
+        info = json.loads((out / "run.json").read_text("utf-8"))
+        complete, layers = info["complete"], [layer for layer in RESULT_LAYERS if info["rows"].get(layer)]
+        if not complete:
+            feedback.reportError("The traffic is incomplete, so Lden is too low: by some 4 dB with day traffic alone.")
         outputs = self.results(
-            parameters, context, out, "results.gpkg", [layer for layer in RESULT_LAYERS if rows.get(layer)]
+            parameters, context, out, "results.gpkg", layers, "" if complete else " (incomplete traffic)"
         )
+        feedback.pushInfo(f"A map with a print layout: {out / 'map.qgz'}")
+        outputs.update(COMPLETE=complete, PROJECT=str(out / "map.qgz"))
         return {**outputs, "LDEN": str(out / "lden.tif")} if (out / "lden.tif").exists() else outputs

@@ -21,11 +21,10 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
-from .common import RESULT_LAYERS, Script
+from .common import RESULT_LAYERS, Script, export
 
 _TYPES = QgsProcessing.SourceType
 _CLASSES = (("lv", "Light"), ("mv", "Medium"), ("zv", "Heavy"))
@@ -37,7 +36,12 @@ _LAYERS = {
         [_TYPES.TypeVectorLine],
         {
             "name": "Road name",
-            **{f"q_{v}_{p}": f"{kind} vehicles per hour, {time}" for v, kind in _CLASSES for p, time in _PERIODS},
+            "q_24h": "Traffic as a daily total: vehicles per 24 hours",
+            **{
+                f"q_{v}_{p}": f"Or per hour, {time}: {kind.lower()} vehicles"
+                for p, time in _PERIODS
+                for v, kind in _CLASSES
+            },
             **{f"v_{v}": f"{kind} vehicles, km/h" for v, kind in _CLASSES},
             "surface": "Road surface",
             "lanes": "Number of lanes",
@@ -68,9 +72,16 @@ _LAYERS = {
     "obstacles": ("Speed bumps and the like", [_TYPES.TypeVectorPoint], {}),
     "terrain": ("Height lines or points (3D)", [_TYPES.TypeVectorLine, _TYPES.TypeVectorPoint], {}),
 }
-_USUAL = ("roads.q_lv_d", "roads.v_lv", "roads.name", "buildings.height", "screens.height", "ground.b")
+_USUAL = ("roads.v_lv", "roads.name", "roads.surface", "buildings.height", "screens.height", "ground.b")
+_DISTRIBUTIONS = {
+    "": "From the layer's columns, or as typed below",
+    "municipal": "Municipal road (an example from the noise register)",
+    "provincial": "Provincial road (an example from the noise register)",
+    "national": "National road (an example from the noise register)",
+}
 _CHOICES = {
     "edition": ("Edition of the regulation", ["2002", "2006", "2012"]),
+    "language": ("Language of the map", ["nl", "en"]),
     "road_z": ("Z of the road lines", ["decide and report", "absolute", "relative", "ignore"]),
 }
 _NUMBERS = {
@@ -91,8 +102,8 @@ class RunLayers(Script, QgsProcessingAlgorithm):
     TITLE = "Road traffic noise from layers"
     HELP = (
         "Computes facade levels, rasters and contours by the Dutch standard method SRM2. Only the roads are required. "
-        "Leave a field empty if the layer has that column under rmwgeo's own name (q_lv_d, v_lv, height, b and so on); "
-        "the other traffic fields are under the advanced parameters. "
+        "Give the traffic as a daily total with a distribution, or per hour for day, evening and night. "
+        "Fields that you leave empty are found by their usual Dutch and English names; the log says which. "
         "Selections, filters and unsaved edits are honoured. "
         "Repairs and assumptions appear in the log and in the layer 'problems' of results.gpkg."
     )
@@ -116,9 +127,14 @@ class RunLayers(Script, QgsProcessingAlgorithm):
                 )
                 self._add(
                     field,
-                    f"Leave empty to use the column '{column}', if there is one.",
-                    f"{role}.{column}" not in _USUAL,
+                    f"Leave empty to find '{column}' by its usual names.",
+                    f"{role}.{column}" not in _USUAL and not column.startswith("q_"),
                 )
+                if column == "q_24h":
+                    named = list(_DISTRIBUTIONS.values())
+                    self._add(QgsProcessingParameterEnum("DISTRIBUTION", "Its distribution", named, defaultValue=0))
+                    label = "Or typed, in %: an hour of day, evening, night; light, medium, heavy"
+                    self._add(QgsProcessingParameterString("SHARES", label, optional=True), "Such as 6.5 3.5 1; 92 5 3")
         self._add(
             QgsProcessingParameterRasterLayer("TERRAIN_RASTER", "Ground heights (GeoTIFF)", optional=True),
             advanced=True,
@@ -147,25 +163,6 @@ class RunLayers(Script, QgsProcessingAlgorithm):
         )
         self.add_outputs(RESULT_LAYERS, raster=True)
 
-    def _export(self, source: Any, path: Path, context: Any, feedback: Any) -> None:
-        """Write what the source yields, so that memory layers, filters and selections all become a file."""
-        options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName = "GPKG"
-        options.layerOptions = ["FID=rmwgeo_row", "GEOMETRY_NAME=rmwgeo_shape"]
-        writer = QgsVectorFileWriter.create(
-            str(path),
-            source.fields(),
-            source.wkbType(),
-            source.sourceCrs(),
-            context.transformContext(),
-            options,
-        )
-        for feature in source.getFeatures():
-            if feedback.isCanceled() or not writer.addFeature(feature):
-                raise QgsProcessingException(
-                    f"{path.stem} could not be passed on: {writer.errorMessage() or 'cancelled'}"
-                )
-
     def _settings(self, parameters: dict, context: Any) -> dict:
         settings = {name: self.parameterAsDouble(parameters, name.upper(), context) for name in _NUMBERS}
         settings.update(grid=settings["grid"] or False, facades=self.parameterAsBoolean(parameters, "FACADES", context))
@@ -177,6 +174,13 @@ class RunLayers(Script, QgsProcessingAlgorithm):
             settings["heights"] = [height.strip() for height in heights.split(",")]
         return settings
 
+    def _distribution(self, parameters: dict, context: Any) -> list:
+        named = list(_DISTRIBUTIONS)[self.parameterAsEnum(parameters, "DISTRIBUTION", context)]
+        typed = self.parameterAsString(parameters, "SHARES", context).strip()
+        if named and typed:
+            raise QgsProcessingException("Choose a named distribution or type one, not both.")
+        return [f"distribution = {_toml(named or typed)}"] if named or typed else []
+
     def _write_project(self, folder: Path, parameters: dict, context: Any, feedback: Any) -> Path:
         settings, lines = self._settings(parameters, context), []
         for role, (_, _, fields) in _LAYERS.items():
@@ -185,11 +189,13 @@ class RunLayers(Script, QgsProcessingAlgorithm):
                 if parameters.get(role.upper()):
                     raise QgsProcessingException(self.invalidSourceError(parameters, role.upper()))
                 continue
-            self._export(source, folder / f"{role}.gpkg", context, feedback)
+            export(source, folder / f"{role}.gpkg", context, feedback)
             picked = {
                 column: self.parameterAsString(parameters, f"{role}_{column}".upper(), context) for column in fields
             }
-            lines += [f"[[{role}]]", f'file = "{role}.gpkg"']
+            lines += [f"[[{role}]]", f'file = "{role}.gpkg"', "recognise = true"]
+            if role == "roads":
+                lines += self._distribution(parameters, context)
             lines += [f"columns.{column} = {_toml(field)}" for column, field in picked.items() if field]
         if raster := self.parameterAsRasterLayer(parameters, "TERRAIN_RASTER", context):
             lines += ["[[terrain]]", f"file = {_toml(str(Path(raster.source()).absolute()))}"]
@@ -200,9 +206,9 @@ class RunLayers(Script, QgsProcessingAlgorithm):
             feature = QgsFeature()
             feature.setGeometry(self.parameterAsExtentGeometry(parameters, "AREA", context, crs))
             area.dataProvider().addFeatures([feature])
-            self._export(area, folder / "area.gpkg", context, feedback)
+            export(area, folder / "area.gpkg", context, feedback)
             settings["area"] = "area.gpkg"
-        head = ["format = 1", "[settings]", *(f"{name} = {_toml(value)}" for name, value in settings.items())]
+        head = ["format = 2", "[settings]", *(f"{name} = {_toml(value)}" for name, value in settings.items())]
         (folder / "project.toml").write_text("\n".join([*head, *lines]) + "\n", "utf-8")
         return folder / "project.toml"
 

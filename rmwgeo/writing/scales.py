@@ -1,0 +1,46 @@
+"""The classes and colours of levels."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from .words import word
+
+
+class Scale(NamedTuple):
+    """Classes between bounds, open at both ends."""
+
+    bounds: tuple[float, ...]
+    colours: tuple[str, ...]
+
+    def classes(self, language: str = "en") -> list[tuple[float, float, str, str]]:
+        """Low, high, label and colour."""
+        to = f" {word('to', language)} " if self.bounds[0] < 0 else "–"
+        inner = [f"{low:g}{to}{high:g}" for low, high in pairwise(self.bounds)]
+        labels = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"]
+        edges = (-999, *self.bounds, 999)
+        return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
+
+
+# Each class is darker than the one before, so the order shows without colour vision and in grey print.
+LEVELS = Scale(
+    (45, 50, 55, 60, 65, 70, 75),
+    ("#fbfbf1", "#e2e8a6", "#edc45c", "#eb9747", "#d9663c", "#b03650", "#75205f", "#32104a"),
+)
+
+
+CHANGES = Scale((-5, -3, -1, 1, 3, 5), ("#174a86", "#4a8cc2", "#aed0e6", "#f4f4f0", "#f6cf93", "#dc8a35", "#8f4709"))
+
+
+def limit_scale(limit: float) -> Scale:
+    return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
+
+
+ROOM = Scale((0, 1), ("#c1272d", "#f2b134", "#3a9d5d"))
+VERDICT_COLOURS = {
+    "exempt": "#d9d9d9",
+    "outside-zone": "#f2f2f2",
+    "meets": "#b8ddb0",
+    "higher-value": "#eb9747",
+    "exceeds": "#75205f",
+}
+ROAD, SCREEN, BUILDING, QUIET = "#222222", "#0072b2", "#8d8d8d", "#009e73"
