@@ -34,7 +34,7 @@ def hard_length(distance: Value, sine: Value) -> Value:
 @formula
 def middle_fraction(distance: Value, soft_length: Value) -> Value:
     """Bm from the soft length between the two zones; 1 where there is no middle zone."""
-    return where(distance > 2 * ZONE, soft_length / maximum(distance - 2 * ZONE, 1e-9), 1.0)
+    return where(distance > 2 * ZONE + 1e-3, soft_length / maximum(distance - 2 * ZONE, 1e-9), 1.0)
 
 
 @formula

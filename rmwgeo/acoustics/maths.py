@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 Value: TypeAlias = Any
-"""A float, an array of floats, or a compiled pack of eight."""
+"""A float, an array of floats, or a compiled pack of eight in single precision."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 FORMULAS: list[Callable[..., Any]] = []

@@ -48,24 +48,27 @@ def ray_heights(section: Section, edge_distance: Value) -> tuple[Value, Value]:
 
 
 @formula
-def length_by(section: Section, edge_distance: Value, z: Value) -> Value:
-    """The length of the broken line from the source, by a point on the screen, to the receiver."""
-    return norm(edge_distance, z - section.receiver_z) + norm(section.distance - edge_distance, z - section.source_z)
+def slant_excess(run: Value, rise: Value) -> Value:
+    """How much longer a slanting line is than its run. This form takes no difference of two large lengths."""
+    return rise * rise / maximum(run + norm(run, rise), 1e-9)
 
 
 @formula
-def signed_length(section: Section, edge_distance: Value, top: Value) -> Value:
-    """R_T for a top on or above the line of sight, and 2 R0 − R_T for one under it."""
-    over_top = length_by(section, edge_distance, top)
-    direct = norm(section.distance, section.receiver_z - section.source_z)
-    return where(top >= ray_heights(section, edge_distance)[0], over_top, 2 * direct - over_top)
+def excess_by(section: Section, edge_distance: Value, z: Value) -> Value:
+    """The length of the broken line from the source, by a point on the screen, to the receiver, less R."""
+    to_source = section.distance - edge_distance
+    return slant_excess(edge_distance, z - section.receiver_z) + slant_excess(to_source, z - section.source_z)
 
 
 @formula
 def detour(section: Section, edge_distance: Value, top: Value) -> Value:
-    """The acoustic detour ε in m (eq. 2.23)."""
-    along_ray = length_by(section, edge_distance, ray_heights(section, edge_distance)[1])
-    return signed_length(section, edge_distance, top) - along_ray
+    """ε in m: R_T − R_L for a top on or above the line of sight, else 2 R0 − R_T − R_L (eq. 2.23)."""
+    sight, ray = ray_heights(section, edge_distance)
+    over_top, direct = (
+        excess_by(section, edge_distance, top),
+        slant_excess(section.distance, section.receiver_z - section.source_z),
+    )
+    return where(top >= sight, over_top, 2 * direct - over_top) - excess_by(section, edge_distance, ray)
 
 
 @formula

@@ -27,7 +27,7 @@ def t_top_correction(section: Section, edge: Edge) -> Value:
     above_curve = minimum(receiver, 40.0) - curve
     width = _C3 * rim_to_receiver
     correction = clamp(_A * (width - above_curve) / (2 * width), 0.0, _A)  # †
-    return where((top >= 2 - 1e-9) & (to_source <= 70), fade * correction, 0.0)
+    return where((top >= 2 - 1e-5) & (to_source <= 70), fade * correction, 0.0)
 
 
 @formula

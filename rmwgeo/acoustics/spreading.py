@@ -44,7 +44,7 @@ def spreading(piece: LanePiece, receiver_z: Value) -> Value:
     cx = piece.ay * dz - az * dy
     cy = az * dx - piece.ax * dz
     cz = piece.ax * dy - piece.ay * dx
-    cross = sqrt(cx * cx + cy * cy + cz * cz + NEAREST * NEAREST * length2 + 1e-60)
+    cross = sqrt(cx * cx + cy * cy + cz * cz + NEAREST * NEAREST * length2 + 1e-30)
     dot = piece.ax * piece.bx + piece.ay * piece.by + az * bz + NEAREST * NEAREST
     return DEGREES * arctan2(cross, dot) * sqrt(length2) / cross
 

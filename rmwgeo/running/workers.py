@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,15 +41,20 @@ def _cores() -> int:
 def _threads(count: int) -> Iterator[Workers]:
     pool, stop = ThreadPoolExecutor(count), np.zeros(1, np.int8)
 
-    aside = ThreadPoolExecutor(count)
+    aside, compiled = ThreadPoolExecutor(count), False
 
     def call(function: Callable[..., Any], *arguments: Any) -> Pending:
         future = aside.submit(function, *arguments)
         return lambda _: future.result()
 
     def submit(jobs: Sequence[Job]) -> Pending:
-        engine, job = open_engine(jobs), jobs[0]
-        futures = [pool.submit(solve_batch, job, engine, first, last, stop) for first, last in batches(job)]
+        nonlocal compiled
+        # The first engine is opened here, where Ctrl-C can break off its compiling.
+        engine: Any = aside.submit(open_engine, jobs).result if compiled else cache(partial(open_engine, jobs))
+        if not compiled:
+            engine()
+        job, compiled = jobs[0], True
+        futures = [pool.submit(lambda batch: solve_batch(job, engine(), *batch, stop), batch) for batch in batches(job)]
 
         def result(tell: Callable[[float], None]) -> list[Outcome]:
             while left := wait(futures, _POLL).not_done:

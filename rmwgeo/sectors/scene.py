@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..acoustics.maths import formula
+from ..acoustics.maths import Value, formula, maximum, minimum
 
 Records: TypeAlias = Any
 """A structured NumPy array, or one row of it."""
@@ -128,11 +128,12 @@ def sector_end(start: float, last: float) -> float:
 
 
 @formula
-def needs_halving(ax: float, ay: float, bx: float, by: float) -> bool:
+def needs_halving(ax: Value, ay: Value, bx: Value, by: Value) -> Value:
     """Whether a piece, seen from the origin, is over 1 m long with one end over 1.5 times as far as the other."""
     to_a, to_b = ax * ax + ay * ay, bx * bx + by * by
     # The margins keep round numbers in a drawing clear of the thresholds.
-    return max(to_a, to_b) > 2.25001 * min(to_a, to_b) and (bx - ax) ** 2 + (by - ay) ** 2 > 1.0001
+    uneven = maximum(to_a, to_b) > 2.25001 * minimum(to_a, to_b)
+    return uneven & ((bx - ax) * (bx - ax) + (by - ay) * (by - ay) > 1.0001)
 
 
 def with_common_lanes(scenes: Sequence[AcousticScene]) -> list[AcousticScene]:

@@ -1,4 +1,4 @@
-"""exp, lg and arctan2 for packs, good to 2 parts in 10^7, and the formulas' registration with numba."""
+"""exp, lg and arctan2 for packs, good to a few parts in 10^6, and the formulas' registration with numba."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INLINE: Any = _INNER | {"forceinline": True}
 _LN_2, _LN_10 = math.log(2), math.log(10)
-_ROUNDER = 1.5 * 2.0**52 + 1023  # adding this leaves the rounded value plus the exponent's bias in the low bits
+_ROUNDER = 1.5 * 2.0**23 + 127  # adding this leaves the rounded value plus the exponent's bias in the low bits
 
 
 def inlined(function: _Function) -> _Function:
@@ -31,15 +31,15 @@ def compiled(function: _Function) -> _Function:
 
 
 def _exp(x: Value) -> Value:
-    x = maximum(x, -600.0)
+    x = maximum(x, -60.0)  # far from the denormal numbers, which are slow
     biased = x * (1 / _LN_2) + _ROUNDER
     r = x - (biased - _ROUNDER) * _LN_2
-    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120)))))
     return series * shift_left(biased)
 
 
 def _lg(x: Value) -> Value:
-    exponent = shift_right(x * math.sqrt(2)) - 1023
+    exponent = shift_right(x * math.sqrt(2)) - 127
     power = shift_left(exponent + _ROUNDER)
     s = (x - power) / (x + power)
     q = s * s
@@ -48,9 +48,9 @@ def _lg(x: Value) -> Value:
 
 def _arctan2(y: Value, x: Value) -> Value:
     low, high = minimum(abs(x), abs(y)), maximum(abs(x), abs(y))
-    t = low / maximum(high + sqrt(x * x + y * y), 1e-300)  # the tangent of half the angle
+    t = low / maximum(high + sqrt(x * x + y * y), 1e-30)  # the tangent of half the angle
     q = t * t
-    tail = 1 / 9 - q * (1 / 11 - q * (1 / 13 - q * (1 / 15)))
+    tail = 1 / 9 - q * (1 / 11 - q * (1 / 13))
     angle = 2 * t * (1 - q * (1 / 3 - q * (1 / 5 - q * (1 / 7 - q * tail))))
     angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
     angle = where(x < 0, math.pi - angle, angle)

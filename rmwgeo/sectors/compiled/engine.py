@@ -63,13 +63,15 @@ def _trace(
             count, farthest = find_sources(scene, scratch.legs[depth], rules.max_distance, scratch)
             far = rules.max_distance if depth < rules.reflections else farthest
             if far > scratch.legs[depth].start:
-                find_edges(scene, depth, far, scratch)
-                find_changes(scene, depth, far, scratch)
+                last_mirror = find_edges(scene, depth, far, scratch)
+                farthest = max(farthest, last_mirror + 0.01 if depth < rules.reflections else 0.0)
+                if len(scene.seam_index.item):
+                    find_changes(scene, depth, farthest, scratch)
             if len(scene.relief.far.z) and (count or depth < rules.reflections):
-                find_ground(scene.relief, depth, farthest, point.ground, scratch)
+                find_ground(scene.relief, depth, farthest, scratch)
             if scene.per_stretch:
                 sort_by_stretch(scene, depth, count, scratch)
-            evaluate(depth, count, point.ground, z, flags, emitters, rules, scratch)
+            evaluate(depth, count, z, flags, emitters, rules, scratch)
             while depth >= 0 and not (depth < rules.reflections and open_mirror(scene, depth, scratch)):
                 depth -= 1
             if depth >= 0:
@@ -131,8 +133,15 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
             _clear(scratch.transfer)
         return fingerprint
 
-    def enter(grid: IndexGrid, segments: np.ndarray, cursor: np.ndarray, item: np.ndarray) -> int:
-        enter_segments(grid, segments, cursor, item)
+    def enter(
+        grid: IndexGrid,
+        segments: np.ndarray,
+        items: np.ndarray,
+        last: np.ndarray,
+        cursor: np.ndarray,
+        entered: np.ndarray,
+    ) -> int:
+        enter_segments(grid, segments, items, last, cursor, entered)
         return fingerprint
 
     jit: Any = numba.njit(nogil=True, **OPTIONS)

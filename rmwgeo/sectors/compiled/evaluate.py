@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.ground import Zones, hard_length, middle_fraction, zone_length
-from ...acoustics.maths import Value, maximum, norm, where
+from ...acoustics.maths import Value, maximum, minimum, norm, where
 from ...acoustics.reflection import RISE
 from ...acoustics.screening import (
     BLUNT,
@@ -18,7 +18,7 @@ from ...acoustics.screening import (
     ground_effectiveness,
     ray_heights,
     screening,
-    signed_length,
+    slant_excess,
 )
 from ...acoustics.special_screens import is_side_screen, median_correction, t_top_correction
 from ...acoustics.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
@@ -27,9 +27,11 @@ from ..scene import GRAZING, HILL, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
 from .elementary import compiled, inlined
 from .ground_profile import find_hill, ground_area
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch
-from .pack import WIDTH, bits, fill, load, lowest_bit, slots, store, transpose
+from .pack import WIDTH, bits, fill, lowest_bit, signed, slots, unsigned, wide
+from .pack_memory import load, store, transpose
 
 _NO_EDGE = -1e9
+_NO_EFFECT = -0.314 / 0.37  # from this ε down, F(Nf) is 0 in every band
 
 
 class Best(NamedTuple):
@@ -52,15 +54,26 @@ class Median(NamedTuple):
 
 @inlined
 def _ground(changes: Records, distance: Value, hard: Value) -> tuple[Value, Value, Value]:
-    """Bb, Bm and Bw."""
-    zone = zone_length(distance)
-    soft_near = soft_far = soft_all = fill(0.0)
+    """Bb, Bm and Bw. In double precision, or the order in which the borders were found would show."""
+    if len(changes) == 1:
+        soft, zone = fill(changes[0].soft), zone_length(distance)
+        return soft * (1 - hard / zone), middle_fraction(distance, soft * (distance - 2 * zone)), soft
+    near = wide(zone_length(distance))
+    far, whole, per_metre = distance - near, wide(distance) - hard, 1 / zone_length(distance)
+    to_near = to_far = to_whole = wide(0.0)
+    total = 0.0
     for n in range(len(changes)):
         change = changes[n]
-        soft_near += change.soft * maximum(zone - change.distance, 0.0)
-        soft_far += change.soft * maximum(distance - zone - change.distance, 0.0)
-        soft_all += change.soft * maximum(distance - hard - change.distance, 0.0)
-    return (soft_all - soft_far) / zone, middle_fraction(distance, soft_far - soft_near), soft_near / zone
+        total += change.soft
+        to_near += change.soft * minimum(near, change.distance)
+        to_far += change.soft * minimum(far, change.distance)
+        to_whole += change.soft * minimum(whole, change.distance)
+    to_near, to_far, to_whole = total * near - to_near, total * far - to_far, total * whole - to_whole
+    return (
+        fill(to_whole - to_far) * per_metre,
+        middle_fraction(distance, fill(to_far - to_near)),
+        fill(to_near) * per_metre,
+    )
 
 
 @inlined
@@ -76,27 +89,68 @@ def _edge(hit: Records) -> Edge:
     return Edge(fill(hit.distance), fill(hit.top), fill(hit.height), fill(hit.cp), fill(hit.cosine))
 
 
+class Gauge(NamedTuple):
+    """What `_rough` needs of a pack of paths."""
+
+    climb: Value
+    twice_direct: Value
+    per_bend: Value
+
+
 @inlined
-def _best_plain(hits: Records, section: Section, loss: np.ndarray) -> Best:
-    # To rank edges, R_L - R0 is taken to second order, (z_L - z_K) cos³ / 52. That halves the square roots.
-    cosine = section.distance / norm(section.distance, section.receiver_z - section.source_z)
-    per_metre = cosine * cosine * cosine * (1 / 52)
-    rank, distance, top, score = fill(_NO_EDGE), fill(0.0), fill(_NO_EDGE), fill(0.0)
-    for n in range(len(hits)):
-        hit = hits[n]
-        between = section.distance > hit.distance
-        if hit.plain and bits(between):
-            sight, ray = ray_heights(section, fill(hit.distance))
-            own = signed_length(section, fill(hit.distance), hit.top) - (ray - sight) * per_metre
-            better = between & (own > rank)
-            rank, distance = where(better, own, rank), where(better, hit.distance, distance)
-            top = where(better, hit.top, top)
+def _gauge(section: Section) -> Gauge:
+    rise, per_metre = section.source_z - section.receiver_z, 1 / section.distance
+    direct = norm(section.distance, rise)
+    cosine = section.distance / direct
+    return Gauge(rise * per_metre, 2 * (direct - section.distance), cosine * cosine * cosine * per_metre * (1 / 1352))
+
+
+@inlined
+def _rough(section: Section, gauge: Gauge, distance: Value, top: Value, first_excess: Value) -> Value:
+    """ε + R0 − R to about a millimetre, with one square root: R_L − R0 is taken to second order."""
+    rest = section.distance - distance
+    over_top = norm(rest, top - section.source_z) - (rest - first_excess)
+    in_view = top < section.receiver_z + gauge.climb * distance
+    return where(in_view, gauge.twice_direct - over_top, over_top) - distance * rest * gauge.per_bend
+
+
+@inlined
+def _best_plain(plain: np.ndarray, count: int, height: int, section: Section, gauge: Gauge, loss: np.ndarray) -> Best:
+    rank, distance, top = fill(_NO_EDGE), fill(0.0), fill(_NO_EDGE)
+    for n in range(count):
+        at, z = fill(plain[0, n]), fill(plain[1, n])
+        own = where(
+            section.distance > at, _rough(section, gauge, at, z, fill(plain[unsigned(2 + height), n])), 2 * _NO_EDGE
+        )
+        # Of equals the farther wins, so that their order does not matter.
+        better = (own > rank) | ((own == rank) & (at > distance))
+        rank, distance, top = maximum(own, rank), where(better, at, distance), where(better, z, top)
+    epsilon, score = fill(_NO_EDGE), fill(0.0)
+    if not bits(rank > _NO_EDGE):
+        for band in range(8):
+            store(loss, band, 0, score)
+        return Best(epsilon, distance, top, score, score)
     epsilon = where(rank > _NO_EDGE, detour(section, distance, top), _NO_EDGE)
     for band in range(8):
         value = screening(epsilon, FULL_HEIGHT, 0.0, band)
         store(loss, band, 0, value)
         score += value
     return Best(epsilon, distance, top, score, fill(0.0))
+
+
+@inlined
+def _list_plain(hits: Records, z: np.ndarray, base: float, plain: np.ndarray) -> tuple[int, bool]:
+    """Fill `Scratch.plain`. Returns the number of plain edges, and whether there is a T-top or median barrier."""
+    count, special = signed(0), False
+    for n in range(len(hits)):
+        hit = hits[n]
+        plain[0, unsigned(count)], plain[1, unsigned(count)] = hit.distance, hit.top
+        count += hit.plain
+        special |= hit.kind != ORDINARY
+    for height in range(len(z)):
+        for n in range(0, count, WIDTH):
+            store(plain, 2 + height, n, slant_excess(load(plain, 0, n), load(plain, 1, n) - (z[height] - base)))
+    return count, special
 
 
 @inlined
@@ -138,16 +192,21 @@ def _weigh(
 
 
 @inlined
-def _best_low_or_blunt(hits: Records, section: Section, deck: Value, best: Best, scratch: Scratch) -> Best:
+def _best_low_or_blunt(
+    hits: Records, section: Section, gauge: Gauge, deck: Value, best: Best, scratch: Scratch
+) -> Best:
     """Weigh the other ordinary edges. They can beat a plain one only with a larger ε."""
-    plain = best.detour
+    least = maximum(best.detour, _NO_EFFECT)
+    hopeless = least * 0.98 + 0.5 * gauge.twice_direct - 0.03
     for n in range(len(hits)):
         hit = hits[n]
         if hit.plain:
             continue
-        between = _between(hit, section, deck)
+        at, top = fill(hit.distance), fill(hit.top)
+        rough = _rough(section, gauge, at, top, norm(at, top - section.receiver_z) - at)
+        between = _between(hit, section, deck) & (rough > hopeless)
         if bits(between):
-            best = _weigh(_edge(hit), hit.gentle, between, plain, section, best, scratch)
+            best = _weigh(_edge(hit), hit.gentle, between, least, section, best, scratch)
     return best
 
 
@@ -215,43 +274,23 @@ def _add(scratch: Scratch, paths: int, first: int, row: int, column: int) -> Non
 
 @compiled
 def evaluate(
-    depth: int,
-    count: int,
-    ground: float,
-    z: np.ndarray,
-    flags: np.ndarray,
-    emitters: int,
-    rules: Rules,
-    scratch: Scratch,
+    depth: int, count: int, z: np.ndarray, flags: np.ndarray, emitters: int, rules: Rules, scratch: Scratch
 ) -> None:
     """Add the paths of one leg to `Scratch.transfer`, for each of the receiver's heights z."""
-    leg, p = scratch.legs[depth], scratch.pieces
-    hits, changes = scratch.hits[depth, : leg.edges], scratch.changes[depth, : leg.changes]
-    special, all_plain, profile = False, True, scratch.ground[depth]
-    for n in range(len(hits)):
-        hit = hits[n]
-        # Plain edges differ in ε alone, so the best of them is found without evaluating the bands.
-        hit.plain = (hit.height >= FULL_HEIGHT) & (hit.cp == 0) & (hit.kind == ORDINARY) & (hit.deck == NONE)
-        special |= hit.kind != ORDINARY
-        all_plain &= hit.plain
+    leg, p, profile = scratch.legs[depth], scratch.pieces, scratch.ground[depth]
+    hits, changes = scratch.hits[depth, : leg.edges if count else 0], scratch.changes[depth, : leg.changes]
+    plain, special = _list_plain(hits, z, leg.base, scratch.plain)
     for at in range(0, count, WIDTH):
         piece = LanePiece(
-            load(p, AX, at),
-            load(p, AY, at),
-            load(p, AZ, at),
-            load(p, BX, at),
-            load(p, BY, at),
-            load(p, BZ, at),
+            load(p, AX, at), load(p, AY, at), load(p, AZ, at), load(p, BX, at), load(p, BY, at), load(p, BZ, at)
         )
         distance, source_z, sine = source_point(piece)
-        counts = (
-            (slots() < count - at) & (distance <= rules.max_distance) & (source_z - SOURCE_HEIGHT + RISE <= leg.lowest)
-        )
+        counts = (slots() < count - at) & (load(p, EMITTER, at) >= 0) & (distance <= rules.max_distance)
+        counts = counts & (source_z <= leg.lowest + SOURCE_HEIGHT - RISE)
         if not bits(counts):
             continue
         distance = where(counts, distance, 1e-3)  # no edge lies before these, so they cost nothing
-        deck = load(p, DECK, at)
-        porous = load(p, POROUS, at)
+        deck, porous = load(p, DECK, at), load(p, POROUS, at)
         hard = porous * hard_length(distance, sine) if bits(porous > 0) else porous
         bb, bm, bw = _ground(changes, distance, hard)
         at_source = at_receiver = fill(0.0)
@@ -259,23 +298,29 @@ def evaluate(
             zone = zone_length(distance)
             at_source = (ground_area(profile, distance) - ground_area(profile, distance - zone)) / zone
             at_receiver = ground_area(profile, zone) / zone
-        hb = maximum(source_z - ground - at_source, 0.0)
+        hb = maximum(source_z - at_source, 0.0)
         for height in range(len(z)):
-            section = Section(distance, source_z, z[height])
-            zones = Zones(bb, bm, bw, hb, maximum(z[height] - ground - at_receiver, 0.0))
+            section = Section(distance, source_z, fill(z[height] - leg.base))
+            zones, gauge = Zones(bb, bm, bw, hb, maximum(section.receiver_z - at_receiver, 0.0)), _gauge(section)
             if special:
                 best = _best_with_special(hits, section, deck, scratch)
             else:
-                best = _best_plain(hits, section, scratch.screening)
-                if not all_plain:
-                    best = _best_low_or_blunt(hits, section, deck, best, scratch)
+                best = _best_plain(scratch.plain, plain, height, section, gauge, scratch.screening)
+                if plain < len(hits):
+                    best = _best_low_or_blunt(hits, section, gauge, deck, best, scratch)
             if leg.samples:
-                far, top = find_hill(profile, leg.samples, Section(distance, source_z - ground, z[height] - ground))
+                far, top = find_hill(profile, leg.samples, section)
                 if bits(far > 0):
-                    hill = Edge(far, top + ground, fill(LOWEST), fill(BLUNT), fill(1.0))
                     # To beat a plain edge, a hill needs a larger ε.
+                    least = best.detour if plain == len(hits) else fill(_NO_EDGE)
                     best = _weigh(
-                        hill, True, far > 0, best.detour if all_plain else fill(_NO_EDGE), section, best, scratch
+                        Edge(far, top, fill(LOWEST), fill(BLUNT), fill(1.0)),
+                        True,
+                        far > 0,
+                        least,
+                        section,
+                        best,
+                        scratch,
                     )
             marked = bits(counts & (best.flags > 0))
             if marked:
@@ -283,18 +328,16 @@ def evaluate(
                 for slot in range(WIDTH):
                     flags[height] |= int(scratch.block[0, slot]) * (marked >> slot & 1)
             sb, sw = ground_effectiveness(section, best.distance, best.top, hb, zones.receiver_height)
-            spread = horizontal_spreading(piece, z[height]) if rules.horizontal else spreading(piece, z[height])
+            spread = (
+                horizontal_spreading(piece, section.receiver_z)
+                if rules.horizontal
+                else spreading(piece, section.receiver_z)
+            )
             for band in range(8):
-                loss = losses(
-                    section,
-                    zones,
-                    sb,
-                    sw,
-                    load(scratch.screening, band, 0),
-                    scratch.reflection[depth, band],
-                    band,
+                screened, mirrored = load(scratch.screening, band, 0), scratch.reflection[depth, band]
+                store(
+                    scratch.block, band, 0, transfer(spread, losses(section, zones, sb, sw, screened, mirrored, band))
                 )
-                store(scratch.block, band, 0, transfer(spread, loss))
             transpose(scratch.block)
             _add(scratch, bits(counts), at, height * emitters, 0)
             if depth == 0:

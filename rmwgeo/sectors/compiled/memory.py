@@ -6,20 +6,21 @@ import numpy as np
 
 from ..relief import Relief, sample_distances
 from ..scene import Records, Rules
-from .index import Index
+from .index import Index, Search
 from .pack import WIDTH
 
 AX, AY, AZ, BX, BY, BZ, EMITTER, DECK, POROUS = range(9)
-"""Rows of `Scratch.pieces`."""
+"""Rows of `Scratch.pieces`. An empty slot has the emitter NONE. All heights count from the ground at the receiver."""
 DISTANCE, LEVEL, SLOPE, AREA, HIGHEST = range(5)
 """Rows of `Scratch.ground`. Levels count from the ground at the receiver; HIGHEST is per eight samples."""
 
 _LEG = np.dtype(
-    [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "start", "nx", "ny", "lowest")]
+    [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "start", "nx", "ny", "lowest", "base")]
     + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next", "stretch")]
 )
 _HIT = np.dtype(
-    [(name, "f8") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
+    [("exact", "f8")]
+    + [(name, "f4") for name in ("distance", "top", "height", "cp", "cosine", "gap")]
     + [(name, "i4") for name in ("wall", "deck", "face")]
     + [("kind", "i2"), ("plain", "?"), ("gentle", "?")],
     align=True,
@@ -30,9 +31,10 @@ _CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft")])
 class IndexedScene(NamedTuple):
     """A scene with its indexes."""
 
-    lanes: Records
+    lanes: np.ndarray
+    """Per lane: its ends, their heights, its emitter, and its deck plus 2, negative if it is porous."""
     walls: Records
-    seams: Records
+    seams: np.ndarray
     lane_index: Index
     wall_index: Index
     seam_index: Index
@@ -56,8 +58,9 @@ class Scratch(NamedTuple):
     reflection: np.ndarray
     ground: np.ndarray
     pieces: np.ndarray
-    seen: np.ndarray
-    found: np.ndarray
+    search: Search
+    plain: np.ndarray
+    """The distance and top of a leg's plain edges, and per height the slant excess up to each."""
     walls: np.ndarray
     screening: np.ndarray
     """Octave by path, as is `block`."""
@@ -71,19 +74,23 @@ def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, roo
     depth, items = rules.reflections + 1, max(len(scene.lanes), len(scene.runs), len(scene.seams))
     entries = max(len(index.item) for index in (scene.lane_index, scene.wall_index, scene.seam_index))
     distances = sample_distances(rules.max_distance)
-    ground = np.zeros((depth, HIGHEST + 1, len(distances)))
-    ground[:, DISTANCE] = distances
+    ground = np.zeros((depth, HIGHEST + 1, len(distances) + WIDTH), np.float32)
+    ground[:, DISTANCE] = np.r_[distances, distances[-1] + np.arange(1, WIDTH + 1)]
     return Scratch(
         np.zeros(depth, _LEG),
         np.empty((depth, room), _HIT),
         np.empty((depth, room), _CHANGE),
-        np.zeros((depth, 8)),
+        np.zeros((depth, 8), np.float32),
         ground,
-        np.zeros((POROUS + 1, room + WIDTH)),
-        np.zeros(items, np.bool_),
-        np.empty(entries + WIDTH, np.int32),
+        np.zeros((POROUS + 1, room + 2 * WIDTH), np.float32),
+        Search(
+            np.empty(entries + 4 * WIDTH, np.int32),
+            np.zeros(items + 1, np.int64),
+            np.empty(WIDTH * (entries + 2), np.int32),
+        ),
+        np.zeros((2 + heights, room + WIDTH), np.float32),
         np.empty(room + WIDTH, np.int32),
-        np.zeros((8, WIDTH)),
-        np.zeros((8, WIDTH)),
+        np.zeros((8, WIDTH), np.float32),
+        np.zeros((8, WIDTH), np.float32),
         np.zeros((heights * emitters, 16)),
     )

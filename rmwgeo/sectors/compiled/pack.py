@@ -1,11 +1,11 @@
-"""Teaches numba a pack of eight floats that lives in SIMD registers.
+"""Teaches numba packs of eight floats that live in SIMD registers.
 
-Operators and the functions of `acoustics.maths` work on packs, so each formula compiles to vector
-instructions from its one definition. LLVM splits a pack over as many registers as the processor needs.
+Operators and the functions of `acoustics.maths` work on packs, so each formula compiles to vector instructions from
+its one definition. Levels use single precision. Geometry, where a hair decides whether a wall is cut, uses double.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
@@ -19,9 +19,8 @@ from ...acoustics import maths
 
 intrinsic: Callable[..., Any] = extending.intrinsic  # its annotations do not drop the typing context
 WIDTH = 8
-_FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
-_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+WORD = ir.IntType(32)
+WORDS = ir.VectorType(WORD, WIDTH)
 
 
 class _Vector(types.Type):
@@ -37,35 +36,50 @@ class _Mask(_Vector):
     pass
 
 
-PACK, MASK = _Pack("Pack"), _Mask("Mask")
+PACK, WIDE, MASK = _Pack("Pack"), _Pack("WidePack"), _Mask("Mask")
+_SCALARS = {PACK: types.float32, WIDE: types.float64, MASK: types.boolean}
+VECTORS = {
+    kind: ir.VectorType(element, WIDTH)
+    for kind, element in ((PACK, ir.FloatType()), (WIDE, ir.DoubleType()), (MASK, ir.IntType(1)))
+}
 
 
 @register_model(_Pack)
 @register_model(_Mask)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, _FLOATS if kind == PACK else _BITS)
+        super().__init__(manager, kind, VECTORS[kind])
 
 
-def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """A scalar in every slot; a pack or mask as it is."""
+def shuffled(builder: Any, a: Any, b: Any, order: Iterable[int]) -> Any:
+    order = list(order)
+    return builder.shuffle_vector(a, b, ir.VectorType(WORD, len(order))(order))
+
+
+def converted(context: Any, builder: Any, value: Any, kind: Any, wanted: _Vector) -> Any:
+    """A pack in another precision, or a scalar in every slot."""
     if isinstance(kind, _Vector):
-        return value
-    scalar, vector = (types.boolean, _BITS) if isinstance(kind, types.Boolean) else (types.float64, _FLOATS)
-    one = builder.insert_element(vector(None), context.cast(builder, value, kind, scalar), ir.IntType(32)(0))
-    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WIDTH)(None))
+        return (
+            value if kind == wanted else (builder.fpext if wanted == WIDE else builder.fptrunc)(value, VECTORS[wanted])
+        )
+    one = builder.insert_element(VECTORS[wanted](None), context.cast(builder, value, kind, _SCALARS[wanted]), WORD(0))
+    return shuffled(builder, one, one, [0] * WIDTH)
 
 
 def _define(function: Any, result: _Vector, takes: tuple[_Vector, ...], emit: Callable[..., Any]) -> None:
-    """Give a function a meaning for packs and masks, of which some may be scalars."""
+    """Give a function a meaning for packs and masks, of which some may be scalars. One wide pack widens all."""
     choices = [(_Pack, types.Number) if kind == PACK else (_Mask, types.Boolean) for kind in takes]
+
+    def like(kind: _Vector, kinds: Any) -> _Vector:
+        return WIDE if kind == PACK and WIDE in kinds else kind
 
     def typer(*kinds: Any) -> Any:
         fits = all(map(isinstance, kinds, choices))
-        return result if fits and any(isinstance(kind, _Vector) for kind in kinds) else None
+        return like(result, kinds) if fits and any(isinstance(kind, _Vector) for kind in kinds) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+        triples = zip(values, signature.args, (like(kind, signature.args) for kind in takes), strict=True)
+        return emit(builder, *(converted(context, builder, *triple) for triple in triples))
 
     # numba reads the arity from the typer's signature.
     typers: Any = {1: lambda a: typer(a), 2: lambda a, b: typer(a, b), 3: lambda a, b, c: typer(a, b, c)}
@@ -77,8 +91,10 @@ def _define(function: Any, result: _Vector, takes: tuple[_Vector, ...], emit: Ca
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, x: Any) -> Any:
-        signature = ir.FunctionType(_FLOATS, [_FLOATS])
-        return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v8f64"), [x])
+        full = f"llvm.{name}.v8f{32 if x.type == VECTORS[PACK] else 64}"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, ir.FunctionType(x.type, [x.type]), full), [x]
+        )
 
     return emit
 
@@ -105,12 +121,16 @@ def shift_right(x: maths.Value) -> maths.Value:
     raise TypeError("for compiled code only")
 
 
+def floor(x: maths.Value) -> maths.Value:
+    raise TypeError("for compiled code only")
+
+
 def _shift_left(builder: Any, x: Any) -> Any:
-    return builder.bitcast(builder.shl(builder.bitcast(x, _INTEGERS), _INTEGERS([52] * WIDTH)), _FLOATS)
+    return builder.bitcast(builder.shl(builder.bitcast(x, WORDS), WORDS([23] * WIDTH)), VECTORS[PACK])
 
 
 def _shift_right(builder: Any, x: Any) -> Any:
-    return builder.sitofp(builder.lshr(builder.bitcast(x, _INTEGERS), _INTEGERS([52] * WIDTH)), _FLOATS)
+    return builder.sitofp(builder.lshr(builder.bitcast(x, WORDS), WORDS([23] * WIDTH)), VECTORS[PACK])
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
@@ -120,9 +140,10 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
     _define(getattr(operator, _name), MASK, (PACK, PACK), _comparison(_symbol))
 _define(operator.and_, MASK, (MASK, MASK), lambda builder, a, b: builder.and_(a, b))
 _define(operator.or_, MASK, (MASK, MASK), lambda builder, a, b: builder.or_(a, b))
-_define(operator.invert, MASK, (MASK,), lambda builder, a: builder.xor(a, _BITS([1] * WIDTH)))
+_define(operator.invert, MASK, (MASK,), lambda builder, a: builder.xor(a, VECTORS[MASK]([1] * WIDTH)))
 _define(operator.neg, PACK, (PACK,), lambda builder, a: builder.fneg(a))
 _define(abs, PACK, (PACK,), _llvm("fabs"))
+_define(floor, PACK, (PACK,), _llvm("floor"))
 _define(maths.sqrt, PACK, (PACK,), _llvm("sqrt"))
 _define(maths.minimum, PACK, (PACK, PACK), _pick("<"))
 _define(maths.maximum, PACK, (PACK, PACK), _pick(">"))
@@ -131,47 +152,22 @@ _define(shift_left, PACK, (PACK,), _shift_left)
 _define(shift_right, PACK, (PACK,), _shift_right)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, column: Any = None) -> Any:
-    kind = signature.args[0]
-    array = context.make_array(kind)(context, builder, values[0])
-    place = [
-        context.cast(builder, *pair, types.intp)
-        for pair in zip(values[1:3], (signature.args[1], column or signature.args[2]), strict=True)
-    ]
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, place), _FLOATS.as_pointer())
+@intrinsic
+def fill(_: Any, value: Any) -> Any:
+    """A pack of single precision from a number or a wide pack; a mask from a boolean."""
+    result = MASK if isinstance(value, types.Boolean) else PACK
+    return result(value), lambda context, builder, s, v: converted(context, builder, v[0], s.args[0], result)
 
 
 @intrinsic
-def load(_: Any, table: Any, row: Any, column: Any) -> Any:
-    """`table[row, column:column + 8]`. The caller sees to it that the row is long enough."""
-    return PACK(table, row, column), lambda c, builder, s, v: builder.load(_address(c, builder, s, v), align=8)
+def wide(_: Any, value: Any) -> Any:
+    return WIDE(value), lambda context, builder, s, v: converted(context, builder, v[0], s.args[0], WIDE)
 
 
 @intrinsic
-def store(_: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
-    """`table[row, column:column + 8] = value`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[3], _address(context, builder, signature, values), align=8)
-        return context.get_dummy_value()
-
-    return types.none(table, row, column, PACK), emit
-
-
-@intrinsic
-def gather(_: Any, table: Any, row: Any, columns: Any) -> Any:
-    """`table[row, int(column)]` for each column of a pack."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = _address(context, builder, signature, [*values[:2], context.get_constant(types.intp, 0)], types.intp)
-        start, word = builder.bitcast(start, _FLOATS.element.as_pointer()), ir.IntType(32)
-        columns, pack = builder.fptosi(values[2], ir.VectorType(word, WIDTH)), _FLOATS(None)
-        for slot in map(word, range(WIDTH)):
-            value = builder.load(builder.gep(start, [builder.extract_element(columns, slot)]))
-            pack = builder.insert_element(pack, value, slot)
-        return pack
-
-    return PACK(table, row, PACK), emit
+def slots(_: Any) -> Any:
+    """The pack 0, 1, ... 7."""
+    return PACK(), lambda *_: VECTORS[PACK]([float(n) for n in range(WIDTH)])
 
 
 @intrinsic
@@ -179,41 +175,24 @@ def highest(_: Any, pack: Any) -> Any:
     """The largest value of a pack."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value, word = values[0], ir.IntType(32)
+        value = values[0]
         for half in (4, 2, 1):
-            other = builder.shuffle_vector(value, value, ir.VectorType(word, WIDTH)([n ^ half for n in range(WIDTH)]))
-            value = _pick(">")(builder, value, other)
-        return builder.extract_element(value, word(0))
+            value = _pick(">")(builder, value, shuffled(builder, value, value, (n ^ half for n in range(WIDTH))))
+        return builder.extract_element(value, WORD(0))
 
-    return types.float64(PACK), emit
+    return _SCALARS[pack](pack), emit
 
 
 @intrinsic
-def transpose(_: Any, table: Any) -> Any:
-    """Transpose an 8 by 8 array in place, in registers."""
-
+def running_sum(_: Any, pack: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, values[0]).data
-        address = builder.bitcast(data, ir.VectorType(ir.DoubleType(), WIDTH**2).as_pointer())
-        order = ir.VectorType(ir.IntType(32), WIDTH**2)([n % WIDTH * WIDTH + n // WIDTH for n in range(WIDTH**2)])
-        block = builder.load(address, align=8)
-        builder.store(builder.shuffle_vector(block, block, order), address, align=8)
-        return context.get_dummy_value()
+        value = values[0]
+        for by in (1, 2, 4):
+            order = (n - by if n >= by else WIDTH for n in range(WIDTH))
+            value = builder.fadd(value, shuffled(builder, value, value.type(None), order))
+        return value
 
-    return types.none(table), emit
-
-
-@intrinsic
-def fill(_: Any, value: Any) -> Any:
-    """A pack, or for a boolean a mask, with one value throughout."""
-    result = MASK if isinstance(value, types.Boolean) else PACK
-    return result(value), lambda context, builder, s, v: _widen(context, builder, v[0], s.args[0])
-
-
-@intrinsic
-def slots(_: Any) -> Any:
-    """The pack 0, 1, ... 7."""
-    return PACK(), lambda *_: _FLOATS([float(n) for n in range(WIDTH)])
+    return pack(pack), emit
 
 
 @intrinsic
@@ -227,33 +206,9 @@ def lowest_bit(_: Any, number: Any) -> Any:
     return types.int64(types.int64), lambda c, builder, s, v: builder.cttz(v[0], ir.IntType(1)(1))
 
 
-@intrinsic
-def append(_: Any, numbers: Any, count: Any, first: Any, mask: Any) -> Any:
-    """Append `first + slot` to int32 `numbers[:count]` for the set slots, without a branch. Returns the count.
-
-    Up to eight numbers beyond the new count are overwritten.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words, word = ir.VectorType(ir.IntType(32), WIDTH), ir.IntType(32)
-        # Per mask, its set slots as eight bytes.
-        table = [bytes(slot for slot in range(WIDTH) if m >> slot & 1).ljust(WIDTH, b"\0") for m in range(256)]
-        constant = cgutils.make_bytearray(b"".join(table))
-        rows = context.insert_unique_const(builder.module, "rmwgeo_set_slots", constant)
-        chosen = builder.zext(builder.bitcast(values[3], ir.IntType(WIDTH)), ir.IntType(64))
-        row = builder.gep(builder.bitcast(rows, ir.VectorType(ir.IntType(8), WIDTH).as_pointer()), [chosen])
-        base = builder.insert_element(words(None), builder.trunc(values[2], word), word(0))
-        new = builder.add(
-            builder.zext(builder.load(row, align=1), words), builder.shuffle_vector(base, base, words(None))
-        )
-        end = builder.gep(context.make_array(signature.args[0])(context, builder, values[0]).data, [values[1]])
-        builder.store(new, builder.bitcast(end, words.as_pointer()), align=4)
-        return builder.add(values[1], builder.ctpop(chosen))
-
-    return types.int64(numbers, types.int64, types.int64, MASK), emit
-
-
 signed: Callable[..., int] = np.int64  # type: ignore[assignment]
 """Gives an integer the one type that loops and calls agree on."""
+
+
 unsigned = np.uint64
 """An unsigned index spares numba's test for counting from the end."""

@@ -7,12 +7,14 @@ import math
 
 import numpy as np
 
-from ...acoustics.maths import Value
+from ...acoustics.maths import Value, maximum, minimum, where
+from ...acoustics.screening import FULL_HEIGHT
 from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
 from .elementary import compiled, inlined
-from .index import Wedge, circles_across, segments_in
+from .index import Wedge, circles_across, segments_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, IndexedScene, Scratch
-from .pack import WIDTH, append, bits, load, signed, unsigned
+from .pack import WIDTH, bits, fill, highest, signed, slots, unsigned, wide
+from .pack_memory import append, four_columns, load, store
 
 NO_DECK = -2
 """The deck of a leg whose mirrors stand on different viaducts: no lane has it."""
@@ -23,15 +25,10 @@ def _wedge(leg: Records) -> Wedge:
     return Wedge(leg.x, leg.y, leg.lx, leg.ly, leg.rx, leg.ry, leg.ux, leg.uy)
 
 
-@inlined
-def _plane(leg: Records) -> Wedge:
-    return Wedge(leg.x, leg.y, leg.ux, leg.uy, leg.ux, leg.uy, leg.ux, leg.uy)
-
-
 @compiled
 def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> None:
     leg, change = scratch.legs[0], scratch.changes[0, 0]
-    leg.x, leg.y = point.x, point.y
+    leg.x, leg.y, leg.base = point.x, point.y, point.ground
     leg.lx, leg.ly = math.sin(math.radians(start)), math.cos(math.radians(start))
     leg.rx, leg.ry = math.sin(math.radians(end)), math.cos(math.radians(end))
     leg.ux = math.sin(math.radians(start + end) / 2)
@@ -43,18 +40,19 @@ def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> N
 
 
 @inlined
-def _clip(low: float, high: float, at_a: float, at_b: float) -> tuple[float, float]:
-    """Narrow a range along a segment to where a linear function is positive."""
+def _clip(low: Value, high: Value, at_a: Value, at_b: Value) -> tuple[Value, Value]:
+    """Narrow ranges along segments to where a linear function is positive."""
     crossing = at_a / (at_a - at_b)
-    return (max(low, crossing) if at_a < 0 else low), (min(high, crossing) if at_b < 0 else high)
+    high = where(at_b < 0, where(at_a < 0, -1.0, minimum(crossing, high)), high)
+    return where(at_a < 0, maximum(crossing, low), low), high
 
 
-@inlined
-def _halve(pieces: np.ndarray, first: int) -> int:
-    """Halve the newest piece for as long as the rule asks. Returns the new number of pieces."""
-    n, count = first, first + 1
+@compiled
+def _halve(pieces: np.ndarray, count: int) -> int:
+    """Halve the pieces for as long as the rule asks. Returns the new number of pieces."""
+    n = 0
     while n < count:
-        if not needs_halving(pieces[AX, n], pieces[AY, n], pieces[BX, n], pieces[BY, n]):
+        if pieces[EMITTER, n] == NONE or not needs_halving(pieces[AX, n], pieces[AY, n], pieces[BX, n], pieces[BY, n]):
             n += 1
             continue
         if count + WIDTH >= pieces.shape[1]:
@@ -70,41 +68,40 @@ def _halve(pieces: np.ndarray, first: int) -> int:
 
 @compiled
 def find_sources(scene: IndexedScene, leg: Records, reach: float, scratch: Scratch) -> tuple[int, float]:
-    """Clip the lanes to the leg. Returns the number of pieces and a distance that none exceeds."""
-    pieces, count, farthest = scratch.pieces, 0, 0.0
+    """Clip the lanes to the leg. Returns the number of slots that they fill and a distance that no piece exceeds."""
+    pieces, found, farthest, long = scratch.pieces, scratch.search.found, fill(0.0), 0
     along_normal = leg.ux * leg.nx + leg.uy * leg.ny
     mirror = leg.start * along_normal
     # A slanting mirror meets one boundary before it meets the plane.
     steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
-    near = 0.999 * mirror / steepest
-    for n in range(segments_in(scene.lane_index, _wedge(leg), near, reach, scratch.seen, scratch.found)):
-        lane = scene.lanes[unsigned(scratch.found[n])]
-        ax, ay, bx, by = lane.ax - leg.x, lane.ay - leg.y, lane.bx - leg.x, lane.by - leg.y
-        low, high = _clip(0.0, 1.0, leg.ly * ax - leg.lx * ay, leg.ly * bx - leg.lx * by)
+    count = segments_in(scene.lane_index, _wedge(leg), 0.999 * mirror / steepest, reach, scratch.search)
+    if count + WIDTH >= pieces.shape[1]:
+        raise OverflowError
+    for at in range(0, count, WIDTH):
+        ax, ay, bx, by = four_columns(scene.lanes, found, at, 0)
+        ax, ay, bx, by = ax - leg.x, ay - leg.y, bx - leg.x, by - leg.y
+        low, high = _clip(wide(0.0), wide(1.0), leg.ly * ax - leg.lx * ay, leg.ly * bx - leg.lx * by)
         low, high = _clip(low, high, leg.rx * ay - leg.ry * ax, leg.rx * by - leg.ry * bx)
-        before_a = leg.nx * ax + leg.ny * ay - mirror
-        before_b = leg.nx * bx + leg.ny * by - mirror
-        low, high = _clip(low, high, before_a, before_b)
-        if high <= low or max(before_a, before_b) < 0 or (leg.deck != NONE and leg.deck != lane.deck):
-            continue
-        if count + WIDTH >= pieces.shape[1]:
-            raise OverflowError
-        px = ax + low * (bx - ax)
-        py = ay + low * (by - ay)
-        qx = ax + high * (bx - ax)
-        qy = ay + high * (by - ay)
-        pieces[AX, count] = px
-        pieces[AY, count] = py
-        pieces[BX, count] = qx
-        pieces[BY, count] = qy
-        pieces[AZ, count] = lane.az + low * (lane.bz - lane.az)
-        pieces[BZ, count] = lane.az + high * (lane.bz - lane.az)
-        pieces[EMITTER, count] = lane.emitter
-        pieces[DECK, count] = lane.deck
-        pieces[POROUS, count] = lane.porous
-        farthest = max(farthest, px * px + py * py, qx * qx + qy * qy)
-        count = _halve(pieces, count) if needs_halving(px, py, qx, qy) else count + 1
-    return count, min(math.sqrt(farthest), reach)
+        if leg.start > 0:
+            low, high = _clip(low, high, leg.nx * ax + leg.ny * ay - mirror, leg.nx * bx + leg.ny * by - mirror)
+        az, bz, emitter, code = four_columns(scene.lanes, found, at, 4)
+        deck = abs(fill(code)) - 2
+        real = (fill(high - low) > 0) & (slots() < count - at) & ((deck == leg.deck) | (leg.deck == NONE))
+        px, py = where(real, fill(ax + low * (bx - ax)), 1.0), where(real, fill(ay + low * (by - ay)), 0.0)
+        qx, qy = where(real, fill(ax + high * (bx - ax)), 1.0), where(real, fill(ay + high * (by - ay)), 0.1)
+        store(pieces, AX, at, px)
+        store(pieces, AY, at, py)
+        store(pieces, BX, at, qx)
+        store(pieces, BY, at, qy)
+        store(pieces, AZ, at, where(real, fill(az - leg.base + low * (bz - az)), 0.0))
+        store(pieces, BZ, at, where(real, fill(az - leg.base + high * (bz - az)), 0.0))
+        store(pieces, EMITTER, at, where(real, fill(emitter), NONE))
+        store(pieces, DECK, at, deck)
+        store(pieces, POROUS, at, where(fill(code) < 0, 1.0, 0.0))
+        farthest = maximum(where(real, maximum(px * px + py * py, qx * qx + qy * qy), 0.0), farthest)
+        long |= bits(needs_halving(px, py, qx, qy))
+    far = min(1.00001 * math.sqrt(highest(farthest)), reach)
+    return (_halve(pieces, count) if long else count if far > 0 else 0), far
 
 
 @inlined
@@ -112,7 +109,8 @@ def _crossing(leg: Records, line: Records) -> tuple[float, float, float]:
     """Where the plane cuts a segment: the distance, the share of the segment, and its rightward extent."""
     ax, ay, dx, dy = line.ax - leg.x, line.ay - leg.y, line.bx - line.ax, line.by - line.ay
     rightward = leg.uy * dx - leg.ux * dy
-    return (ay * dx - ax * dy) / rightward, (leg.ux * ay - leg.uy * ax) / rightward, rightward
+    per_metre = 1 / rightward
+    return (ay * dx - ax * dy) * per_metre, (leg.ux * ay - leg.uy * ax) * per_metre, rightward
 
 
 @inlined
@@ -156,53 +154,56 @@ def _first_distance(leg: Records) -> float:
 
 
 @compiled
-def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
+def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> float:
+    """Add the leg's own edges to its hits. Returns the distance of the last that may reflect."""
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    runs = circles_across(scene.wall_index, _wedge(leg), near, far, scratch.seen, scratch.found)
-    count = 0
+    runs = circles_across(scene.wall_index, _wedge(leg), near, far, scratch.search)
+    count, last_mirror = 0, 0.0
     if WIDTH * runs + leg.edges > scratch.hits.shape[1]:
         raise OverflowError
     for n in range(runs):
-        run = signed(scratch.found[n])
+        run = signed(scratch.search.found[n])
         ax, ay, bx, by = _outline(scene, leg, run)
         side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
-        distance = (ax * by - ay * bx) / (side_b - side_a)
-        cut = (side_a * side_b <= 0) & (distance > near) & (distance < far)
+        # The distance is `turn` over the change of side; these tests need no division.
+        turn, across = ax * by - ay * bx, side_b - side_a
+        cut = (side_a * side_b <= 0) & ((turn - near * across) * (turn - far * across) < 0)
         if bits(cut):
             count = append(scratch.walls, count, scene.runs[unsigned(run), 0], cut & _spans(scene, leg, run))
     for n in range(count):
         number = scratch.walls[n]
         wall, hit = scene.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
         distance, share, rightward = _crossing(leg, wall)
-        hit.distance, hit.top = distance, wall.top_a + share * (wall.top_b - wall.top_a)
-        hit.height = hit.top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
+        top = wall.top_a + share * (wall.top_b - wall.top_a)
+        height = top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
+        hit.exact, hit.distance, hit.top, hit.height = distance, distance, top - leg.base, height
+        # Plain edges differ in ε alone, so the best of them is found without evaluating the bands.
+        hit.plain = (height >= FULL_HEIGHT) & (wall.cp == 0) & (wall.kind == ORDINARY) & (wall.deck == NONE)
         hit.wall, hit.cp, hit.kind, hit.deck = number, wall.cp, wall.kind, wall.deck
         hit.gentle = wall.gentle != 0
         hit.face, hit.cosine = wall.right if rightward > 0 else wall.left, 1.0
+        last_mirror = max(last_mirror, distance * (hit.face != NONE))
         if wall.kind != ORDINARY:
             hit.cosine = abs(rightward) / math.sqrt((wall.bx - wall.ax) ** 2 + (wall.by - wall.ay) ** 2)
             hit.gap = wall.gap_right if rightward > 0 else wall.gap_left
     leg.edges += count
-
-
-@inlined
-def _add_change(scratch: Scratch, depth: int, distance: float, soft: float) -> None:
-    leg = scratch.legs[depth]
-    if leg.changes == scratch.changes.shape[1]:
-        raise OverflowError
-    change = scratch.changes[depth, leg.changes]
-    change.distance, change.soft = distance, soft
-    leg.changes += 1
+    return last_mirror
 
 
 @compiled
 def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
     leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    for n in range(segments_in(scene.seam_index, _plane(leg), near, far, scratch.seen, scratch.found)):
-        seam = scene.seams[scratch.found[n]]
-        distance, _, rightward = _crossing(leg, seam)
-        if near < distance < far:
-            _add_change(scratch, depth, distance, seam.soft if rightward > 0 else -seam.soft)
+    count, changes = segments_across(scene.seam_index, _wedge(leg), near, far, scratch.search), leg.changes
+    if changes + count >= scratch.changes.shape[1]:
+        raise OverflowError
+    for n in range(count):
+        seam, table = unsigned(scratch.search.found[n]), scene.seams
+        ax, ay, bx, by = table[seam, 0] - leg.x, table[seam, 1] - leg.y, table[seam, 2] - leg.x, table[seam, 3] - leg.y
+        side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
+        change, distance = scratch.changes[depth, unsigned(changes)], (ax * by - ay * bx) / (side_b - side_a)
+        change.distance, change.soft = distance, table[seam, 4] * math.copysign(1.0, side_a - side_b)
+        changes += ((side_a > 0) != (side_b > 0)) & (near < distance) & (distance < far)
+    leg.changes = changes
 
 
 @inlined
@@ -213,8 +214,13 @@ def _reflects(scratch: Scratch, depth: int, n: int) -> bool:
         return False
     for k in range(scratch.legs[depth].edges):
         other = scratch.hits[depth, k]
-        twin = abs(other.distance - hit.distance) <= TOUCH and other.face != NONE
-        if twin and (other.top > hit.top or (other.top == hit.top and other.wall < hit.wall)):
+        twin = abs(other.exact - hit.exact) <= TOUCH
+        if (
+            twin
+            and k != n
+            and other.face != NONE
+            and (other.top > hit.top or (other.top == hit.top and other.wall < hit.wall))
+        ):
             return False
     return True
 
@@ -242,9 +248,9 @@ def open_mirror(scene: IndexedScene, depth: int, scratch: Scratch) -> bool:
     child.ux, child.uy = _turned(leg.ux, leg.uy, nx, ny)
     child.lx, child.ly = _turned(leg.rx, leg.ry, nx, ny)  # a mirror swaps left and right
     child.rx, child.ry = _turned(leg.lx, leg.ly, nx, ny)
-    child.x = leg.x + hit.distance * (leg.ux - child.ux)
-    child.y = leg.y + hit.distance * (leg.uy - child.uy)
-    child.start = hit.distance
+    child.x = leg.x + hit.exact * (leg.ux - child.ux)
+    child.y = leg.y + hit.exact * (leg.uy - child.uy)
+    child.start, child.base = hit.exact, leg.base
     child.nx = nx
     child.ny = ny
     child.lowest = min(leg.lowest, hit.top)
@@ -253,7 +259,7 @@ def open_mirror(scene: IndexedScene, depth: int, scratch: Scratch) -> bool:
         child.deck = hit.deck if leg.deck == NONE else NO_DECK
     for band in range(8):
         scratch.reflection[depth + 1, band] = scratch.reflection[depth, band] + scene.losses[hit.face, band]
-    _inherit(scratch, depth, hit.distance - TOUCH)
+    _inherit(scratch, depth, hit.exact - TOUCH)
     return True
 
 
@@ -264,7 +270,7 @@ def _inherit(scratch: Scratch, depth: int, before: float) -> None:
     edges = changes = 0
     for n in range(leg.edges):
         scratch.hits[depth + 1, edges] = scratch.hits[depth, n]
-        edges += scratch.hits[depth, n].distance < before
+        edges += scratch.hits[depth, n].exact < before
     for n in range(leg.changes):
         scratch.changes[depth + 1, changes] = scratch.changes[depth, n]
         changes += scratch.changes[depth, n].distance < before
@@ -278,6 +284,8 @@ def sort_by_stretch(scene: IndexedScene, depth: int, count: int, scratch: Scratc
     for n in range(count):
         x, y = pieces[AX, n] + pieces[BX, n], pieces[AY, n] + pieces[BY, n]
         stretch, farthest = leg.stretch, 0.0
+        if pieces[EMITTER, n] == NONE:
+            continue
         for k in range(leg.edges):
             hit = scratch.hits[depth, k]
             if scene.walls[hit.wall].stretch and farthest < hit.distance < math.sqrt(x * x + y * y) / 2:
