@@ -15,12 +15,15 @@ from ..acoustics.screening import CREST_ANGLE, STRIP, berm_correction
 from ..model.geometry import rightward
 from ..model.terrain.surface import BLOCK, Block, Terrain
 from .profiles import divide
-from .scene import NONE, WALL, Records, records
+from .scene import NONE, WALL, Records, ends, records
 
 _BASES = np.array([2.0, STRIP])
 """Measured over these distances to either side, a rounded shoulder is a crest and a kerb is not."""
-_GENTLE = 173.0
-"""A ridge that is blunter still is left to the profile of each path."""
+_GENTLE, _DEEP, _FLANK = 173.0, 1.0, 12.0
+"""A ridge without a crest is an edge up to this angle, if the ground falls so far within this distance.
+
+Blunter and lower ones are left to the profile of each path.
+"""
 _LONGEST = 25.0
 
 
@@ -41,7 +44,9 @@ def _judged(a: np.ndarray, b: np.ndarray, terrain: Terrain) -> Records:
     tops = [a + part * (b - a) for part in (0.25, 0.5, 0.75)]
     drops = np.mean([top[:, 2] - terrain.profiles(top, across, np.r_[-_BASES, _BASES]) for top in tops], axis=0)
     angle = (180 - DEGREES * np.arctan(drops.reshape(2, 2, -1) / _BASES[:, None]).sum(axis=0)).min(axis=0)
-    a, b, across, angle = (values[angle <= _GENTLE] for values in (a, b, across, angle))
+    deep = (tops[1][:, 2] - terrain.profiles(tops[1], across, np.array([-_FLANK, _FLANK]))).max(axis=0) >= _DEEP
+    kept = (angle <= CREST_ANGLE + 1e-6) | ((angle <= _GENTLE) & deep)
+    a, b, across, angle = (values[kept] for values in (a, b, across, angle))
     return records(
         WALL,
         a,
@@ -68,4 +73,8 @@ def crest_walls(terrain: Terrain, roads: np.ndarray, points: Any, reach: float, 
         if (cells := terrain.cells(block)) and len((ridges := find_ridges(cells, tolerance))[0]):
             corner = [*terrain.box(block).bounds[:2], 0]
             walls.append(_judged(ridges[0] + corner, ridges[1] + corner, terrain))
-    return np.concatenate(walls)
+    found = np.concatenate(walls)
+    # Neighbours follow each other, along a Z curve, so that the tracer's runs of eight are compact.
+    cells = ((ends(found).mean(axis=1) - terrain.origin) // 8).astype(np.int64)
+    key = sum(((cells >> bit) & 1) @ [1, 2] << 2 * bit for bit in range(16))
+    return found[np.argsort(key, kind="stable")]

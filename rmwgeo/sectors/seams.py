@@ -11,6 +11,8 @@ from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
 from .scene import SEAM, Records, records
 
+_STRAIGHT = 0.03  # m; surveyed curves come in far shorter pieces than sound can tell
+
 
 def porous_pavement(roads: Layer) -> np.ndarray:
     porous = roads["porous"] & (roads["absolute"] | ~(z_range(roads.geometry)[0] > OFF_GROUND))
@@ -34,7 +36,10 @@ class Cover:
         )
         areas, _ = without_overlap(areas, rank_by(areas, size, soft))
         self.default = default
-        self.areas, self.steps = areas[soft != default], soft[soft != default] - default
+        factors = np.setdiff1d(soft, [default])
+        merged = [shapely.union_all(areas[soft == factor]) for factor in factors]
+        parts, of = shapely.get_parts(np.array(merged, dtype=object), return_index=True)
+        self.areas, self.steps = shapely.simplify(parts, _STRAIGHT), factors[of] - default
         self.tree = shapely.STRtree(self.areas)
 
     def factor(self, xy: np.ndarray) -> np.ndarray:
