@@ -1,6 +1,8 @@
 """Why a point has its level: every path, with every term of equation 2.2."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -8,18 +10,24 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
+from .._progress import step
+from ..acoustics.ground import Zones
 from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
-from ..acoustics.transfer import Losses, transfer
+from ..acoustics.screening import Section
+from ..acoustics.transfer import Losses, losses, transfer
 from ..model.checking import Checked
 from ..running.cutting import JobCutter
+from ..running.jobs import window_of
 from ..sectors.build import PreparedModel, prepare_model
+from ..sectors.compiled.engine import CompiledEngine
+from ..sectors.compiled.path_log import LOGGED
 from ..sectors.point_surcharges import surcharges
-from ..sectors.relief import Relief
 from ..sectors.scene import Records
-from ..sectors.terms import emitted, ground_profile, terms
-from ..sectors.tracer import Leg, Paths, Tracer
+from ..sectors.terms import emitted
+from ..sectors.tracer import Leg, Tracer
 
+_ZONES = ("b_b", "b_m", "b_w", "h_b", "h_w")
 TERMS = ("l_e", "dl_op", "dl_gu", "dl_l", "dl_b", "c_m", "dl_sw", "dl_r")
 """The terms of eq. 2.2 in its order: the first three add, the others subtract, and so does 58.6."""
 
@@ -32,56 +40,73 @@ class Account:
     prepared: PreparedModel
     point: gpd.GeoDataFrame
     paths: gpd.GeoDataFrame
-    legs: list[Leg]
-    """Per path."""
+    place: Records
     z: float
     spectrum: pd.DataFrame
     roads: pd.DataFrame
 
+    @cached_property
+    def _tracer(self) -> Tracer:
+        scene = self.prepared.scene
+        return Tracer(scene._replace(seams=scene.seams[:0]), self.prepared.rules)
 
-def _course(paths: Paths, point: Records, distance: np.ndarray) -> np.ndarray:
+    def leg(self, row: int) -> Leg:
+        """The edges and mirrors of one path, from tracing its sector again."""
+        path = self.paths.iloc[row]
+        turns = shapely.get_coordinates(path.geometry)[1:-1]
+        legs = [
+            paths.leg for paths in self._tracer.trace(self.place, path.bearing) if len(paths.leg.mirrors) == len(turns)
+        ]
+        return min(legs, key=lambda leg: abs(np.reshape([m.place for m in leg.mirrors], (-1, 2)) - turns).sum())
+
+
+def _courses(log: Mapping[str, np.ndarray], mirrors: np.ndarray, point: Records) -> np.ndarray:
     """The folded lines from the receiver, past the mirrors, to where each source lies on its lane."""
-    leg, piece = paths.leg, paths.pieces
-    a, b = np.column_stack([piece.ax, piece.ay]), np.column_stack([piece.bx, piece.by])
+    a, b = np.column_stack([log["ax"], log["ay"]]), np.column_stack([log["bx"], log["by"]])
     to_a, to_b = np.hypot(*a.T)[:, None], np.hypot(*b.T)[:, None]
-    source = leg.origin + (a * to_b + b * to_a) / np.maximum(to_a + to_b, 1e-12)
-    shared = np.array([[point["x"], point["y"]], *(mirror.place for mirror in leg.mirrors)])
-    return shapely.linestrings(
-        np.concatenate([np.broadcast_to(shared, (len(distance), *shared.shape)), source[:, None]], axis=1)
-    )
+    source = np.column_stack([log["x"], log["y"]]) + (a * to_b + b * to_a) / np.maximum(to_a + to_b, 1e-12)
+    corners = np.concatenate([0 * source[:, None], mirrors.T.reshape(len(source), -1, 2), source[:, None]], axis=1)
+    used = np.arange(corners.shape[1]) <= log["reflections"][:, None]
+    used[:, -1] = True
+    return shapely.linestrings(corners[used] + [point["x"], point["y"]], indices=np.nonzero(used)[0])
 
 
 def _columns(
-    prepared: PreparedModel, relief: Relief, paths: Paths, point: Records, z: float, surcharge: np.ndarray
+    prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """The rows of one leg, and their power per period and octave."""
-    scene, leg, emitters = prepared.scene, paths.leg, paths.lanes["emitter"]
-    found = terms(paths, ground_profile(leg, point, relief, prepared.rules.max_distance), z, scene, prepared.rules)
-    plain, raised = scene.power[emitters].sum(axis=1), emitted(scene, emitters, surcharge)
-    heard = raised * transfer(found.spread, found.losses).T[:, None, :]
-    every = np.ones(len(emitters), int)
+    """The rows of the kernel's log, and their power per period and octave."""
+    log, (screening, reflection, mirrors) = (
+        dict(zip(LOGGED, logged, strict=False)),
+        np.split(logged[len(LOGGED) :], [8, 16]),
+    )
+    scene, emitters, screened = prepared.scene, log["emitter"].astype(int), log["epsilon"] > -1e8
+    section, zones = Section(log["r"], log["z_b"], z - point["ground"]), Zones(*(log[name] for name in _ZONES))
+    bands = [losses(section, zones, log["s_b"], log["s_w"], screening[b], reflection[b], b) for b in range(8)]
+    lost, plain, raised = (
+        Losses(*np.stack(bands, axis=1)),
+        scene.power[emitters].sum(axis=1),
+        emitted(scene, emitters, surcharge),
+    )
+    heard = raised * transfer(log["spread"], lost).T[:, None, :]
+    log |= {name: log[name] + point["ground"] for name in ("z_b", "z_t")}
     columns = {
-        "bearing": every * np.mean(leg.bearings) % 360,
-        "reflections": every * len(leg.mirrors),
+        "bearing": np.degrees(np.arctan2(log["ux"], log["uy"])).round(4) % 360,
+        "reflections": log["reflections"].astype(int),
         "link": prepared.link[emitters],
     }
-    columns |= {"r": found.section.distance, "z_b": found.section.source_z}
-    columns |= dict(zip(("b_b", "b_m", "b_w", "h_b", "h_w"), found.zones, strict=True))
-    columns |= dict(zip(("r_w", "z_t", "h_t", "c_p"), found.screened.edge[:4], strict=True)) | {
-        "epsilon": found.screened.detour,
-        "s_b": found.sb,
-        "s_w": found.sw,
-    }
+    columns |= {name: log[name] for name in ("r", "z_b", *_ZONES)}
+    columns |= {name: np.where(screened, log[name], np.nan) for name in ("r_w", "z_t", "h_t", "c_p", "epsilon")}
+    columns |= {name: log[name] for name in ("s_b", "s_w")}
     columns |= indicators(heard.sum(axis=2))
 
     # Per term one A-weighted number for the day: what the total loses when that term is applied next.
     steps = [decibels(plain[:, 0].sum(axis=1)), decibels(raised[:, 0].sum(axis=1))]
-    steps += [decibels((raised[:, 0] * energy(-loss.T)).sum(axis=1)) for loss in np.cumsum(found.losses, axis=0)]
+    steps += [decibels((raised[:, 0] * energy(-loss.T)).sum(axis=1)) for loss in np.cumsum(lost, axis=0)]
     change = np.diff(steps, axis=0)
-    columns |= dict(zip(TERMS, (steps[0], change[0], decibels(found.spread), *-change[1:]), strict=True))
+    columns |= dict(zip(TERMS, (steps[0], change[0], decibels(log["spread"]), *-change[1:]), strict=True))
     for band, name in enumerate(OCTAVE_NAMES):
         columns |= {f"l_e_{period}_{name}": decibels(raised[:, n, band]) for n, period in enumerate(PERIODS)}
-        per_band = Losses(*(loss[band] for loss in found.losses))
+        per_band = Losses(*(loss[band] for loss in lost))
         columns |= {
             f"dl_l_{name}": per_band.air,
             f"dl_b_{name}": per_band.ground,
@@ -89,8 +114,8 @@ def _columns(
             f"dl_r_{name}": per_band.reflection,
         }
     return columns | {
-        "c_m": found.losses.meteo[0],
-        "geometry": _course(paths, point, found.section.distance),
+        "c_m": lost.meteo[0],
+        "geometry": _courses(log, mirrors, point),
     }, heard
 
 
@@ -104,21 +129,21 @@ def account_for(checked: Checked) -> Account:
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
     surcharge = surcharges(prepared.scene, receivers.points)[0]
-    relief = JobCutter(prepared, "shapely").job(receivers, np.ones(1, bool))[0].relief
-    traced = list(Tracer(prepared.scene, prepared.rules).trace(point))
-    if not traced:
+    relief = JobCutter(prepared, "numba").job(receivers, np.ones(1, bool))[0].relief
+    window = window_of(receivers, prepared.rules.max_distance + 1)
+    step("Tracing; a first run compiles the engine")
+    logged = CompiledEngine([prepared.scene], prepared.rules, window, relief=relief).paths(receivers)
+    if not logged.size:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
-    parts, powers = zip(*(_columns(prepared, relief, paths, point, z, surcharge) for paths in traced), strict=True)
-    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    heard = np.concatenate(powers)
+    columns, heard = _columns(prepared, logged, point, z, surcharge)
+    table = pd.DataFrame(columns)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
     table, heard = table.iloc[order].reset_index(drop=True), heard[order]
     table.insert(0, "road", links["name"][table["link"]])
     table.insert(0, "path", np.arange(len(table)) + 1)
     table["link"] = links["id"][table["link"]]
-    legs = [paths.leg for paths in traced for _ in paths.lanes]
 
     total = {name: [float(level)] for name, level in indicators(heard.sum(axis=(0, 2))).items()}
     where = {name: layer[name] for name in ("height", "azimuth")}
@@ -128,7 +153,7 @@ def account_for(checked: Checked) -> Account:
         prepared,
         gpd.GeoDataFrame(where | total, geometry=layer.geometry, crs=checked.crs),
         gpd.GeoDataFrame(table, crs=checked.crs),
-        [legs[n] for n in order],
+        point,
         z,
         spectrum,
         ranking(table, ["road"]),

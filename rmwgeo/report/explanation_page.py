@@ -21,6 +21,7 @@ from .maps import draw_areas, draw_lines, legend, map_axes
 from .pages import picture, render, table
 
 _DIRECT, _MIRRORED, _SECTOR = "#d55e00", "#75205f", "#f0d98a"
+_AXES = (0.065, 0.18, 0.78, 0.79)
 _DRAWN, _LISTED, _ON_PAGE = 250, 30, 50_000
 _LEVELS = {
     "laeq_d": ("Day", 2),
@@ -88,9 +89,9 @@ def _plan(account: Account) -> Figure:
 
 
 def _section(account: Account, n: int) -> Figure:
-    path, leg = account.paths.iloc[n], account.legs[n]
-    figure = Figure((10, 2.7), dpi=110, layout="constrained")
-    axes, along = figure.add_subplot(), np.linspace(0, path.r, 200)
+    path, leg = account.paths.iloc[n], account.leg(n)
+    figure = Figure((10, 2.7), dpi=110)
+    axes, along = figure.add_axes(_AXES), np.linspace(0, path.r, 200)
     ground = account.prepared.terrain.height(
         shapely.get_coordinates(shapely.line_interpolate_point(path.geometry, along / path.r, normalized=True))
     )
@@ -120,8 +121,8 @@ def _section(account: Account, n: int) -> Figure:
 
 
 def _spectrum(account: Account) -> Figure:
-    figure = Figure((10, 2.8), dpi=110, layout="constrained")
-    axes = figure.add_subplot()
+    figure = Figure((10, 2.8), dpi=110)
+    axes = figure.add_axes(_AXES)
     for n, ((name, levels), colour) in enumerate(
         zip(account.spectrum.iterrows(), ("#edc45c", "#d9663c", "#32104a"), strict=True)
     ):

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from .._version import __version__
@@ -18,7 +20,7 @@ ROWS = 2000
 
 def picture(figure: Figure) -> str:
     data = io.BytesIO()
-    figure.savefig(data, format="png")
+    figure.savefig(data, format="png", pil_kwargs={"compress_level": 3})
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
 
 
@@ -27,22 +29,24 @@ def number(value: Any, decimals: int = 1, mark: str = ".") -> str:
 
 
 def table(
-    frame: pd.DataFrame,
-    columns: Mapping[str, tuple[str, int | None]],
-    mark: str = ".",
-    most: int | None = ROWS,
+    frame: pd.DataFrame, columns: Mapping[str, tuple[str, int | None]], mark: str = ".", most: int | None = ROWS
 ) -> dict[str, Any]:
     """What the `table` macro prints. Each column has a heading, and its decimals or None for text."""
     shown = {name: layout for name, layout in columns.items() if name in frame}
-    cells = [
-        [as_text(value) if decimals is None else number(value, decimals, mark) for value in frame[name].iloc[:most]]
-        for name, (_, decimals) in shown.items()
-    ]
+    cells = [_cells(frame[name].iloc[:most], decimals, mark) for name, (_, decimals) in shown.items()]
     return {
         "head": [(heading, decimals is None) for heading, decimals in shown.values()],
-        "rows": list(zip(*cells, strict=True)),
+        "rows": Markup("".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*cells, strict=True))),
         "omitted": max(len(frame) - (most or len(frame)), 0),
     }
+
+
+def _cells(column: pd.Series, decimals: int | None, mark: str) -> list[str]:
+    """As HTML, escaped here: a template is too slow for the paths of an explanation."""
+    if decimals is None:
+        return [f'<td class="text">{escape(as_text(value))}</td>' for value in column.tolist()]
+    values = (column.to_numpy(float, na_value=np.nan).round(decimals) + 0.0).tolist()
+    return [f"<td>{value:.{decimals}f}</td>".replace(".", mark) if value == value else "<td>–</td>" for value in values]
 
 
 def render(template: str, **values: Any) -> str:

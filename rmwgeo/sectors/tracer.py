@@ -92,15 +92,16 @@ class Tracer:
             shapely.STRtree(shapely.linestrings(ends(rows))) for rows in (scene.lanes, scene.walls, scene.seams)
         )
 
-    def trace(self, point: Records) -> Iterator[Paths]:
-        """Every path to a point, leg by leg. The paths hold for all heights of the point."""
+    def trace(self, point: Records, bearing: float | None = None) -> Iterator[Paths]:
+        """Every path to a point, or those of the sector at one bearing, leg by leg. They hold for all its heights."""
         origin = np.array([point["x"], point["y"]])
         start, last = field_of_view(point["azimuth"])
         while start < last:
             end = sector_end(start, last)
             leg = Leg((start, end), origin, direction(start), direction(end))
             leg.changes.append(Change(0.0, point["soft"]))
-            yield from self._follow(leg)
+            if bearing is None or (bearing - start) % 360 < end - start:
+                yield from self._follow(leg)
             start = end
 
     def _follow(self, leg: Leg) -> Iterator[Paths]:

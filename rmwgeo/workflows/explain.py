@@ -1,5 +1,6 @@
 """Explaining one point of a model."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -62,10 +63,8 @@ def write_explanation(account: Account, model: Model, out: Path) -> None:
     guard_inputs([out / "explain.gpkg"], model._origin.paths)
     with publishing(out) as staging:
         looks = {"paths": styles.path_style(), "point": styles.point_style("lden", size="3")}
-        write_layers(
-            staging / "explain.gpkg",
-            {"paths": account.paths, "point": account.point},
-            tags(account.checked.settings.edition),
-            looks,
-        )
-        (staging / "explain.html").write_text(explanation_page(account), "utf-8")
+        layers, about = {"paths": account.paths, "point": account.point}, tags(account.checked.settings.edition)
+        with ThreadPoolExecutor(1) as pool:
+            written = pool.submit(write_layers, staging / "explain.gpkg", layers, about, looks)
+            (staging / "explain.html").write_text(explanation_page(account), "utf-8")
+            written.result()

@@ -29,7 +29,9 @@ from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
 from .indexed_scene import index_scene
 from .memory import IndexedScene, Scratch, allocate
-from .pack import signed
+from .pack import signed, summed, wide
+from .pack_memory import load, store
+from .path_log import empty_log
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector, sort_by_stretch
 
 
@@ -81,21 +83,18 @@ def _trace(
 @inlined
 def _collect(totals: np.ndarray, traffic: Traffic, case: int, point: int, row: int, out: Levels) -> None:
     """Multiply one height's transfer factors by the emission of one case."""
-    power, group = traffic.power[case], traffic.group[case]
-    for emitter in range(len(power)):
+    spectrum, end_on = out.spectrum[case, row], wide(0.0)
+    for emitter in range(traffic.power.shape[1]):
         if totals[emitter, 0] == 0:
             continue
-        factor = traffic.heavy[case, point, group[emitter]]
+        power, group = traffic.power[case, emitter], traffic.group[case, emitter]
         for period in range(3):
-            heard = end_on = 0.0
-            for band in range(8):
-                other, mv_zv = power[emitter, 0, period, band], power[emitter, 1, period, band]
-                value = totals[emitter, band] * (other + factor * mv_zv)
-                out.spectrum[case, row, period, band] += value
-                heard += value
-                end_on += totals[emitter, 8 + band] * (other + mv_zv)
-            out.groups[case, row, group[emitter], period] += heard
-            out.end_on[case, row] += end_on
+            other, mv_zv = load(power[0], period, 0), load(power[1], period, 0)
+            heard = load(totals, emitter, 0) * (other + traffic.heavy[case, point, group] * mv_zv)
+            store(spectrum, period, 0, load(spectrum, period, 0) + heard)
+            out.groups[case, row, group, period] += summed(heard)
+            end_on += load(totals, emitter, 8) * (other + mv_zv)
+    out.end_on[case, row] = summed(end_on)
 
 
 @inlined
@@ -175,6 +174,14 @@ class CompiledEngine:
 
     def levels(self, receivers: Receivers, stop: np.ndarray) -> list[Levels]:
         """The levels at the receivers, for each scene. Gives up when `stop[0]` is set."""
+        return self._solve(receivers, stop, 0)[0]
+
+    def paths(self, receivers: Receivers) -> np.ndarray:
+        """The log of `path_log` for one point and height, with a column for each path."""
+        log = self._solve(receivers, np.zeros(1, np.int8), 32)[1]
+        return log[:, log[0] > 0].astype(float)
+
+    def _solve(self, receivers: Receivers, stop: np.ndarray, logged: int) -> tuple[list[Levels], np.ndarray]:
         points, room, shape = receivers.points, self.room, (len(self.scenes), len(receivers.z))
         heavy = np.ones((len(self.scenes), len(points), max(*self.groups, 1)))
         for n, scene in enumerate(self.scenes):
@@ -188,7 +195,14 @@ class CompiledEngine:
                 np.zeros(shape),
                 np.zeros(shape[1], np.int64),
             )
-            scratch = allocate(self.indexed, self.rules, heights, self.power.shape[1], room)
+            scratch = allocate(
+                self.indexed,
+                self.rules,
+                heights,
+                self.power.shape[1],
+                room,
+                empty_log(self.rules.reflections, logged * room),
+            )
             try:
                 kernels()[0](
                     self.indexed, Traffic(self.power, self.group, heavy), receivers, self.rules, scratch, stop, out
@@ -199,4 +213,4 @@ class CompiledEngine:
                 return [
                     Levels(out.spectrum[n], out.groups[n, :, :count], out.end_on[n], out.flags)
                     for n, count in enumerate(self.groups)
-                ]
+                ], scratch.log

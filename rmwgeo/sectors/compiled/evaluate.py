@@ -29,6 +29,7 @@ from .ground_profile import find_hill, ground_area
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch
 from .pack import WIDTH, bits, fill, lowest_bit, signed, slots, unsigned, wide
 from .pack_memory import load, store, transpose
+from .path_log import log_paths
 
 _NO_EDGE = -1e9
 _NO_EFFECT = -0.314 / 0.37  # from this ε down, F(Nf) is 0 in every band
@@ -196,7 +197,7 @@ def _best_low_or_blunt(
     hits: Records, section: Section, gauge: Gauge, deck: Value, best: Best, scratch: Scratch
 ) -> Best:
     """Weigh the other ordinary edges. They can beat a plain one only with a larger ε."""
-    least = maximum(best.detour, _NO_EFFECT)
+    least = maximum(best.detour, _NO_EDGE if scratch.log.shape[1] else _NO_EFFECT)
     hopeless = least * 0.98 + 0.5 * gauge.twice_direct - 0.03
     for n in range(len(hits)):
         hit = hits[n]
@@ -333,6 +334,10 @@ def evaluate(
                 if rules.horizontal
                 else spreading(piece, section.receiver_z)
             )
+            if scratch.log.shape[1]:
+                log_paths(
+                    depth, at, counts, section, zones, (sb, sw, spread, best.distance, best.top, best.detour), scratch
+                )
             for band in range(8):
                 screened, mirrored = load(scratch.screening, band, 0), scratch.reflection[depth, band]
                 store(

@@ -67,9 +67,11 @@ class Scratch(NamedTuple):
     block: np.ndarray
     transfer: np.ndarray
     """Per height and emitter, the transfer factor of each octave so far; then the same for end-on paths."""
+    log: np.ndarray
+    logged: np.ndarray
 
 
-def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, room: int) -> Scratch:
+def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, room: int, log: np.ndarray) -> Scratch:
     """Scratch with room for so many pieces, edges and ground changes in one leg."""
     depth, items = rules.reflections + 1, max(len(scene.lanes), len(scene.runs), len(scene.seams))
     entries = max(len(index.item) for index in (scene.lane_index, scene.wall_index, scene.seam_index))
@@ -93,4 +95,6 @@ def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, roo
         np.zeros((8, WIDTH), np.float32),
         np.zeros((8, WIDTH), np.float32),
         np.zeros((heights * emitters, 16)),
+        log,
+        np.zeros(1, np.int64),
     )

@@ -37,8 +37,8 @@ class _Mask(_Vector):
 
 
 PACK, WIDE, MASK = _Pack("Pack"), _Pack("WidePack"), _Mask("Mask")
-_SCALARS = {PACK: types.float32, WIDE: types.float64, MASK: types.boolean}
-VECTORS = {
+_SCALARS: dict[Any, Any] = {PACK: types.float32, WIDE: types.float64, MASK: types.boolean}
+VECTORS: dict[Any, Any] = {
     kind: ir.VectorType(element, WIDTH)
     for kind, element in ((PACK, ir.FloatType()), (WIDE, ir.DoubleType()), (MASK, ir.IntType(1)))
 }
@@ -170,17 +170,24 @@ def slots(_: Any) -> Any:
     return PACK(), lambda *_: VECTORS[PACK]([float(n) for n in range(WIDTH)])
 
 
-@intrinsic
-def highest(_: Any, pack: Any) -> Any:
-    """The largest value of a pack."""
-
+def _folding(pack: Any, combine: Callable[..., Any]) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value = values[0]
         for half in (4, 2, 1):
-            value = _pick(">")(builder, value, shuffled(builder, value, value, (n ^ half for n in range(WIDTH))))
+            value = combine(builder, value, shuffled(builder, value, value, (n ^ half for n in range(WIDTH))))
         return builder.extract_element(value, WORD(0))
 
     return _SCALARS[pack](pack), emit
+
+
+@intrinsic
+def highest(_: Any, pack: Any) -> Any:
+    return _folding(pack, _pick(">"))
+
+
+@intrinsic
+def summed(_: Any, pack: Any) -> Any:
+    return _folding(pack, _arithmetic("fadd"))
 
 
 @intrinsic
