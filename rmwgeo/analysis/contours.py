@@ -63,8 +63,7 @@ def _bands(x: np.ndarray, y: np.ndarray, fine: np.ndarray) -> Iterator[tuple[int
     for low in range(int(np.nanmin(fine) // BAND) * BAND, int(np.nanmax(fine) + 1e-6) + 1, BAND):
         points, offsets = generator.filled(low, low + BAND)  # type: ignore[misc]
         rings = (np.split(xy, cuts[1:-1]) for xy, cuts in zip(points, offsets, strict=True))  # type: ignore[arg-type,index]
-        polygons = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings], dtype=object)
-        yield low, shapely.union_all(polygonal(polygons))
+        yield low, shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
 
 
 def _blocked(
@@ -87,12 +86,16 @@ def _block_bands(
     """The bands of a padded block, with its buildings and screens as WKB. Any worker can do this."""
     buildings, lines = map(shapely.from_wkb, shapes)
     x, y, blocked = _blocked(grid, rows, columns, list(buildings), list(lines))
-    outdoors, tables = shapely.difference(inside, shapely.union_all(buildings)), []
+    blocks, tables = shapely.STRtree(shapely.get_parts(shapely.disjoint_subset_union_all(buildings))), []
     for name, coarse in levels.items():
         if np.isfinite(coarse).any():
             fine = _spread(_refined(coarse, blocked), blocked[:-1, :-1])
             low, bands = map(np.array, zip(*_bands(x, y, fine), strict=True))
-            bands = polygonal(shapely.intersection(bands, outdoors))
+            bands = polygonal(shapely.intersection(polygonal(bands), inside))
+            cuts = [shapely.multipolygons(blocks.geometries[blocks.query(band, "intersects")]) for band in bands]
+            bands = polygonal(
+                np.array([band.difference(cut) if cut else band for band, cut in zip(bands, cuts, strict=True)])
+            )
             low, bands = low[shapely.area(bands) > 0].astype(float), bands[shapely.area(bands) > 0]
             tables.append({"indicator": name, "low": low, "high": low + BAND, "geometry": bands})
     return tables

@@ -38,12 +38,14 @@ def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> E
             }
             # The names are ours, not the user's.
             database.execute(f"CREATE TABLE {name} (geom, {', '.join(columns)})")
-            cells = zip(
-                blobs.view(f"V{_BLOB.itemsize}").tolist(),
-                *(values.tolist() for values in columns.values()),
-                strict=True,
-            )
-            database.executemany(f"INSERT INTO {name} VALUES (?{', ?' * len(columns)})", cells)
+            cells = np.empty((len(blobs), 1 + len(columns)), object)
+            for n, values in enumerate((blobs.view(f"V{_BLOB.itemsize}"), *columns.values())):
+                cells[:, n] = values
+            # Many rows to a statement, as each statement gives up Python's lock and must wait to get it back.
+            size = min(database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // cells.shape[1], 500)
+            for part in (cells[first : first + size] for first in range(0, len(cells), size)):
+                marks = ", ".join([f"(?{', ?' * len(columns)})"] * len(part))
+                database.execute(f"INSERT INTO {name} VALUES {marks}", part.ravel().tolist())
         database.commit()
         return Encoded(
             (Path(folder) / "part").read_bytes(), layouts, {name: len(rows["x"]) for name, rows in layers.items()}
