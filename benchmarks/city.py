@@ -1,63 +1,64 @@
-"""Two generated cities of equal density: memory, preparation, and the cost of an interior point."""
+"""Generated cities: the memory of a large one, and the work that stays with the coordinator of a cluster.
 
-import json
+python benchmarks/city.py [CHECKOUT_OF_ANOTHER_RELEASE]
+"""
+
+import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import shapely
-from common import announce, timed, watched
+import numpy as np
+import psutil
+from common import COMMAND, announce, run, warm_up
 from towns import CENTRE, generate
 
-from rmwgeo.running.plan import Plan
-from rmwgeo.running.tiled_run import TiledRun
-from rmwgeo.running.workers import open_workers
-from rmwgeo.workflows.check import as_model, require_valid
+
+def coordinator_seconds(model, address, *flags):
+    """The processor time of the command itself, while separate processes trace."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [*COMMAND, "run", model, "-o", out, "--scheduler", address, *flags]
+        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{command} failed")
+    return usage.ru_utime + usage.ru_stime
 
 
-def measure(folder):
-    """Load and prepare the whole city, then compute the tiles at its centre."""
-    loading, checked = timed(lambda: require_valid(as_model(folder, {"grid": None, "threads": 2})))
-    preparing, run = timed(lambda: TiledRun(Plan(checked)))
-    footprints = checked.layers["buildings"].geometry
-    tiles = [
-        tile for tile in run.plan.tiles if shapely.dwithin(footprints[tile.buildings[0]], shapely.Point(CENTRE), 400)
-    ]
-    with open_workers(checked.settings) as workers:
-        list(run.outcomes(tiles[:1], workers, None))
-        runs = [timed(lambda: [tile_job for tile_job, _ in run.outcomes(tiles, workers, None)]) for _ in range(2)]
-    seconds, tile_jobs = min(runs, key=lambda run: run[0])
-    points, rows = (sum(len(tile_job.job.receivers[n]) for tile_job in tile_jobs) for n in (0, 1))
-    houses = sum(len(tile.buildings) for tile in tiles)
-    figures = {
-        "load_s": loading,
-        "prepare_s": preparing,
-        "tiles": len(tiles),
-        "points": points,
-        "heights_per_point": rows / points,
-    }
-    print(
-        json.dumps(
-            figures | {"core_ms_per_point": 2000 * seconds / points, "core_ms_per_building": 2000 * seconds / houses}
-        )
-    )
+def measure(folder, counts):
+    from distributed import LocalCluster
+
+    warm_up()
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    ) as cluster:
+        workers = psutil.Process().children(recursive=True)
+        times = []
+        for across in (5, 5, 25):  # the first only warms the workers
+            before = sum(sum(worker.cpu_times()[:2]) for worker in workers)
+            own = coordinator_seconds(folder / str(across), cluster.scheduler_address, "--max-distance", 500)
+            times.append((own, sum(sum(worker.cpu_times()[:2]) for worker in workers) - before))
+    serial, shared = 1000 * np.subtract(times[2], times[1]) / (counts[25] - counts[5])
+    print(f"per building, with facades and grid: coordinator {serial:.2f} ms, workers {shared:.1f} ms", flush=True)
+    seconds, memory = run(folder / "111", "--area", ",".join(map(str, [*(CENTRE - 300), *(CENTRE + 300)])))
+    print(f"{counts[111]:,} buildings, of which 600 by 600 m is computed: {seconds:.0f} s, {memory:.2f} GB", flush=True)
+    return serial, memory
 
 
-def main():
+def main(other=None):
     announce()
-    costs = []
     with tempfile.TemporaryDirectory() as name:
-        for across in (35, 111):
-            count = generate(Path(name) / str(across), across)
-            _, memory, output = watched(sys.executable, __file__, Path(name) / str(across))
-            figures = json.loads(output)
-            costs.append(figures["core_ms_per_point"])
-            print(
-                f"{count:,} buildings: {memory:.2f} GB,",
-                ", ".join(f"{key} {round(value, 1)}" for key, value in figures.items()),
-            )
-    print(f"cost of a point, large against small: {costs[1] / costs[0]:.2f}")
+        counts = {across: generate(Path(name) / str(across), across) for across in (5, 25, 111)}
+        ours = measure(Path(name), counts)
+        if other:
+            print(f"The release in {other}:")
+            os.environ["PYTHONPATH"] = str(Path(other).absolute())
+            os.chdir(other)
+            sys.path.insert(0, os.environ["PYTHONPATH"])
+            serial, memory = np.divide(ours, measure(Path(name), counts))
+            print(f"against that release: coordinator {serial:.2f}, memory {memory:.2f}")
 
 
 if __name__ == "__main__":
-    measure(sys.argv[1]) if len(sys.argv) > 1 else main()
+    main(*sys.argv[1:])

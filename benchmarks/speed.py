@@ -1,68 +1,57 @@
-"""The compiled engine beside the baseline on its 600 Lorient points, and beside the shapely engine.
+"""The whole command beside a baseline, on facade points at 4 m.
 
-python benchmarks/speed.py [POINTS_FOR_THE_ERROR]
+With ../shared the town is Lorient and the baseline an untuned compiled tracer. Without it the town is generated and
+the baseline is rmwgeo's own shapely engine.
 """
 
-import subprocess
+import os
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
-from statistics import median
 
 import geopandas as gpd
-import pandas as pd
-from common import BASELINE, LORIENT, announce, timed
-
-import rmwgeo
-from rmwgeo.running.plan import Plan
-from rmwgeo.running.tiled_run import TiledRun
-from rmwgeo.workflows.check import require_valid
+import numpy as np
+import shapely
+from common import BASELINE, announce, copy_of_town, run, spread, warm_up, watched
 
 ROUNDS = 5
 
 
-def tracing(model, threads):
-    """Seconds from a prepared scene to result tables: tiles, indexes, tracing. The baseline times tracing alone."""
-    run = TiledRun(
-        Plan(require_valid(replace(model, settings=model.settings.model_copy(update={"threads": threads})))), None
-    )
-    return timed(run.run, lambda *_: None, None, None)[0]
+def facade_points(model, file, count):
+    """Spread over the walls by their length, as the baseline's are."""
+    walls = gpd.read_file(next(model.glob("buildings.[sg][hp][pk]*"))).union_all().boundary
+    places = shapely.line_interpolate_point(walls, np.random.default_rng(0).uniform(0, walls.length, count))
+    gpd.GeoDataFrame(
+        {"height": np.full(count, 4.0)}, geometry=places, crs=gpd.read_file(model / "roads.shp", rows=1).crs
+    ).to_file(file)
+    return file
 
 
-def main(sample=60):
-    announce(needs_lorient=True)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "points.gpkg"
-        baseline = [sys.executable, BASELINE, LORIENT / "model"]
-        subprocess.run([*baseline, file], check=True, capture_output=True)
-        points = gpd.read_file(file)
-    model = replace(rmwgeo.load(LORIENT / "model", grid=None, facades=False), receivers=points)
-    storeys = replace(model, receivers=pd.concat([points.assign(height=height) for height in (1.5, 4.5, 7.5, 10.5)]))
-    tracing(model, 2)
-    rounds = []
-    for _ in range(ROUNDS):
-        theirs = 600 / float(subprocess.run(baseline, check=True, capture_output=True).stdout)
-        whole = timed(rmwgeo.compute, model, threads=2)[0]
-        rounds.append((theirs, tracing(model, 2), tracing(model, 1), tracing(storeys, 2), whole))
+def main():
+    announce()
+    warm_up()
+    with tempfile.TemporaryDirectory() as name:
+        model = copy_of_town("lorient", Path(name) / "model")
+        files = {count: facade_points(model, Path(name) / f"{count}.gpkg", count) for count in (2, 6, 600, 3000)}
 
-    def show(label, figure):
-        values = [figure(*times) for times in rounds]
-        print(f"{label}: {median(values):.2f} (from {min(values):.2f} to {max(values):.2f})")
+        def rate(few, many, *flags):
+            """Points a second. The difference leaves out only what a run takes to start."""
+            times = [
+                run(model, "--receivers", files[count], "--no-grid", "--no-facades", *flags)[0] for count in (few, many)
+            ]
+            return (many - few) / (times[1] - times[0])
 
-    show("baseline, points a second", lambda theirs, *_: 600 / theirs)
-    show("rmwgeo on two threads, points a second", lambda _, two, *__: 600 / two)
-    show("ratio to the baseline", lambda theirs, two, *_: theirs / two)
-    show("the same with checking and preparing the model", lambda theirs, *others: theirs / others[-1])
-    show("two threads against one", lambda _, two, one, *__: one / two)
-    show("an extra height as a share of a trace", lambda _, two, __, four, ___: (four / two - 1) / 3)
-    fast, slow = (
-        rmwgeo.compute(model, receivers=points.head(sample), engine=name, threads=1).receivers
-        for name in ("numba", "shapely")
-    )
-    error = (fast.filter(like="laeq") - slow.filter(like="laeq")).abs().max().max()
-    print(f"largest difference from the shapely engine on {sample} points: {error:.3f} dB")
+        def baseline():
+            if BASELINE.exists() and not os.environ.get("GENERATED"):
+                return float(watched(sys.executable, BASELINE, model)[2])
+            return rate(2, 6, "--engine", "shapely")
+
+        rounds = np.array([(baseline(), rate(600, 3000, "--object-gap", 0.05), rate(600, 3000)) for _ in range(ROUNDS)])
+    print("baseline, points a second:", spread(rounds[:, 0]))
+    print("rmwgeo with --object-gap 0.05:", spread(rounds[:, 1]))
+    print("ratio:", spread(rounds[:, 1] / rounds[:, 0]))
+    print("ratio at the default gap:", spread(rounds[:, 2] / rounds[:, 0]))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
