@@ -15,7 +15,7 @@ import pyogrio
 import pyogrio.errors
 
 from .._files import require_plain_path
-from .point_tables import Encoded, PointTables, encode_points, is_indexed
+from .point_tables import Encoded, PointTables, encode_points, finish_points, is_indexed
 from .publishing import guard_inputs, publishing
 
 _PORTION = 20_000
@@ -62,6 +62,7 @@ class GeoPackage:
         self._waiting: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
         self._begun: set[str] = set()
         self._points: PointTables | None = None
+        self._places: dict[str, list[np.ndarray]] = defaultdict(list)
 
     def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
         self._waiting[layer].append(frame)
@@ -101,8 +102,10 @@ class GeoPackage:
         if encoded.rows:
             with _as_os_error(self.path):
                 self._points = self._points or PointTables(self.path)
-                self._points.append(encoded, self.rows)
+                self._points.append(encoded)
             self.rows.update(encoded.rows)
+            for layer, xy in encoded.places.items():
+                self._places[layer].append(xy)
 
     def _flush(self, layer: str) -> None:
         self._release()
@@ -134,6 +137,8 @@ class GeoPackage:
         self._release()
         with _as_os_error(self.path), closing(sqlite3.connect(self.path)) as database, database:
             database.executescript(_STYLE_TABLE)
+            for layer, parts in self._places.items():
+                finish_points(database, layer, self.rows[layer], np.vstack(parts))
             database.executemany(_STYLE_ROW, [(layer, styles[layer]) for layer in self.rows if layer in styles])
             # GDAL can lose a failed commit without a word. The layer names are ours, not the user's.
             whole = all(

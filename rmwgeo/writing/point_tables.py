@@ -1,6 +1,6 @@
 """Points as rows of a GeoPackage, encoded by a worker and copied in by SQLite. GDAL takes ten times as long.
 
-The layout is that of OGC GeoPackage 1.2, clauses 2.1.3 (geometry) and F.3 (the index).
+The layout is that of OGC GeoPackage 1.2, clause 2.1.3.
 """
 
 import sqlite3
@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+from .point_index import pack_index
 
 _BLOB = np.dtype([("head", "S4"), ("srs", "<i4"), ("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 
@@ -23,10 +25,12 @@ class Encoded(NamedTuple):
     layouts: dict[str, dict[str, bool]]
     """Per layer its columns, and which of them are numbers."""
     rows: dict[str, int]
+    places: dict[str, np.ndarray]
+    """Per layer its points; for one without an index, only the corners of their box."""
 
 
 def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> Encoded:
-    layouts = {}
+    layouts, places = {}, {}
     with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder) / "part")) as database:
         database.executescript(_HASTY)
         for name, columns in layers.items():
@@ -36,19 +40,24 @@ def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> E
             layouts[name] = {
                 column: values.dtype != object for column, values in columns.items() if column not in ("x", "y")
             }
+            xy = np.column_stack([columns["x"], columns["y"]])
+            places[name] = xy if is_indexed(name) else np.array([xy.min(axis=0), xy.max(axis=0)])
             # The names are ours, not the user's.
-            database.execute(f"CREATE TABLE {name} (geom, {', '.join(columns)})")
-            cells = np.empty((len(blobs), 1 + len(columns)), object)
-            for n, values in enumerate((blobs.view(f"V{_BLOB.itemsize}"), *columns.values())):
+            database.execute(f"CREATE TABLE {name} (geom, {', '.join(layouts[name])})")
+            cells = np.empty((len(blobs), 1 + len(layouts[name])), object)
+            for n, values in enumerate((blobs.view(f"V{_BLOB.itemsize}"), *(columns[own] for own in layouts[name]))):
                 cells[:, n] = values
             # Many rows to a statement, as each statement gives up Python's lock and must wait to get it back.
             size = min(database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // cells.shape[1], 500)
             for part in (cells[first : first + size] for first in range(0, len(cells), size)):
-                marks = ", ".join([f"(?{', ?' * len(columns)})"] * len(part))
+                marks = ", ".join([f"(?{', ?' * len(layouts[name])})"] * len(part))
                 database.execute(f"INSERT INTO {name} VALUES {marks}", part.ravel().tolist())
         database.commit()
         return Encoded(
-            (Path(folder) / "part").read_bytes(), layouts, {name: len(rows["x"]) for name, rows in layers.items()}
+            (Path(folder) / "part").read_bytes(),
+            layouts,
+            {name: len(rows["x"]) for name, rows in layers.items()},
+            places,
         )
 
 
@@ -59,34 +68,19 @@ class PointTables:
         self.database = sqlite3.connect(path, isolation_level=None)
         self.database.executescript(_HASTY)
         self.part = path.with_suffix(".part")
-        # The triggers call functions that only GDAL has, so we do their work.
+        # The triggers call functions that only GDAL has; `finish_points` does their work.
         self.triggers = self.database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
         for name, _ in self.triggers:
             self.database.execute(f'DROP TRIGGER "{name}"')
 
-    def append(self, encoded: Encoded, before: Mapping[str, int]) -> None:
+    def append(self, encoded: Encoded) -> None:
         self.part.write_bytes(encoded.database)
-        run = self.database.execute
-        run("ATTACH ? AS part", [str(self.part)])
-        run("BEGIN")
-        for name, layout in encoded.layouts.items():
-            columns, first = ", ".join(["geom", *layout]), [before[name]]
-            run(f"INSERT INTO main.{name} (fid, {columns}) SELECT rowid + ?, {columns} FROM part.{name}", first)
-            if is_indexed(name):
-                run(f"INSERT INTO main.rtree_{name}_geom SELECT rowid + ?, x, x, y, y FROM part.{name}", first)
-            run(
-                "UPDATE gpkg_contents SET (min_x, min_y, max_x, max_y) = (SELECT "
-                "min(min(x), ifnull(min_x, 1e99)), min(min(y), ifnull(min_y, 1e99)), "
-                f"max(max(x), ifnull(max_x, -1e99)), max(max(y), ifnull(max_y, -1e99)) FROM part.{name}) "
-                "WHERE table_name = ?",
-                [name],
-            )
-            run(
-                "UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?",
-                [first[0] + encoded.rows[name], name],
-            )
-        run("COMMIT")
-        run("DETACH part")
+        self.database.execute("ATTACH ? AS part", [str(self.part)])
+        copies = [
+            f"INSERT INTO main.{name} (geom, {', '.join(layout)}) SELECT * FROM part.{name};"
+            for name, layout in encoded.layouts.items()
+        ]
+        self.database.executescript(f"BEGIN; {' '.join(copies)} COMMIT; DETACH part")
         self.part.unlink()
 
     def close(self) -> None:
@@ -97,3 +91,12 @@ class PointTables:
 
 def is_indexed(layer: str) -> bool:
     return layer != "contributions"
+
+
+def finish_points(database: sqlite3.Connection, layer: str, rows: int, xy: np.ndarray) -> None:
+    """What GDAL and its triggers would have kept up: the extent, the count and the index."""
+    box = [*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist(), layer]
+    database.execute("UPDATE gpkg_contents SET (min_x, min_y, max_x, max_y) = (?, ?, ?, ?) WHERE table_name = ?", box)
+    database.execute("UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?", (rows, layer))
+    if is_indexed(layer):
+        pack_index(database, layer, xy)

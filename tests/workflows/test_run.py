@@ -3,12 +3,16 @@
 import errno
 import hashlib
 import json
+import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -264,3 +268,15 @@ def test_a_stopped_run_resumes(name, status, demo_out, tmp_path):
 def test_a_long_run_starts_with_an_estimate(tmp_path):
     done = cli("run", save({"roads": road()}, tmp_path / "model"), "-o", tmp_path / "out", "--grid", 4)
     assert done.stderr.index("Estimated time") < done.stderr.index("Progress")
+
+
+def test_the_facades_have_a_sound_index_and_stay_editable(demo_out, tmp_path):
+    path = shutil.copy(demo_out / "results.gpkg", tmp_path)
+    whole = gpd.read_file(path, layer="facades")
+    west, south = whole.geometry.x.median(), whole.geometry.y.median()
+    box = (west, south, west + 60, south + 60)
+    assert 0 < len(gpd.read_file(path, layer="facades", bbox=box)) == len(whole.cx[box[0] : box[2], box[1] : box[3]])
+    whole[:60].to_file(path, layer="facades", mode="a")
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("SELECT rtreecheck('rtree_facades_geom')").fetchone() == ("ok",)
+        assert database.execute("SELECT count(*) FROM rtree_facades_geom").fetchone() == (len(whole) + 60,)
