@@ -50,12 +50,21 @@ def test_a_project_of_format_1_opens():
     assert rmwgeo.compute(model).receivers["lden"][0] == approx(plain - 2, abs=0.002)
 
 
+def test_a_project_of_format_2_opens():
+    runs = rmwgeo.compute_variants(STORED / "2")
+    assert runs[""].inputs["roads"][["name", "q_lv_d"]].iloc[0].tolist() == ["Dijk", approx(598)]
+    assert (runs["growth"].facades["lden"] - runs[""].facades["lden"]).dropna().to_numpy() == approx(3.01, abs=0.002)
+
+
 def test_results_of_format_1_open(tmp_path):
     out = shutil.copytree(STORED / "1" / "results", tmp_path / "old")
     results = rmwgeo.read_results(out)
     assert (len(results.facades), len(results.buildings), results.receivers["id"][0]) == (32, 2, "01")
     assert min(map(len, (results.grid, results.contours, results.contributions, results.problems))) > 0
     assert "Gemeente" in rmwgeo.write_report(out).read_text("utf-8")
+    assert len(rmwgeo.assess(out, "urban").dwellings) and "Wet geluidhinder" in rmwgeo.write_report(out).read_text(
+        "utf-8"
+    )
     summary = rmwgeo.compare(out, rmwgeo.run(STORED / "1", tmp_path / "new"), tmp_path / "change")
     assert summary["lden_change"]["facades"]["compared"] > 0
     (out / "run.json").write_text(json.dumps({**results.info, "format": 99}))
