@@ -3,6 +3,7 @@
 python benchmarks/city.py [CHECKOUT_OF_ANOTHER_RELEASE]
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -13,6 +14,8 @@ import numpy as np
 import psutil
 from common import COMMAND, announce, run, warm_up
 from towns import CENTRE, generate
+
+SIZES = (5, 25, 111)  # blocks across, of 14 houses each
 
 
 def coordinator_seconds(model, address, *flags):
@@ -26,7 +29,7 @@ def coordinator_seconds(model, address, *flags):
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(folder, counts):
+def measure(folder):
     from distributed import LocalCluster
 
     warm_up()
@@ -35,30 +38,37 @@ def measure(folder, counts):
     ) as cluster:
         workers = psutil.Process().children(recursive=True)
         times = []
-        for across in (5, 5, 25):  # the first only warms the workers
+        for across in (SIZES[0], *SIZES[:2]):  # the first only warms the workers
             before = sum(sum(worker.cpu_times()[:2]) for worker in workers)
             own = coordinator_seconds(folder / str(across), cluster.scheduler_address, "--max-distance", 500)
             times.append((own, sum(sum(worker.cpu_times()[:2]) for worker in workers) - before))
-    serial, shared = 1000 * np.subtract(times[2], times[1]) / (counts[25] - counts[5])
-    print(f"per building, with facades and grid: coordinator {serial:.2f} ms, workers {shared:.1f} ms", flush=True)
-    seconds, memory = run(folder / "111", "--area", ",".join(map(str, [*(CENTRE - 300), *(CENTRE + 300)])))
-    print(f"{counts[111]:,} buildings, of which 600 by 600 m is computed: {seconds:.0f} s, {memory:.2f} GB", flush=True)
-    return serial, memory
+    serial, shared = 1000 * np.subtract(times[2], times[1]) / (14 * (SIZES[1] ** 2 - SIZES[0] ** 2))
+    memory = run(folder / str(SIZES[2]), "--area", ",".join(map(str, [*(CENTRE - 300), *(CENTRE + 300)])))[1]
+    print(json.dumps([serial, shared, memory]))
 
 
 def main(other=None):
     announce()
     with tempfile.TemporaryDirectory() as name:
-        counts = {across: generate(Path(name) / str(across), across) for across in (5, 25, 111)}
-        ours = measure(Path(name), counts)
-        if other:
-            print(f"The release in {other}:")
-            os.environ["PYTHONPATH"] = str(Path(other).absolute())
-            os.chdir(other)
-            sys.path.insert(0, os.environ["PYTHONPATH"])
-            serial, memory = np.divide(ours, measure(Path(name), counts))
-            print(f"against that release: coordinator {serial:.2f}, memory {memory:.2f}")
+        for across in SIZES:
+            generate(Path(name) / str(across), across)
+        found = []
+        for checkout in (Path(__file__).parents[1], *[Path(other or "").absolute()] * bool(other)):
+            # In a process of its own, as the scheduler imports rmwgeo too.
+            own = os.environ | {"PYTHONPATH": str(checkout)}
+            output = subprocess.check_output(
+                [sys.executable, Path(__file__).absolute(), "--measure", name], env=own, cwd=checkout
+            )
+            found.append(json.loads(output))
+            print(f"{checkout}: ms a building: coordinator {found[-1][0]:.2f}, workers {found[-1][1]:.1f}")
+            print(
+                f"{14 * SIZES[2] ** 2:,} buildings, of which 600 by 600 m is computed: {found[-1][2]:.2f} GB",
+                flush=True,
+            )
+    if other:
+        serial, _, memory = np.divide(*found)
+        print(f"against that release: coordinator {serial:.2f}, memory {memory:.2f}")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    measure(Path(sys.argv[2])) if "--measure" in sys.argv else main(*sys.argv[1:])

@@ -1,6 +1,7 @@
 """Why a point has its level: every path, with every term of equation 2.2."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,8 +21,6 @@ from ..model.checking import Checked
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of
 from ..sectors.build import PreparedModel, prepare_model
-from ..sectors.compiled.engine import CompiledEngine
-from ..sectors.compiled.path_log import LOGGED
 from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records
 from ..sectors.terms import emitted
@@ -75,6 +74,8 @@ def _columns(
     prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of the kernel's log, and their power per period and octave."""
+    from ..sectors.compiled.path_log import LOGGED
+
     log, (screening, reflection, mirrors) = (
         dict(zip(LOGGED, logged, strict=False)),
         np.split(logged[len(LOGGED) :], [8, 16]),
@@ -122,7 +123,12 @@ def _columns(
 def account_for(checked: Checked) -> Account:
     """Explain the model's first receiver."""
     layer = checked.layers["receivers"]
-    prepared = prepare_model(checked)
+    with ThreadPoolExecutor(1) as pool:
+        # numba is slow to import, and GEOS leaves Python free meanwhile.
+        preparing = pool.submit(prepare_model, checked) if not checked.terrain.given else None
+        from ..sectors.compiled.engine import CompiledEngine
+
+        prepared = preparing.result() if preparing else prepare_model(checked)
     links = checked.roads.layer
     if layer["indoors"][0]:
         raise InputError("--at: the point lies inside a building, under its roof. Move it outside, or onto the wall.")

@@ -84,10 +84,15 @@ def polygonal(shapes: np.ndarray) -> np.ndarray:
     return shapes
 
 
-def without_overlap(polygons: np.ndarray, rank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Cut from each polygon what one of lower rank covers. Also returns which were cut."""
+def without_overlap(
+    polygons: np.ndarray, rank: np.ndarray, kind: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut from each polygon what one of lower rank covers. Also returns which were cut.
+
+    Polygons of one `kind` may go on overlapping.
+    """
     loser, winner = shapely.STRtree(polygons).query(polygons)
-    ordered = rank[winner] < rank[loser]
+    ordered = (rank[winner] < rank[loser]) & (kind is None or kind[winner] != kind[loser])
     loser, winner = loser[ordered], winner[ordered]
     overlap = shapely.relate_pattern(polygons[loser], polygons[winner], "2********")
     loser, winner = loser[overlap], winner[overlap]

@@ -34,17 +34,19 @@ class Cover:
             np.r_[size, np.zeros(len(porous))],
             np.r_[soft, np.full(len(porous), POROUS_GROUND)],
         )
-        areas, _ = without_overlap(areas, rank_by(areas, size, soft))
+        areas, _ = without_overlap(areas, rank_by(areas, size, soft), soft)
         self.default = default
         factors = np.setdiff1d(soft, [default])
         merged = [shapely.union_all(areas[soft == factor]) for factor in factors]
         parts, of = shapely.get_parts(np.array(merged, dtype=object), return_index=True)
         self.areas, self.steps = shapely.simplify(parts, _STRAIGHT), factors[of] - default
         self.tree = shapely.STRtree(self.areas)
+        shapely.prepare(self.areas)
 
     def factor(self, xy: np.ndarray) -> np.ndarray:
-        point, area = self.tree.query(shapely.points(xy), "within")
-        return self.default + np.bincount(point, self.steps[area], len(xy))
+        near = self.tree.query(shapely.box(*xy.min(axis=0), *xy.max(axis=0))) if len(xy) else np.empty(0, int)
+        point, area = shapely.STRtree(shapely.points(xy)).query(self.areas[near], "contains")[::-1]
+        return self.default + np.bincount(point, self.steps[near[area]], len(xy))
 
     @cached_property
     def seams(self) -> Records:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...acoustics.maths import Value, maximum, minimum
+from ...acoustics.maths import Value, clamp, maximum, minimum
 from .elementary import compiled, inlined
-from .pack import WIDTH, fill, signed, unsigned
-from .pack_memory import append, load
+from .pack import WIDTH, fill, signed, slots, unsigned
+from .pack_memory import append, count_by_packs, load, store
 
 _MARGIN = 1e-3
 
@@ -45,6 +45,7 @@ class Index(NamedTuple):
 class Search(NamedTuple):
     """The scratch of a search."""
 
+    columns: np.ndarray
     packs: np.ndarray
     seen: np.ndarray
     found: np.ndarray
@@ -102,7 +103,7 @@ def enter_segments(
 
 
 @inlined
-def _packs_along(index: Index, wedge: Wedge, near: float, far: float, spread: float, packs: np.ndarray) -> int:
+def _packs_along(index: Index, wedge: Wedge, near: float, far: float, spread: float, search: Search) -> int:
     """List the first entry of each pack along a stretch of a wedge whose half width grows by `spread` a metre.
 
     A pack may run on into the next cells, whose entries then fail the tests or are found twice.
@@ -112,24 +113,28 @@ def _packs_along(index: Index, wedge: Wedge, near: float, far: float, spread: fl
     else:
         grid, x, y, ux, uy = index.northward, wedge.y, wedge.x, wedge.uy, wedge.ux
     first_row, stop_row = _rows(grid, y + near * uy, y + far * uy, spread * far + _MARGIN)
-    per_y, count = 1 / (uy if abs(uy) > 1e-9 else 1e-9), 0
-    for row in range(first_row, stop_row):
-        # The stretch of the plane beside this row, first with the widest margin and then with its own.
-        below, margin, enter, leave = grid.y + row * grid.row_height - y, spread * far + _MARGIN, near, far
+    per_y, widest, count = 1 / (uy if abs(uy) > 1e-9 else 1e-9), spread * far + index.slack, signed(0)
+    for row in range(first_row, stop_row, WIDTH):
+        # The stretch of the plane beside each row, first with the widest margin and then with its own.
+        below, margin = slots() * grid.row_height + (grid.y + row * grid.row_height - y), fill(widest)
+        enter = leave = margin
         for _ in range(2 if spread else 1):
             a, b = (below - margin) * per_y, (below + grid.row_height + margin) * per_y
-            enter, leave = max(min(a, b), near), min(max(a, b), far)
-            margin = spread * leave + _MARGIN
-        low = (x + min(enter * ux, leave * ux) - margin - grid.x) * (1 / grid.cell)
-        high = (x + max(enter * ux, leave * ux) + margin - grid.x) * (1 / grid.cell) + 1
-        columns, cells = float(grid.columns), grid.first + row * grid.columns
-        first = signed(index.start[unsigned(cells + int(min(max(low, 0.0), columns)))])
-        left = (signed(index.start[unsigned(cells + int(min(max(high, 0.0), columns)))]) - first + WIDTH - 1) >> 3
-        # Always a whole number of rounds, mostly one, so that the processor need not guess.
-        for done in range(0, max(left, 1), 2 * WIDTH):
-            for k in range(2 * WIDTH):
-                packs[unsigned(count + done + k)] = first + WIDTH * (done + k)
-        count += max(left, 0)
+            enter, leave = clamp(minimum(a, b), near, far), clamp(maximum(a, b), near, far)
+            margin = spread * leave + index.slack
+        low = (minimum(enter * ux, leave * ux) - margin + (x - grid.x)) * (1 / grid.cell)
+        high = (maximum(enter * ux, leave * ux) + margin + (x - grid.x)) * (1 / grid.cell) + 1
+        store(search.columns, 0, 0, clamp(low, 0.0, grid.columns))
+        store(search.columns, 1, 0, clamp(high, 0.0, grid.columns))
+        for n in range(min(stop_row - row, WIDTH)):
+            cells = grid.first + (row + n) * grid.columns
+            first = index.start[unsigned(cells + signed(search.columns[0, n]))]
+            left = (signed(index.start[unsigned(cells + signed(search.columns[1, n]))]) - first + WIDTH - 1) >> 3
+            # Always eight at a time, and mostly once, so that the processor need not guess.
+            count_by_packs(search.packs, count, first)
+            for done in range(WIDTH, left, WIDTH):
+                count_by_packs(search.packs, count + done, first + WIDTH * done)
+            count += left
     return count
 
 
@@ -165,7 +170,7 @@ def segments_in(index: Index, wedge: Wedge, near: float, far: float, search: Sea
     ra, rb, rc = _sides(index, wedge, wedge.rx, wedge.ry)
     fa, fb, fc = _sides(index, wedge, wedge.uy, -wedge.ux)
     spread = 1.001 * abs(wedge.ux * wedge.ly - wedge.uy * wedge.lx)
-    for n in range(_packs_along(index, wedge, near, far, spread, search.packs)):
+    for n in range(_packs_along(index, wedge, near, far, spread, search)):
         entry = signed(search.packs[n])
         px, py, qx, qy = load(table, 0, entry), load(table, 1, entry), load(table, 2, entry), load(table, 3, entry)
         inside_left = minimum(la * px + lb * py, la * qx + lb * qy) <= slack - lc
@@ -180,7 +185,7 @@ def segments_across(index: Index, wedge: Wedge, near: float, far: float, search:
     """List the segments that the wedge's plane may cut."""
     table, count, slack = index.table, 0, fill(index.slack)
     a, b, c = _sides(index, wedge, wedge.ux, wedge.uy)
-    for n in range(_packs_along(index, wedge, near, far, 0.0, search.packs)):
+    for n in range(_packs_along(index, wedge, near, far, 0.0, search)):
         entry = signed(search.packs[n])
         p, q = (
             a * load(table, 0, entry) + b * load(table, 1, entry),
@@ -197,7 +202,7 @@ def circles_across(index: Index, wedge: Wedge, near: float, far: float, search: 
     a, b, c = _sides(index, wedge, wedge.ux, wedge.uy)
     fa, fb, fc = _sides(index, wedge, wedge.uy, -wedge.ux)
     cosine, sine = wedge.ux * wedge.lx + wedge.uy * wedge.ly, abs(wedge.ux * wedge.ly - wedge.uy * wedge.lx)
-    for n in range(_packs_along(index, wedge, near, far, 0.0, search.packs)):
+    for n in range(_packs_along(index, wedge, near, far, 0.0, search)):
         entry = signed(search.packs[n])
         x, y, inner = load(table, 0, entry), load(table, 1, entry), load(table, 2, entry)
         aside, ahead = abs(a * x + (b * y + c)), fa * x + (fb * y + fc)

@@ -59,6 +59,7 @@ class Scratch(NamedTuple):
     ground: np.ndarray
     pieces: np.ndarray
     search: Search
+    crossings: np.ndarray
     plain: np.ndarray
     """The distance and top of a leg's plain edges, and per height the slant excess up to each."""
     walls: np.ndarray
@@ -86,10 +87,12 @@ def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, roo
         ground,
         np.zeros((POROUS + 1, room + 2 * WIDTH), np.float32),
         Search(
+            np.zeros((2, WIDTH), np.float32),
             np.empty(entries + 4 * WIDTH, np.int32),
             np.zeros(items + 1, np.int64),
             np.empty(WIDTH * (entries + 2), np.int32),
         ),
+        np.zeros((2, WIDTH)),
         np.zeros((2 + heights, room + WIDTH), np.float32),
         np.empty(room + WIDTH, np.int32),
         np.zeros((8, WIDTH), np.float32),

@@ -143,3 +143,17 @@ def append(_: Any, numbers: Any, count: Any, first: Any, mask: Any) -> Any:
         return builder.add(values[1], builder.ctpop(chosen))
 
     return types.int64(numbers, types.int64, types.int64, MASK), emit
+
+
+@intrinsic
+def count_by_packs(_: Any, numbers: Any, at: Any, first: Any) -> Any:
+    """`numbers[at:at + 8] = first, first + 8, ...`, of int32."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = builder.insert_element(WORDS(None), builder.trunc(values[2], WORD), WORD(0))
+        steps = builder.add(shuffled(builder, start, start, [0] * WIDTH), WORDS([WIDTH * n for n in range(WIDTH)]))
+        place = builder.gep(context.make_array(numbers)(context, builder, values[0]).data, [values[1]])
+        builder.store(steps, builder.bitcast(place, WORDS.as_pointer()), align=4)
+        return context.get_dummy_value()
+
+    return types.none(numbers, types.int64, types.int64), emit

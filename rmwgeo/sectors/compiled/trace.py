@@ -192,17 +192,23 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
 
 @compiled
 def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
-    leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
+    leg, near, found = scratch.legs[depth], _first_distance(scratch.legs[depth]), scratch.search.found
     count, changes = segments_across(scene.seam_index, _wedge(leg), near, far, scratch.search), leg.changes
-    if changes + count >= scratch.changes.shape[1]:
+    if changes + count + WIDTH >= scratch.changes.shape[1]:
         raise OverflowError
-    for n in range(count):
-        seam, table = unsigned(scratch.search.found[n]), scene.seams
-        ax, ay, bx, by = table[seam, 0] - leg.x, table[seam, 1] - leg.y, table[seam, 2] - leg.x, table[seam, 3] - leg.y
+    for at in range(0, count, WIDTH):
+        ax, ay, bx, by = four_columns(scene.seams, found, at, 0)
+        ax, ay, bx, by = ax - leg.x, ay - leg.y, bx - leg.x, by - leg.y
         side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
-        change, distance = scratch.changes[depth, unsigned(changes)], (ax * by - ay * bx) / (side_b - side_a)
-        change.distance, change.soft = distance, table[seam, 4] * math.copysign(1.0, side_a - side_b)
-        changes += ((side_a > 0) != (side_b > 0)) & (near < distance) & (distance < far)
+        distance, soft = (ax * by - ay * bx) / (side_b - side_a), four_columns(scene.seams, found, at, 4)[0]
+        cut = (minimum(side_a, side_b) <= 0) & (maximum(side_a, side_b) > 0) & (distance > near) & (distance < far)
+        kept = bits(cut & (slots() < count - at))
+        store(scratch.crossings, 0, 0, distance)
+        store(scratch.crossings, 1, 0, where(side_a > side_b, soft, -soft))
+        for slot in range(WIDTH):
+            change = scratch.changes[depth, unsigned(changes)]
+            change.distance, change.soft = scratch.crossings[0, slot], scratch.crossings[1, slot]
+            changes += kept >> slot & 1
     leg.changes = changes
 
 
