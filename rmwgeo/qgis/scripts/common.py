@@ -214,7 +214,7 @@ class Script:
     def add_project(self: Any) -> None:
         self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project with a print layout"))
 
-    def flags(self: Any, parameters: dict, context: Any, *names: str) -> list:
+    def options(self: Any, parameters: dict, context: Any, *names: str) -> list:
         """The parameters that are filled in, as flags of the same name."""
         given = {name: self.parameterAsString(parameters, name, context).strip() for name in names}
         return [f"--{name.lower().replace('_', '-')}={value}" for name, value in given.items() if value]

@@ -50,6 +50,6 @@ class Assess(Script, QgsProcessingAlgorithm):
         for name in ("LANES", "MOTORWAY", "EXEMPT"):
             parts = self.parameterAsString(parameters, name, context).split(";")
             flags += [f"--{name.lower()}={part.strip()}" for part in parts if part.strip()]
-        call(["assess", out, *flags, *self.flags(parameters, context, "BEFORE", "GRANTED")], feedback)
+        call(["assess", out, *flags, *self.options(parameters, context, "BEFORE", "GRANTED")], feedback)
         outputs = self.results(parameters, context, out, "assessment.gpkg", ["zones", "dwellings"])
         return {**outputs, "PROJECT": str(out / "assessment.qgz")}

@@ -48,7 +48,7 @@ class DesignMeasures(Script, QgsProcessingAlgorithm):
         out, source = self.path(parameters, "OUTPUT", context), self.parameterAsSource(parameters, "ALONG", context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, "ALONG"))
-        flags = self.flags(parameters, context, "ROAD", *_NUMBERS)
+        flags = self.options(parameters, context, "ROAD", *_NUMBERS)
         flags += ["--no-surfaces"] * (not self.parameterAsBoolean(parameters, "SURFACES", context))
         with tempfile.TemporaryDirectory(prefix="rmwgeo-") as folder:
             export(source, Path(folder) / "along.gpkg", context, feedback)

@@ -32,5 +32,5 @@ class InitFolder(Script, QgsProcessingAlgorithm):
             self.path(parameters, "FOLDER", context),
             ["--force"] * self.parameterAsBoolean(parameters, "FORCE", context),
         )
-        call(["init", folder, *force, *self.flags(parameters, context, "BUILDING_HEIGHT")], feedback)
+        call(["init", folder, *force, *self.options(parameters, context, "BUILDING_HEIGHT")], feedback)
         return {"MODEL": str(folder / "project.toml")}

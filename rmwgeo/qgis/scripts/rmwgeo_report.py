@@ -35,5 +35,5 @@ class WriteReport(Script, QgsProcessingAlgorithm):
             self.path(parameters, "RESULTS", context),
             _LANGUAGES[self.parameterAsEnum(parameters, "LANGUAGE", context)],
         )
-        call(["report", out, f"--language={language}", *self.flags(parameters, context, "LIMIT")], feedback)
+        call(["report", out, f"--language={language}", *self.options(parameters, context, "LIMIT")], feedback)
         return {"REPORT": str(out / "report.html"), "WORKBOOK": str(out / "results.xlsx")}

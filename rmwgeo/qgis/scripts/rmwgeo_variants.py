@@ -23,7 +23,7 @@ class RunVariants(Script, QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputFile("PICTURE", "Their map"))
 
     def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict:
-        flags = self.flags(parameters, context, "VARIANTS") or ["--variants=all"]
+        flags = self.options(parameters, context, "VARIANTS") or ["--variants=all"]
         outputs = self.run_model(self.path(parameters, "MODEL", context), parameters, context, feedback, *flags)
         out = Path(outputs["OUTPUT"])
         return {**outputs, "TABLE": str(out / "variants.csv"), "PICTURE": str(out / "variants.png")}
