@@ -126,6 +126,7 @@ _PHRASES = {
     "links": ("Snelheden (km/h) en wegdek per wegvak", "Speeds (km/h) and surface per link"),
     "buildings": ("Gebouwen", "Buildings"),
     "files": ("Invoerbestanden (SHA-256)", "Input files (SHA-256)"),
+    "yes": ("ja", "yes"),
     "higher_values": ("Hogere waarden", "Higher values"),
     "assessed": (
         "Getoetst is voor {area} gebied, geval: {case}. De voorkeursgrenswaarde is {preferred} dB (art. 82); "
