@@ -90,6 +90,9 @@ def call(arguments: list, feedback: Any, allowed: tuple = (0,)) -> int:
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+        reader.join(_PATIENCE)
+        if not reader.is_alive():  # closing would wait for it
+            process.stdout.close()
     if feedback.isCanceled():
         raise QgsProcessingException("Cancelled. Earlier results are untouched.")
     if process.returncode not in allowed:
