@@ -59,19 +59,23 @@ class Account:
         return min(legs, key=lambda leg: abs(np.reshape([m.place for m in leg.mirrors], (-1, 2)) - turns).sum())
 
 
-def _courses(log: Mapping[str, np.ndarray], mirrors: np.ndarray, point: Records) -> np.ndarray:
+def _courses(log: Mapping[str, np.ndarray], mirrors: np.ndarray, point: Records, roads: np.ndarray) -> np.ndarray:
     """The folded lines from the receiver, past the mirrors, to where each source lies on its lane."""
     a, b = np.column_stack([log["ax"], log["ay"]]), np.column_stack([log["bx"], log["by"]])
     to_a, to_b = np.hypot(*a.T)[:, None], np.hypot(*b.T)[:, None]
     source = np.column_stack([log["x"], log["y"]]) + (a * to_b + b * to_a) / np.maximum(to_a + to_b, 1e-12)
+    # Single precision leaves a source beside its road, where a GIS would not find the two to meet.
+    origin = np.array([point["x"], point["y"]])
+    on_road = shapely.get_coordinates(shapely.shortest_line(roads, shapely.points(source + origin)))[::2] - origin
+    source = np.where(np.hypot(*(on_road - source).T)[:, None] < 0.01, on_road, source)
     corners = np.concatenate([0 * source[:, None], mirrors.T.reshape(len(source), -1, 2), source[:, None]], axis=1)
     used = np.arange(corners.shape[1]) <= log["reflections"][:, None]
     used[:, -1] = True
-    return shapely.linestrings(corners[used] + [point["x"], point["y"]], indices=np.nonzero(used)[0])
+    return shapely.linestrings(corners[used] + origin, indices=np.nonzero(used)[0])
 
 
 def _columns(
-    prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray
+    prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray, roads: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of the kernel's log, and their power per period and octave."""
     from ..sectors.compiled.path_log import LOGGED
@@ -116,7 +120,7 @@ def _columns(
         }
     return columns | {
         "c_m": lost.meteo[0],
-        "geometry": _courses(log, mirrors, point),
+        "geometry": _courses(log, mirrors, point, roads[prepared.link[emitters]]),
     }, heard
 
 
@@ -143,7 +147,7 @@ def account_for(checked: Checked) -> Account:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
-    columns, heard = _columns(prepared, logged, point, z, surcharge)
+    columns, heard = _columns(prepared, logged, point, z, surcharge, links.geometry.to_numpy())
     table = pd.DataFrame(columns)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
     table, heard = table.iloc[order].reset_index(drop=True), heard[order]
