@@ -57,7 +57,7 @@ def zone_of(links: gpd.GeoDataFrame, widths: np.ndarray) -> Any:
         onward = np.setdiff1d(tree.query(point, "dwithin", distance=1.0), [n])
         if not len(onward):
             end = tip + (tip - before) / np.hypot(*(tip - before)) * widths[n]
-            parts.append(shapely.LineString([tip, end]).buffer(reach[n], cap_style="flat"))
+            parts.append(shapely.LineString([before, end]).buffer(reach[n], cap_style="flat"))  # overlaps: no seam
             continue
         # A wider part runs on for a third of its width; this also fills the outside of a bend.
         run_on = widths[n] / 3 if widths[onward].max() < widths[n] else 2.0

@@ -139,3 +139,9 @@ def test_assessing_a_folder(demo_out, tmp_path):
     needy = dwellings[dwellings["verdict"] == "higher-value"].iloc[0]
     page = rmwgeo.write_report(out).read_text("utf-8").split("Hogere waarden")[1]
     assert "Omgevingswet" in page and f">{needy['building']}<" in page
+
+
+def test_a_zone_has_no_seam_where_it_runs_on():
+    line = LineString([(-400, -123.4), (0, 0.3), (150, 46.9), (400, 124.1)])
+    zone = rmwgeo.assess(run(road(line, name="Dijk", lanes=2)), "urban").zones.geometry[0]
+    assert zone.length == approx(2 * (line.length + 400) + 4 * 203.5, rel=0.01) and zone.geom_type.endswith("Polygon")
