@@ -4,6 +4,7 @@ Plain interpolation between a loud front and a quiet back would draw bands that 
 grid is refined first, each new node taking its level only from the cell centres that it can see.
 """
 
+import threading
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -23,6 +24,7 @@ CONTOURED = ("lden", "laeq_n")
 _FINE = 4
 _BLOCK = 200
 _PAD = 2
+_BURNING = threading.Lock()  # rasterize swaps the process's warning filters, so in two threads a warning escapes
 
 
 def _refined(levels: np.ndarray, blocked: np.ndarray) -> np.ndarray:
@@ -76,7 +78,8 @@ def _blocked(
     transform = rasterio.Affine(step, 0, x[0] - step / 2, 0, -step, y[0] + step / 2)
     for burnt, touched in ((shapes, False), (lines, True)):
         if burnt:
-            rasterio.features.rasterize(burnt, out=blocked, transform=transform, all_touched=touched)
+            with _BURNING:
+                rasterio.features.rasterize(burnt, out=blocked, transform=transform, all_touched=touched)
     return x[:-1], y[:-1], blocked.astype(bool)
 
 

@@ -1,5 +1,7 @@
 """Where facade points go, and the contours around buildings."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import shapely
@@ -8,6 +10,8 @@ from scenes import X, Y, compute, layer, points, road
 from shapely import Point, Polygon, box
 
 import rmwgeo
+from rmwgeo.analysis.contours import _blocked
+from rmwgeo.running.grid import Grid
 
 
 def facades(shapes, height=5, **settings):
@@ -93,3 +97,10 @@ def test_bands_cover_the_open_area_once_and_hold_their_cells(slab):
     assert bands.area.sum() == approx(100 * (80 - 6), rel=1e-3) and bands.union_all().area == approx(bands.area.sum())
     cells = slab.grid.sjoin(bands)
     assert len(cells) == len(slab.grid) and ((cells["lden"] >= cells["low"]) & (cells["lden"] < cells["high"])).all()
+
+
+def test_contours_in_threads_give_no_warning(recwarn):
+    grid, house = Grid(X, Y + 200, 10, 20, 20), [box(X + 20, Y + 20, X + 40, Y + 40)]
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(lambda _: _blocked(grid, slice(0, 20), slice(0, 20), house, [])[2].sum(), range(300))
+    assert len(set(found)) == 1 and not recwarn.list
