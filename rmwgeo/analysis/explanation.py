@@ -147,7 +147,7 @@ def account_for(checked: Checked) -> Account:
         raise InputError(
             "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
         )
-    columns, heard = _columns(prepared, logged, point, z, surcharge, links.geometry.to_numpy())
+    columns, heard = _columns(prepared, logged, point, z, surcharge, links.geometry)
     table = pd.DataFrame(columns)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
     table, heard = table.iloc[order].reset_index(drop=True), heard[order]
