@@ -17,6 +17,7 @@ from ..acoustics.indicators import deduction, round_level
 from ..acoustics.maths import decibels, energy
 from ..law.regime import VERDICTS, WET_GELUIDHINDER, Regime
 from ..model.problems import Problems, Severity
+from ..model.roads import LANE_WIDTH
 from ..model.settings import Strict
 from ..running.results import Results
 from .dwellings import dwelling_counts
@@ -197,7 +198,11 @@ def assess_results(
             geometry=missed.centroid.to_numpy(),
         )
     homes = homes[homes["points"] > 0].dissolve("id", {"dwellings": "sum"}, sort=False).rename_axis("building")
-    zones, shares = _zones(results.inputs["roads"], situation, law, problems), _shares(results)
+    if "lane_width" not in (roads := results.inputs["roads"]):
+        message = "The results do not give the width of the lanes; the zones take 3.5 m."
+        problems.add("assumption", "lane-width", "roads", message)
+        roads = roads.assign(lane_width=LANE_WIDTH)
+    zones, shares = _zones(roads, situation, law, problems), _shares(results)
     shares = shares[shares["building"].isin(homes.index)]
     zone, home = homes.sindex.query(zones.geometry, "intersects")
     inside = pd.DataFrame(
