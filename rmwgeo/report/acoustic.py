@@ -88,10 +88,12 @@ class _Report:
 
     def situation(self) -> dict[str, Any]:
         results, inputs = self.results, self.results.inputs
-        names = tuple(self.t["legend"].split("|"))
         points = [
             inputs[role].assign(kind=name, x=inputs[role].geometry.x, y=inputs[role].geometry.y)
-            for role, name in (("junctions", names[5]), ("obstacles", names[6]))
+            for role, name in (
+                ("junctions", word("junction", self.language)),
+                ("obstacles", word("obstacle", self.language)),
+            )
             if role in inputs
         ]
         screens = inputs["screens"].assign(length=inputs["screens"].length) if "screens" in inputs else pd.DataFrame()
@@ -111,7 +113,7 @@ class _Report:
             "flags": _TEXT,
         }
         return {
-            "input_map": picture(input_map(results, self.t["input_map"], names)),
+            "input_map": picture(input_map(results, self.t["input_map"], self.language)),
             "situation": self.t["situation_text"].format(
                 **counts, default=default, terrain=terrain, crs=results.facades.crs.name
             ),

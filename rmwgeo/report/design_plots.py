@@ -9,15 +9,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..analysis.design.package import Design
+from ..model.messages import in_language
 from ..running.results import Results
 from ..writing import scales
-from ..writing.scales import SCREEN
+from ..writing.scales import QUIET, SCREEN
+from ..writing.words import figure_text, word
 from .maps import draw_areas, draw_classed, draw_lines, draw_model, legend, literal, scale_handles
 
 
-def _signed(figure: Figure, design: Design) -> Figure:
+def _signed(figure: Figure, design: Design, language: str) -> Figure:
     figure.supxlabel(
-        f"{design.info['notice']} SRM2, edition {design.info['edition']}.",
+        f"{in_language(design.info['notice'], language)} SRM2, {word('edition', language)} {design.info['edition']}.",
         fontsize=7,
         color="#555555",
         x=0.01,
@@ -26,7 +28,7 @@ def _signed(figure: Figure, design: Design) -> Figure:
     return figure
 
 
-def elevation(design: Design, lines: np.ndarray) -> Figure:
+def elevation(design: Design, lines: np.ndarray, language: str) -> Figure:
     """Each line seen from the side, with the dwellings that stand along it."""
     figure = Figure((10, 0.6 + 2.3 * len(lines)), dpi=120, layout="constrained")
     homes = design.dwellings[design.dwellings["before"] > design.info["limit"]]
@@ -34,10 +36,22 @@ def elevation(design: Design, lines: np.ndarray) -> Figure:
     for n, (axes, line) in enumerate(zip(figure.subplots(len(lines), 1, squeeze=False)[:, 0], lines, strict=True)):
         own, other = (frame[frame["line"] == n + 1] for frame in (design.screens, design.screens_worthwhile))
         axes.bar(
-            own["start"], own["height"], own["length"], align="edge", color="#9cc7e4", edgecolor=SCREEN, label="design"
+            own["start"],
+            own["height"],
+            own["length"],
+            align="edge",
+            color="#9cc7e4",
+            edgecolor=SCREEN,
+            label=word("design", language),
         )
         for row in own.itertuples():
-            axes.text(row.start + row.length / 2, row.height + 0.08, f"{row.height:g}", ha="center", fontsize=7)
+            axes.text(
+                row.start + row.length / 2,
+                row.height + 0.08,
+                figure_text(row.height, language),
+                ha="center",
+                fontsize=7,
+            )
         if len(other) and not design.info["worthwhile"]:
             style: dict[str, Any] = {
                 "align": "edge",
@@ -46,7 +60,9 @@ def elevation(design: Design, lines: np.ndarray) -> Figure:
                 "edgecolor": "#555555",
                 "linewidth": 0.5,
             }
-            axes.bar(other["start"], other["height"], other["length"], label="worth its points", **style)
+            axes.bar(
+                other["start"], other["height"], other["length"], label=word("worth its points", language), **style
+            )
         places = shapely.line_locate_point(line, homes.centroid.to_numpy()[nearest == n])
         axes.plot(
             places,
@@ -56,18 +72,19 @@ def elevation(design: Design, lines: np.ndarray) -> Figure:
             markersize=4,
             clip_on=False,
             zorder=5,
-            label="dwelling over the limit before",
+            label=word("dwelling over the limit before", language),
         )
         x, y = line.coords[0]
-        axes.set(xlim=(0, line.length), ylim=(0, design.info["max_height"] + 0.7), ylabel="height, m")
-        axes.set_title(
-            literal(f"{design.info['road']}, line {n + 1}: metres from {x:.0f}, {y:.0f}"), fontsize=10, loc="left"
+        axes.set(
+            xlim=(0, line.length), ylim=(0, design.info["max_height"] + 0.7), ylabel=f"{word('height', language)}, m"
         )
+        where = f"{word('line', language)} {n + 1}: {word('metres from', language)} {x:.0f}, {y:.0f}"
+        axes.set_title(literal(f"{design.info['road']}, {where}"), fontsize=10, loc="left")
         legend(axes, axes.get_legend_handles_labels()[0])
-    return _signed(figure, design)
+    return _signed(figure, design, language)
 
 
-def before_and_after(design: Design, before: Results, after: Results) -> Figure:
+def before_and_after(design: Design, before: Results, after: Results, language: str) -> Figure:
     limit, homes = design.info["limit"], design.dwellings
     scale = scales.limit_scale(limit)
     loud = homes[homes["before"] > limit - 3]
@@ -87,28 +104,29 @@ def before_and_after(design: Design, before: Results, after: Results) -> Figure:
         panels, ("before", "after"), (before, after), ("dwellings_over_before", "dwellings_over"), strict=True
     ):
         axes.set(xlim=box[::2], ylim=box[1::2], aspect="equal", xticks=[], yticks=[])
-        axes.set_title(
-            f"{column.capitalize()}: {design.info[count]:g} dwellings over {limit:g} dB", fontsize=10, loc="left"
-        )
+        over = f"{figure_text(design.info[count], language)} {word('dwellings over', language)} {limit:g} dB"
+        axes.set_title(f"{word(column.capitalize(), language)}: {over}", fontsize=10, loc="left")
         draw_areas(axes, run.buildings.geometry, facecolor="#d0d0d0")
         draw_classed(axes, homes, column, scale, edgecolor="#444444", linewidth=0.3)
-        handles = draw_model(axes, run, ("road", "screen"))
-    draw_lines(axes, design.roads.geometry, color="#009e73", linewidth=2.5)
-    handles += [Line2D([], [], color="#009e73", linewidth=2.5, label="quiet surface")] * bool(len(design.roads))
+        handles = draw_model(axes, run, language)
+    draw_lines(axes, design.roads.geometry, color=QUIET, linewidth=2.5)
+    handles += [Line2D([], [], color=QUIET, linewidth=2.5, label=word("quiet surface", language))] * bool(
+        len(design.roads)
+    )
     figure.legend(
-        handles=scale_handles(scale) + handles,
-        title="Legal value, dB",
+        handles=scale_handles(scale, language) + handles,
+        title=f"{word('Legal value', language)}, dB",
         loc="outside right upper",
         frameon=False,
         fontsize=8,
     )
-    return _signed(figure, design)
+    return _signed(figure, design, language)
 
 
-def points_curve(design: Design) -> Figure:
+def points_curve(design: Design, language: str) -> Figure:
     info, figure = design.info, Figure((9, 4.6), dpi=120, layout="constrained")
     axes, (points, solved) = figure.add_subplot(), np.array(info["curve"]).T
-    axes.step(points, solved, where="post", color=SCREEN, label="estimated, as a sum over stretches")
+    axes.step(points, solved, where="post", color=SCREEN, label=word("estimated, as a sum over stretches", language))
     for own, label, marker, colour in (
         (info, "design", "o", "#d55e00"),
         (info["worthwhile_package"], "best that is worth its points", "x", "black"),
@@ -119,18 +137,21 @@ def points_curve(design: Design) -> Figure:
             marker,
             color=colour,
             markersize=8,
-            label=label,
+            label=word(label, language),
             clip_on=False,
         )
     axes.axvline(
         max(design.dwellings["earned"].sum() - info["existing_points"], 0),
         color="#777777",
         linestyle=":",
-        label="what all dwellings earn",
+        label=word("what all dwellings earn", language),
     )
     axes.set(
-        xlabel="points spent", ylabel=f"dwellings brought down to {info['limit']:g} dB", xlim=(0, None), ylim=(0, None)
+        xlabel=word("points spent", language),
+        ylabel=f"{word('dwellings brought down to', language)} {info['limit']:g} dB",
+        xlim=(0, None),
+        ylim=(0, None),
     )
-    axes.set_title(literal(f"{info['road']}: what each point buys"), fontsize=10, loc="left")
+    axes.set_title(literal(f"{info['road']}: {word('what each point buys', language)}"), fontsize=10, loc="left")
     legend(axes, axes.get_legend_handles_labels()[0])
-    return _signed(figure, design)
+    return _signed(figure, design, language)

@@ -70,10 +70,10 @@ def legend(axes: Axes, handles: list[Any], title: str = "") -> None:
     )
 
 
-def scale_handles(scale: Scale) -> list[Any]:
+def scale_handles(scale: Scale, language: str) -> list[Any]:
     return [
         Patch(facecolor=colour, edgecolor="#666666", linewidth=0.3, label=label)
-        for _, _, label, colour in scale.classes()
+        for _, _, label, colour in scale.classes(language)
     ][::-1]
 
 
@@ -100,12 +100,12 @@ def draw_points(axes: Axes, points: gpd.GeoDataFrame, column: str, scale: Scale)
         )
 
 
-def draw_model(axes: Axes, results: Results, names: tuple[str, str], weight: float = 1) -> list[Any]:
+def draw_model(axes: Axes, results: Results, language: str, weight: float = 1) -> list[Any]:
     handles = []
-    for role, name, colour, width in (("roads", names[0], ROAD, 0.7), ("screens", names[1], SCREEN, 2.0)):
+    for role, name, colour, width in (("roads", "road", ROAD, 0.7), ("screens", "screen", SCREEN, 2.0)):
         if role in results.inputs:
             draw_lines(axes, results.inputs[role].geometry, color=colour, linewidth=width * weight)
-            handles.append(Line2D([], [], color=colour, linewidth=width, label=name))
+            handles.append(Line2D([], [], color=colour, linewidth=width, label=word(name, language)))
     return handles
 
 
@@ -196,7 +196,7 @@ def level_map(results: Results, title: str, language: str, facades: bool = False
     draw_areas(axes, results.buildings.geometry, facecolor="#a9a9ad", edgecolor="#333333", linewidth=0.25)
     if facades:
         draw_classed(axes, results.buildings, "lden_max", LEVELS, edgecolor="#444444", linewidth=0.2)
-    handles = draw_model(axes, results, (word("road", language), word("screen", language)))
+    handles = draw_model(axes, results, language)
     handles += [
         Patch(facecolor="#a9a9ad", edgecolor="#333333", linewidth=0.3, label=word("building", language))
     ] * bool(len(results.buildings))
@@ -211,12 +211,16 @@ def level_map(results: Results, title: str, language: str, facades: bool = False
         )
     _name_roads(axes, results.inputs["roads"])
     _scale_and_north(axes)
-    legend(axes, scale_handles(LEVELS) + handles, "Lden, dB")
+    legend(axes, scale_handles(LEVELS, language) + handles, "Lden, dB")
     return figure
 
 
 def change_map(
-    results: Results, layers: dict[str, gpd.GeoDataFrame], raster: tuple[Grid, np.ndarray] | None, title: str
+    results: Results,
+    layers: dict[str, gpd.GeoDataFrame],
+    raster: tuple[Grid, np.ndarray] | None,
+    title: str,
+    language: str,
 ) -> Figure:
     bounds = np.array(raster[0].bounds) if raster else extent_of(results)
     figure, axes = map_axes(bounds, title)
@@ -234,12 +238,14 @@ def change_map(
         draw_classed(axes, layers["buildings"], "lden_max_diff", CHANGES, edgecolor="#444444", linewidth=0.3)
     if "receivers" in layers:
         draw_points(axes, layers["receivers"], "lden_diff", CHANGES)
-    legend(axes, scale_handles(CHANGES) + draw_model(axes, results, ("road", "screen")), "Change, dB")
+    handles = scale_handles(CHANGES, language) + draw_model(axes, results, language)
+    _scale_and_north(axes)
+    legend(axes, handles, f"{word('Change', language)}, dB")
     return figure
 
 
-def input_map(results: Results, title: str, names: tuple[str, ...]) -> Figure:
-    """The model as it was computed. Names: road, screen, building, soft ground, point, junction, obstacle."""
+def input_map(results: Results, title: str, language: str) -> Figure:
+    """The model as it was computed."""
     figure, axes = map_axes(extent_of(results), title)
     default = results.info["settings"]["default_ground"]
     axes.set_facecolor((SOFT, default))
@@ -250,12 +256,13 @@ def input_map(results: Results, title: str, names: tuple[str, ...]) -> Figure:
             draw_areas(axes, areas.geometry, facecolor=(SOFT, areas["b"].iloc[0]), edgecolor="#4d8b5a", linewidth=0.3)
     draw_areas(axes, results.buildings.geometry, facecolor=BUILDING, edgecolor="#444444", linewidth=0.2)
     handles = [
-        *draw_model(axes, results, (names[0], names[1])),
-        Patch(color=BUILDING, label=names[2]),
-        Patch(color=SOFT, label=names[3]),
+        *draw_model(axes, results, language),
+        Patch(color=BUILDING, label=word("building", language)),
+        Patch(color=SOFT, label=word("soft ground", language)),
     ]
+    names = [word(name, language) for name in ("receiver", "junction", "obstacle")]
     marks = (results.receivers, results.inputs.get("junctions"), results.inputs.get("obstacles"))
-    for frame, name, marker in zip(marks, names[4:], "oX^", strict=True):
+    for frame, name, marker in zip(marks, names, "oX^", strict=True):
         if frame is not None and len(frame):
             handles.append(
                 axes.scatter(frame.geometry.x, frame.geometry.y, 24, "#d55e00", marker=marker, label=name, zorder=5)

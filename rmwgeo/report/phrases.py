@@ -43,10 +43,6 @@ _PHRASES = {
     "flat": ("Het maaiveld is vlak.", "The ground is flat."),
     "hilly": ("Het maaiveld volgt de hoogtegegevens.", "The ground follows the height data."),
     "input_map": ("Het rekenmodel", "The model"),
-    "legend": (
-        "weg|scherm|gebouw|zachte bodem|waarneempunt|kruispunt|obstakel",
-        "road|screen|building|soft ground|receiver|junction|obstacle",
-    ),
     "road_types": ("Type van de wegen", "Types of road"),
     "measures": ("Voorgestelde maatregelen", "Proposed measures"),
     "screens": ("Schermen en wallen", "Screens and berms"),

@@ -20,6 +20,7 @@ from ..writing.map_projects import language_of, write_comparison_project
 from ..writing.publishing import publishing
 from ..writing.record import tags, write_json
 from ..writing.spreadsheets import csv_text
+from ..writing.words import word
 
 _OF_A_COMPARISON = (
     "compare.gpkg",
@@ -59,7 +60,7 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
     if not rasters and not any((frame["match"] == "both").any() for frame in layers.values()):
         raise InputError("The runs cannot be compared: they have no facade point, receiver or raster cell in common.")
 
-    limit = chosen_limit(b.info, limit)
+    limit, language = chosen_limit(b.info, limit), language_of(b.info)
     about = tags(" and ".join(dict.fromkeys(run.info["edition"] for run in (a, b))))
     change = {name: _spread(frame, "lden_max" if name == "buildings" else "lden") for name, frame in layers.items()}
     change |= {"cells": _figures(rasters["lden"][1]) | {"in_one_run_only": None}} if rasters else {}
@@ -73,7 +74,7 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
     summary |= {"other_settings": settings, "lden_change": change}
     with publishing(out, _OF_A_COMPARISON) as staging:
         drawn = layers | {f"input_{role}": b.inputs[role] for role in ("roads", "screens") if role in b.inputs}
-        write_layers(staging / "compare.gpkg", drawn, about, styles.change_styles(language_of(b.info)))
+        write_layers(staging / "compare.gpkg", drawn, about, styles.change_styles(language))
         subtitle, extent = f"Lden: {second.name} − {first.name}.", rasters["lden"][0] if rasters else None
         write_comparison_project(staging / "compare.qgz", b, subtitle, drawn, extent)
         for name, (grid, values) in rasters.items():
@@ -84,11 +85,8 @@ def compare_folders(first: Path, second: Path, out: Path, limit: float | None, a
             (staging / "exposure-change.csv").write_text(csv_text(table), "utf-8-sig")
             for row in table[table["indicator"] == "legal"].itertuples():
                 summary["buildings_over_limit"] = {"a": row.buildings_a, "b": row.buildings_b}
-        change_map(
-            b,
-            layers,
-            rasters.get("lden"),
-            f"Change in Lden, {second.name} less {first.name}. Edition {about['edition']}",
-        ).savefig(staging / "compare.png")
+        title = f"{word('Change in Lden', language)}, {second.name} {word('less', language)} {first.name}"
+        title += f". SRM2, {word('edition', language)} {about['edition']}"
+        change_map(b, layers, rasters.get("lden"), title, language).savefig(staging / "compare.png")
         write_json(staging / "compare.json", summary)
     return summary

@@ -57,6 +57,7 @@ def design_model(
         return design
     from ..report import design_plots  # matplotlib is slow to import
 
+    language = checked.settings.language
     about = tags(checked.settings.edition) | {"notice": design.info["notice"]}
     layers = {
         name: getattr(design, name) for name in ("screens", "roads", "screens_worthwhile", "dwellings", "problems")
@@ -67,13 +68,11 @@ def design_model(
             read_run(out / name, skip=("grid", "facades", "contours", "input_ground")) for name in ("before", "after")
         ]
         _confirm(design, runs[1])
-        write_layers(
-            staging / "design.gpkg", layers, about, styles.design_styles(brief.limit, checked.settings.language)
-        )
+        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(brief.limit, language))
         write_design_project(staging / "design.qgz", runs[1], design)
-        design_plots.elevation(design, barrier.lines).savefig(staging / "elevation.png")
-        design_plots.before_and_after(design, *runs).savefig(staging / "before-after.png")
-        design_plots.points_curve(design).savefig(staging / "curve.png")
+        design_plots.elevation(design, barrier.lines, language).savefig(staging / "elevation.png")
+        design_plots.before_and_after(design, runs[0], runs[1], language).savefig(staging / "before-after.png")
+        design_plots.points_curve(design, language).savefig(staging / "curve.png")
         write_json(staging / "design.json", {"format": about["rmwgeo_format"], **design.info})
     return design
 

@@ -30,7 +30,7 @@ from ..running.workers import Pending, Workers, in_order, open_workers
 from ..sectors.memo import Memo
 from ..writing import scales, styles
 from ..writing.geopackage import GeoPackage
-from ..writing.map_projects import level_caption, write_run_project
+from ..writing.map_projects import language_of, level_caption, write_run_project
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import record, setting_files, tags, write_json
 from ..writing.spreadsheets import csv_text
@@ -157,7 +157,7 @@ def _write_side_by_side(staging: Path, runs: Mapping[str, Results]) -> None:
 
     table = variant_table(runs, chosen_limit(runs[UNEDITED].info))
     (staging / "variants.csv").write_text(csv_text(table), "utf-8-sig")
-    variant_map(runs, with_change(runs)).savefig(staging / "variants.png")
+    variant_map(runs, with_change(runs), language_of(runs[UNEDITED].info)).savefig(staging / "variants.png")
 
 
 def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> list[dict[str, Any]]:

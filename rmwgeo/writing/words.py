@@ -118,7 +118,16 @@ DUTCH = dict(
         "All roads, no deduction=Alle wegen samen, zonder aftrek|One road, after the deduction=Per weg, na aftrek|"
         "Labels give the levels from the lowest height up=Labels geven de niveaus van laag naar hoog|"
         "The traffic data are incomplete=De verkeersgegevens zijn onvolledig|"
-        "Wet geluidhinder, until 2024=Wet geluidhinder, tot 2024"
+        "Wet geluidhinder, until 2024=Wet geluidhinder, tot 2024|design=ontwerp|worth its points=doelmatig|"
+        "dwelling over the limit before=woning vooraf boven de grens|height=hoogte|line=lijn|metres from=meters vanaf|"
+        "Before=Zonder maatregelen|After=Met maatregelen|dwellings over=woningen boven|quiet surface=stil wegdek|"
+        "Legal value=Wettelijke waarde|estimated, as a sum over stretches=geschat, als som over de schermdelen|"
+        "best that is worth its points=beste doelmatige pakket|what all dwellings earn=reductiepunten in totaal|"
+        "points spent=maatregelpunten|dwellings brought down to=woningen teruggebracht tot|"
+        "what each point buys=wat elk maatregelpunt oplevert|on average=gemiddeld|"
+        "Variants, at the loudest facade or point=Varianten, op de hoogst belaste gevel of het waarneempunt|"
+        "Change in Lden=Verschil in Lden|less=min|(unedited)=(ongewijzigd)|"
+        "soft ground=zachte bodem|receiver=waarneempunt|junction=kruispunt|obstacle=obstakel"
     ).split("|")
 )
 

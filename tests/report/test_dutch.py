@@ -15,6 +15,7 @@ from rmwgeo.acoustics.editions import EDITIONS
 from rmwgeo.acoustics.surface_table import SURFACES
 from rmwgeo.law.regime import VERDICTS
 from rmwgeo.model.messages import parse_message
+from rmwgeo.report.maps import change_map
 from rmwgeo.running.point_rows import FLAG_TEXTS
 from rmwgeo.writing.publishing import publishing
 from rmwgeo.writing.words import DUTCH, SETTING_NAMES
@@ -55,6 +56,19 @@ def test_every_setting_and_word_has_a_translation():
         DUTCH
     )
     assert all(parse_message(surface.source) for surface in SURFACES)
+
+
+def test_every_word_that_a_picture_asks_for_has_a_translation():
+    texts = [path.read_text("utf-8") for path in (ROOT / "rmwgeo").rglob("*.py")]
+    asked = {text for source in texts for _, text in re.findall(r"""\bword\((["'])([^"']+)\1,""", source)}
+    assert "points spent" in asked and asked - set(DUTCH) == set()
+
+
+@pytest.mark.parametrize("language, title", [("nl", "Verschil, dB"), ("en", "Change, dB")])
+def test_the_map_of_a_change_speaks_the_language_of_the_run(out, language, title):
+    legend = change_map(rmwgeo.read_results(out), {}, None, "", language).axes[0].get_legend()
+    words = {text.get_text() for text in legend.get_texts()}
+    assert legend.get_title().get_text() == title and ({"weg", "1 tot 3"} <= words) == (language == "nl")
 
 
 def test_problems_have_fields():
