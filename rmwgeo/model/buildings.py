@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .geometry import HAIRLINE, clean, polygonal, rank_by, without_overlap
+from .geometry import HAIRLINE, clean, polygonal, portions, rank_by, without_overlap
 from .layer import Layer
 from .terrain.surface import Terrain
 
@@ -80,13 +80,17 @@ def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> 
 def _near_misses(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Pairs of footprints of which one has a corner just off the other's outline, and those corners."""
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    corners, outlines = shapely.points(xy), shapely.boundary(shapes)
-    corner, other = shapely.STRtree(outlines).query(corners, "dwithin", distance=HAIRLINE)
-    foreign = owner[corner] != other
-    corner, other = corner[foreign], other[foreign]
-    off = shapely.distance(corners[corner], outlines[other]) > 1e-6
-    pairs, first = np.unique(np.sort(np.column_stack([owner[corner], other])[off], axis=1), axis=0, return_index=True)
-    return pairs, corners[corner[off]][first]
+    outlines, found = shapely.STRtree(shapely.boundary(shapes)), []
+    for rows in portions(len(xy)):
+        corners = shapely.points(xy[rows])
+        corner, other = outlines.query(corners, "dwithin", distance=HAIRLINE)
+        foreign = owner[rows[corner]] != other
+        corner, other = corner[foreign], other[foreign]
+        off = shapely.distance(corners[corner], outlines.geometries[other]) > 1e-6
+        found.append([rows[corner[off]], other[off]])
+    corner, other = np.hstack(found)
+    pairs, first = np.unique(np.sort(np.column_stack([owner[corner], other]), axis=1), axis=0, return_index=True)
+    return pairs, shapely.points(xy[corner[first]])
 
 
 def _close_gaps(buildings: Layer) -> None:

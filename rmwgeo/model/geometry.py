@@ -44,6 +44,11 @@ def ranks(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def portions(count: int) -> list[np.ndarray]:
+    """The numbers up to `count`, some at a time: a shape for each corner of a city would double the memory."""
+    return np.array_split(np.arange(count), count // 20_000 + 1)
+
+
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """A number for each of `count` things, equal for those that pairs connect."""
     if (first == second).all():

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.reflection import RISE
-from ..model.geometry import HAIRLINE, outlines, rank_by, rightward, segments, straight
+from ..model.geometry import HAIRLINE, outlines, portions, rank_by, rightward, segments, straight
 from .objects import Neighbours
 from .profiles import ends_of_parts
 from .scene import NONE, WALL, Records, records
@@ -17,23 +17,31 @@ _TOUCHING = 1e-4
 _SLIVER = 2e-3
 
 
+def _covered(
+    a: np.ndarray, b: np.ndarray, owner: np.ndarray, parts: shapely.STRtree, walls: np.ndarray, reach: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where a neighbour stands in front of some walls: the wall, the neighbour, and from and to how many metres."""
+    normal = rightward(a[walls], b[walls])
+    probes = straight(a[walls, :2] + reach * normal, b[walls, :2] + reach * normal)
+    probe, other = parts.query(probes)
+    foreign = owner[walls[probe]] != other
+    probe, other = probe[foreign], other[foreign]
+    meets = shapely.intersects(probes[probe], parts.geometries[other])
+    probe, other = probe[meets], other[meets]
+    covered, pair = shapely.get_parts(shapely.intersection(probes[probe], parts.geometries[other]), return_index=True)
+    p, q, of = segments(covered)
+    wall, along = walls[probe[pair[of]]], normal[probe[pair[of]], ::-1] * [-1, 1]
+    span = np.column_stack([((end[:, :2] - a[wall, :2]) * along).sum(axis=1) for end in (p, q)])
+    return wall, other[pair[of]], np.sort(span, axis=1)
+
+
 def _neighbours_in_front(
     a: np.ndarray, b: np.ndarray, owner: np.ndarray, parts: np.ndarray, joined: np.ndarray, reach: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cut walls where a neighbour begins or ends. Per piece: its wall, its end shares, the neighbour or NONE."""
-    walls = np.flatnonzero(joined)
-    shift = reach * rightward(a[walls], b[walls])
-    probes = straight(a[walls, :2] + shift, b[walls, :2] + shift)
-    probe, other = shapely.STRtree(parts).query(probes, "intersects")
-    foreign = owner[walls[probe]] != other
-    probe, other = probe[foreign], other[foreign]
-    covered, pair = shapely.get_parts(shapely.intersection(probes[probe], parts[other]), return_index=True)
-    p, q, of = segments(covered)
-    wall, neighbour = walls[probe[pair[of]]], other[pair[of]]
-
-    length = np.hypot(*(b - a)[:, :2].T)
-    along = ((b - a)[:, :2] / length[:, None])[wall]
-    span = np.sort(np.column_stack([((end[:, :2] - a[wall, :2]) * along).sum(axis=1) for end in (p, q)]), axis=1)
+    walls, tree, length = np.flatnonzero(joined), shapely.STRtree(parts), np.hypot(*(b - a)[:, :2].T)
+    found = [_covered(a, b, owner, tree, walls[rows], reach) for rows in portions(len(walls))]
+    wall, neighbour, span = map(np.concatenate, zip(*found, strict=True))
     real = span[:, 1] - span[:, 0] > _SLIVER
     wall, neighbour, span = wall[real], neighbour[real], span[real]
     span = np.where(span < _SLIVER, 0, np.where(span > length[wall, None] - _SLIVER, 1, span / length[wall, None]))
