@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from ..model.geometry import outlines, segments
+from ..model.geometry import outlines, portions, segments
 from ..running.grid import Grid
 from ..running.results import Results, extent_of
 from ..writing.scales import BUILDING, CHANGES, LEVELS, ROAD, ROOM, SCREEN, Scale
@@ -32,10 +32,14 @@ def literal(text: str) -> str:
 
 
 def draw_areas(axes: Axes, shapes: Any, **style: Any) -> None:
-    xy, ring = shapely.get_coordinates(outlines(np.asarray(shapes))[0], return_index=True)
-    if len(xy):
-        codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
-        axes.add_artist(PathPatch(Path(xy, codes), **({"linewidth": 0} | style)))
+    """Those in view, so set the limits first."""
+    shapes, (west, east), (south, north) = np.asarray(shapes), axes.get_xlim(), axes.get_ylim()
+    shapes = shapes[(shapely.bounds(shapes) * [1, 1, -1, -1] <= [east, north, -west, -south]).all(axis=1)]
+    for rows in portions(len(shapes)):
+        xy, ring = shapely.get_coordinates(outlines(shapes[rows])[0], return_index=True)
+        if len(xy):
+            codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
+            axes.add_artist(PathPatch(Path(xy, codes), **({"linewidth": 0} | style)))
 
 
 def draw_lines(axes: Axes, shapes: Any, **style: Any) -> None:
