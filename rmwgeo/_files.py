@@ -26,13 +26,14 @@ def sync(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes, durable: bool = True) -> None:
     """Write one file through a draft beside it."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(data)
-        sync(draft)
+        if durable:
+            sync(draft)
         draft.replace(path)
     except OSError as error:
         raise write_failure(path, error) from error

@@ -11,6 +11,12 @@ from .._files import WORK, write_whole
 from .jobs import FORMAT, Outcome
 
 
+def as_checkpoint(key: str, outcome: Outcome) -> bytes:
+    data = io.BytesIO()
+    np.savez(data, format=FORMAT, key=key, **outcome._asdict())
+    return data.getvalue()
+
+
 class Checkpoints:
     def __init__(self, out: Path, fallback: "Checkpoints | None" = None) -> None:
         """A variant falls back on the checkpoints of the unedited model, for the tiles that its edits do not reach."""
@@ -29,10 +35,9 @@ class Checkpoints:
             pass
         return self.fallback.get(key) if self.fallback else None
 
-    def put(self, key: str, outcome: Outcome) -> None:
-        data = io.BytesIO()
-        np.savez(data, format=FORMAT, key=key, **outcome._asdict())
-        write_whole(self.folder / f"{key}.npz", data.getvalue())
+    def put(self, key: str, checkpoint: bytes) -> None:
+        # What a power cut damages is computed again, so there is no need to wait for the disk.
+        write_whole(self.folder / f"{key}.npz", checkpoint, durable=False)
 
     def prune(self) -> None:
         """Drop what the finished run did not use."""

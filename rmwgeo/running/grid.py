@@ -69,12 +69,15 @@ class GridLevels:
         return (row * self.grid.columns + column) * len(RASTERS) * 4
 
     def write(self, rows: np.ndarray, columns: np.ndarray, levels: np.ndarray) -> None:
-        """Store levels of shape (cells, rasters), for cells in reading order."""
+        """Store levels of shape (cells, rasters), for cells in reading order. Those between them get no level."""
         stored = np.nan_to_num(np.rint((levels + self._OFFSET) * 1000)).astype("<i4")
-        starts = np.flatnonzero((np.diff(rows, prepend=-1) != 0) | (np.diff(columns, prepend=-2) != 1))
-        for start, run in zip(starts, np.split(stored, starts[1:]), strict=False):
-            self.file.seek(self._position(int(rows[start]), int(columns[start])))
-            self.file.write(run.tobytes())
+        west, starts = columns.min(), np.flatnonzero(np.diff(rows, prepend=-1))
+        block = np.zeros((rows[-1] - rows[0] + 1, columns.max() - west + 1, len(RASTERS)), "<i4")
+        block[rows - rows[0], columns - west] = stored
+        spans = np.column_stack([rows[starts], columns[starts], columns[np.r_[starts[1:], 0] - 1] + 1])
+        for row, first, stop in spans.tolist():
+            self.file.seek(self._position(row, first))
+            self.file.write(block[row - rows[0], first - west : stop - west].tobytes())
 
     def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
         """One raster's levels in a block, NaN where there is none or the block sticks out of the grid."""

@@ -1,7 +1,7 @@
 """A job: some points with the surroundings that can reach them. It needs nothing else, and no disk."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -108,9 +108,9 @@ def joined(batches: Sequence[list[Outcome]]) -> list[Outcome]:
     return [Outcome(*map(np.concatenate, zip(*parts, strict=True))) for parts in zip(*batches, strict=True)]
 
 
-def solve(jobs: Sequence[Job], fingerprint: str) -> list[Outcome]:
+def solve(jobs: Sequence[Job], fingerprint: str, then: Callable[[list[Outcome]], Any] = list) -> Any:
     """Whole jobs that share a trace, on one thread, for a caller whose code has this fingerprint."""
     if fingerprint != code_fingerprint():
         raise RunError("A worker has another version of rmwgeo. Install the same version on every machine.")
     job, engine, stop = jobs[0], open_engine(jobs), np.zeros(1, np.int8)
-    return joined([solve_batch(job, engine, first, last, stop) for first, last in batches(job)])
+    return then(joined([solve_batch(job, engine, first, last, stop) for first, last in batches(job)]))

@@ -12,8 +12,9 @@ from ..acoustics.editions import Edition
 from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value, round_level
 from ..acoustics.maths import OCTAVE_NAMES, decibels
 from ..sectors.scene import HILL, MEDIAN, T_TOP
+from .grid import RASTERS
 from .jobs import END_ON, Outcome
-from .plan import FACADE, Points, rows_of
+from .plan import CELL, FACADE, RECEIVER, Points, rows_of
 
 DECIMALS = 3
 
@@ -60,6 +61,10 @@ class PointRows(NamedTuple):
     encoded: Any
     buildings: Summary
     flags: np.ndarray
+    cells: np.ndarray
+    """Their level for each raster."""
+    receivers: np.ndarray
+    """Their spectra."""
 
 
 def level_columns(spectrum: np.ndarray, flags: np.ndarray, spectra: bool) -> dict[str, np.ndarray]:
@@ -121,7 +126,14 @@ def point_rows(
     }
     on_facades = tuple(values[facade[row]] for values in (points["owner"][row], legal, road))
     summary = _summary(points["owner"][facade], levels, flags[facade], on_facades)
-    return PointRows(encode({name: rows for name, rows in layers.items() if len(rows["x"])}), summary, flags)
+    cells = indicators(outcome.spectrum[points["kind"] == CELL].sum(axis=2))
+    return PointRows(
+        encode({name: rows for name, rows in layers.items() if len(rows["x"])}),
+        summary,
+        flags,
+        np.column_stack([cells[name] for name in RASTERS]),
+        outcome.spectrum[points["kind"] == RECEIVER],
+    )
 
 
 def as_frames(layers: dict[str, Points]) -> dict[str, gpd.GeoDataFrame]:

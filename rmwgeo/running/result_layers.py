@@ -7,12 +7,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..acoustics.indicators import HOURS, LEVELS, indicators
+from ..acoustics.indicators import HOURS, LEVELS
 from ..model.checking import Checked
 from ..model.roads import traffic_columns
 from ..sectors.scene import HILL, MEDIAN, T_TOP
-from .grid import RASTERS, GridLevels
-from .jobs import END_ON, Outcome
+from .grid import GridLevels
+from .jobs import END_ON
 from .plan import CELL, FACADE, RECEIVER, Points
 from .point_rows import DECIMALS, FLAG_TEXTS, Labels, PointRows, labels_by_height, level_columns
 
@@ -82,13 +82,12 @@ class ResultLayers:
             owners, self.road_names[roads], self.incomplete[roads], self.checked.edition, self.checked.settings.spectra
         )
 
-    def add(self, points: Points, outcome: Outcome, roads: np.ndarray, rows: PointRows) -> None:
+    def add(self, points: Points, roads: np.ndarray, rows: PointRows) -> None:
         owner, own, cell = points["owner"], points["kind"] == RECEIVER, points["kind"] == CELL
         if self.cells and cell.any():
-            levels = indicators(outcome.spectrum[cell].sum(axis=2))
-            self.cells.write(owner[cell], points["number"][cell], np.column_stack([levels[name] for name in RASTERS]))
+            self.cells.write(owner[cell], points["number"][cell], rows.cells)
             self.cell_flags += int(np.count_nonzero(rows.flags[cell] & (T_TOP | MEDIAN)))
-        self.spectrum[owner[own]], self.receiver_flags[owner[own]] = outcome.spectrum[own], rows.flags[own]
+        self.spectrum[owner[own]], self.receiver_flags[owner[own]] = rows.receivers, rows.flags[own]
         found, at = rows.buildings, rows.buildings.building
         self.loudest[at], self.quietest[at] = (
             np.fmax(self.loudest[at], found.loudest),

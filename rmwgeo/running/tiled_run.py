@@ -3,7 +3,6 @@
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -14,10 +13,11 @@ from .._progress import WATCHER, duration, step
 from ..sectors.build import prepare_model
 from ..sectors.memo import Memo
 from ..sectors.scene import Receivers
+from .checkpoints import as_checkpoint
 from .cutting import JobCutter
 from .jobs import Job, Outcome, open_engine, solve_batch
 from .plan import CELL, Plan, Points, Tile, place, rows_of
-from .point_rows import point_rows
+from .point_rows import Labels, PointRows, point_rows
 from .result_layers import ResultLayers
 from .workers import Pending, Workers, in_order
 
@@ -29,7 +29,7 @@ _SAMPLE_TILES, _SAMPLE_POINTS = 12, 8
 class Store(Protocol):
     def get(self, key: str) -> Outcome | None: ...
 
-    def put(self, key: str, outcome: Outcome) -> None: ...
+    def put(self, key: str, checkpoint: bytes) -> None: ...
 
 
 class TiledRun:
@@ -75,42 +75,58 @@ class Case(NamedTuple):
     store: Store | None
 
 
-@dataclass
-class _Share:
+class _Order(NamedTuple):
+    """What a worker makes of a job's outcome for one case."""
+
+    job: int
+    labels: Labels
+    encode: Callable[[dict[str, Points]], Any]
+    key: str
+    """Of the checkpoint that is wanted; empty for none."""
+
+
+class _Share(NamedTuple):
     """One case's part in a portion of points."""
 
     case: Case
     roads: np.ndarray
-    key: str
-    outcome: Outcome | None
+    order: _Order
 
 
 class _Portion(NamedTuple):
     points: Points
     weight: float
-    shares: list[_Share]
-    traces: list[tuple[list[_Share], Pending]]
+    under_way: list[tuple[list[_Share], Pending]]
+
+
+def _filled(points: Points, orders: Sequence[_Order], outcomes: Sequence[Outcome]) -> list[tuple[PointRows, bytes]]:
+    return [
+        (point_rows(points, outcomes[job], labels, encode), as_checkpoint(key, outcomes[job]) if key else b"")
+        for job, labels, encode, key in orders
+    ]
 
 
 def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Workers) -> _Portion:
-    shares, receivers = [], {}
-    traces: dict[bytes, dict[str, tuple[Job, list[_Share]]]] = defaultdict(dict)
-    for n, case in enumerate(cases):
+    under_way, receivers = [], {}
+    traces: dict[bytes, tuple[dict[str, Job], list[_Share]]] = defaultdict(lambda: ({}, []))
+    for case in cases:
         if (cover := case.run.prepared.cover) not in receivers:
             receivers[cover] = case.run.receivers(points)
         job, roads = case.run.job(points, receivers[cover])
         key = job.key() if case.store or len(cases) > 1 else ""
-        shares.append(_Share(case, roads, key, case.store.get(key) if case.store else None))
-        alike = traces[job.trace_key() if len(cases) > 1 else b""]
-        case.run.counts["resumed" if shares[n].outcome or key in alike else "computed"] += 1
-        if not shares[n].outcome:
-            alike.setdefault(key, (job, []))[1].append(shares[n])
-    under_way = [
-        ([same[0] for _, same in alike.values()], workers.submit([job for job, _ in alike.values()]))
-        for alike in traces.values()
-        if alike
-    ]
-    return _Portion(points, weight, shares, under_way)
+        order = _Order(0, case.layers.labels(points, roads), case.layers.sink.encode, "")
+        if case.store and (outcome := case.store.get(key)):
+            case.run.counts["resumed"] += 1
+            under_way.append(([_Share(case, roads, order)], workers.call(_filled, points, [order], [outcome])))
+            continue
+        jobs, shares = traces[job.trace_key() if len(cases) > 1 else b""]
+        case.run.counts["resumed" if key in jobs else "computed"] += 1
+        jobs.setdefault(key, job)
+        shares.append(_Share(case, roads, order._replace(job=list(jobs).index(key), key=key if case.store else "")))
+    for jobs, shares in traces.values():
+        then = partial(_filled, points, [share.order for share in shares])
+        under_way.append((shares, workers.submit(list(jobs.values()), then)))
+    return _Portion(points, weight, under_way)
 
 
 def _portions(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers) -> Iterator[_Portion]:
@@ -125,50 +141,34 @@ def _portions(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers) ->
             yield _begin(cases, part, tile.weight * len(part["x"]) / count, workers)
 
 
-def _await_traces(portion: _Portion, tell: Callable[[float], None]) -> None:
-    outcomes: dict[str, Outcome] = {}
-    try:
-        for shares, pending in portion.traces:
-            outcomes |= {share.key: outcome for share, outcome in zip(shares, pending(tell), strict=True)}
-    except (InputError, RunError):
-        raise
-    except Exception as error:
-        x, y = portion.points["x"][0], portion.points["y"][0]
-        raise RunError(
-            f"The tile at {x:.0f}, {y:.0f} failed ({type(error).__name__}: {error}). No results were written."
-        ) from error
-    for share in portion.shares:
-        if not share.outcome:
-            share.outcome = outcomes[share.key]
-            if share.case.store:
-                share.case.store.put(share.key, share.outcome)
+def _finish(portion: _Portion, tell: Callable[[float], None]) -> None:
+    for shares, pending in portion.under_way:
+        try:
+            filled = pending(tell)
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            x, y = portion.points["x"][0], portion.points["y"][0]
+            raise RunError(
+                f"The tile at {x:.0f}, {y:.0f} failed ({type(error).__name__}: {error}). No results were written."
+            ) from error
+        for (case, roads, order), (rows, checkpoint) in zip(shares, filled, strict=True):
+            if case.store and checkpoint:
+                case.store.put(order.key, checkpoint)
+            case.layers.add(portion.points, roads, rows)
 
 
 def trace_tiles(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers, tell: Callable[[float], None]) -> None:
     """Cases with one plan, in the order of the tiles. A bounded number of jobs is under way, so memory stays flat."""
     done = 0.0
 
-    def traced(portion: _Portion, _: Any) -> _Portion:
+    def finish(portion: _Portion, _: Any) -> None:
         nonlocal done
-        _await_traces(portion, lambda part: tell(done + part * portion.weight))
+        _finish(portion, lambda part: tell(done + part * portion.weight))
         done += portion.weight
         tell(done)
-        return portion
 
-    def tabulating() -> Iterator[Pending]:
-        for portion in in_order(
-            (partial(traced, one) for one in _portions(cases, tiles, workers)), 2 * workers.threads + 1
-        ):
-            for share in portion.shares:
-                layers, found = share.case.layers, (portion.points, share.outcome)
-                rows = workers.call(point_rows, *found, layers.labels(portion.points, share.roads), layers.sink.encode)
-                yield partial(_tabulated, layers, (*found, share.roads), rows)
-
-    deque(in_order(tabulating(), 2 * workers.threads), 0)
-
-
-def _tabulated(layers: ResultLayers, found: tuple[Points, Outcome, np.ndarray], rows: Pending, tell: Any) -> None:
-    layers.add(*found, rows(tell))
+    deque(in_order((partial(finish, one) for one in _portions(cases, tiles, workers)), 2 * workers.threads + 1), 0)
 
 
 def run_cases(cases: Sequence[Case], workers: Workers) -> None:

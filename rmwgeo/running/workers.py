@@ -26,8 +26,8 @@ _POLL = 0.5
 
 
 class Workers(NamedTuple):
-    submit: Callable[[Sequence[Job]], Pending]
-    """Traces jobs that share a trace, for an outcome each."""
+    submit: Callable[[Sequence[Job], Callable[[list[Outcome]], Any]], Pending]
+    """Traces jobs that share a trace, and passes their outcomes to a function on the same worker."""
     call: Callable[..., Pending]
     """Has a function called, ahead of the tracing that waits."""
     threads: int
@@ -47,7 +47,7 @@ def _threads(count: int) -> Iterator[Workers]:
         future = aside.submit(function, *arguments)
         return lambda _: future.result()
 
-    def submit(jobs: Sequence[Job]) -> Pending:
+    def submit(jobs: Sequence[Job], then: Callable[[list[Outcome]], Any]) -> Pending:
         nonlocal compiled
         # The first engine is opened here, where Ctrl-C can break off its compiling.
         engine: Any = aside.submit(open_engine, jobs).result if compiled else cache(partial(open_engine, jobs))
@@ -55,11 +55,13 @@ def _threads(count: int) -> Iterator[Workers]:
             engine()
         job, compiled = jobs[0], True
         futures = [pool.submit(lambda batch: solve_batch(job, engine(), *batch, stop), batch) for batch in batches(job)]
+        # It starts after all of its batches, so it waits for one at most.
+        last = pool.submit(lambda: then(joined([future.result() for future in futures])))
 
-        def result(tell: Callable[[float], None]) -> list[Outcome]:
-            while left := wait(futures, _POLL).not_done:
-                tell(1 - len(left) / len(futures))
-            return joined([future.result() for future in futures])
+        def result(tell: Callable[[float], None]) -> Any:
+            while wait([last], _POLL).not_done:
+                tell(sum(future.done() for future in futures) / len(futures))
+            return last.result()
 
         return result
 
@@ -118,8 +120,13 @@ def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Any:
     return future.result()
 
 
-def _unbundled(bundle: bytes) -> Any:
-    function, arguments = pickle.loads(bundle)
+def _bundled(value: Any) -> np.ndarray:
+    """Dask neither searches an array for tasks nor copies it."""
+    return np.frombuffer(pickle.dumps(value, protocol=5), np.uint8)
+
+
+def _unbundled(bundle: np.ndarray) -> Any:
+    function, arguments = pickle.loads(bundle.data)
     return function(*arguments)
 
 
@@ -131,8 +138,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     def call(function: Callable[..., Any], *arguments: Any, priority: int = 1) -> Pending:
         if client.status != "running":
             raise lost
-        # As one bundle of bytes, which Dask does not search for tasks.
-        bundle = pickle.dumps((function, arguments), protocol=5)
+        bundle = _bundled((function, arguments))
         future = client.submit(_unbundled, bundle, key=f"{function.__name__}-{uuid.uuid4().hex}", priority=priority)
 
         def result(tell: Callable[[float], None]) -> Any:
@@ -145,7 +151,9 @@ def _cluster(address: str) -> Iterator[Workers]:
 
     with _quiet("distributed"), client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        yield Workers(lambda jobs: call(solve, jobs, code_fingerprint(), priority=0), call, _await_workers(client))
+        yield Workers(
+            lambda jobs, then: call(solve, jobs, code_fingerprint(), then, priority=0), call, _await_workers(client)
+        )
 
 
 def open_workers(settings: Settings) -> Any:
