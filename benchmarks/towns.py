@@ -8,6 +8,7 @@ BLOCK, CENTRE = 100.0, np.array([150_000.0, 450_000.0])
 
 
 TRAFFIC = {"q_lv_d": 120, "q_lv_e": 60, "q_lv_n": 15, "q_mv_d": 4, "q_zv_d": 2}
+TRAFFIC |= {"q_mv_e": 1.6, "q_zv_e": 0.8, "q_mv_n": 0.6, "q_zv_n": 0.4}
 
 
 def generate(folder, across):
@@ -51,12 +52,7 @@ def ribbon(houses, length=1000, speed=80, seed=3):
     def line(offset):
         return shapely.LineString([(-length / 2, offset), (length / 2, offset)])
 
-    traffic = {name: 5 * value for name, value in TRAFFIC.items()} | {
-        "q_mv_e": 8,
-        "q_zv_e": 4,
-        "q_mv_n": 3,
-        "q_zv_n": 2,
-    }
+    traffic = {name: 5 * value for name, value in TRAFFIC.items()}
     layers = {
         "roads": placed([line(0)], name="N999", v_lv=speed, lanes=2, **traffic),
         "buildings": placed(list(shapely.box(x - 4.5, y - 4.5, x + 4.5, y + 4.5)), height=6.5, dwellings=1),
