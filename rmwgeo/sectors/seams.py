@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.ground import POROUS_GROUND
-from ..model.geometry import outlines, rank_by, segments, without_overlap, z_range
+from ..model.geometry import outlines, rank_by, ranks, segments, without_overlap, z_range
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
 from .scene import SEAM, Records, records
@@ -45,8 +45,14 @@ class Cover:
 
     def factor(self, xy: np.ndarray) -> np.ndarray:
         near = self.tree.query(shapely.box(*xy.min(axis=0), *xy.max(axis=0))) if len(xy) else np.empty(0, int)
-        point, area = shapely.STRtree(shapely.points(xy)).query(self.areas[near], "contains")[::-1]
-        return self.default + np.bincount(point, self.steps[near[area]], len(xy))
+        order, (west, south, east, north) = np.argsort(xy[:, 0]), shapely.bounds(self.areas[near]).T
+        first, stop = np.searchsorted(xy[order, 0], [west, east])
+        area, rank = ranks(stop - first)
+        point = order[first[area] + rank]
+        boxed = (xy[point, 1] > south[area]) & (xy[point, 1] < north[area])
+        point, area = point[boxed], near[area[boxed]]
+        inside = shapely.contains_xy(self.areas[area], *xy[point].T)
+        return self.default + np.bincount(point[inside], self.steps[area[inside]], len(xy))
 
     @cached_property
     def seams(self) -> Records:
