@@ -17,7 +17,8 @@ from .point_index import pack_index
 _BLOB = np.dtype([("head", "S4"), ("srs", "<i4"), ("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 
 
-_HASTY = "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF"  # a draft needs no protection
+_PAGE = 16_384  # bytes; with SQLite's 4,096 the calls to the system take a third of the time
+_HASTY = f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA page_size = {_PAGE}"  # it is only a draft
 
 
 class Encoded(NamedTuple):
@@ -67,6 +68,8 @@ class PointTables:
     def __init__(self, path: Path) -> None:
         self.database = sqlite3.connect(path, isolation_level=None)
         self.database.executescript(_HASTY)
+        if self.database.execute("PRAGMA page_size").fetchone()[0] != _PAGE:
+            self.database.execute("VACUUM")  # which applies the size, while the file is still small
         self.part = path.with_suffix(".part")
         # The triggers call functions that only GDAL has; `finish_points` does their work.
         self.triggers = self.database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
