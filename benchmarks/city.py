@@ -15,7 +15,7 @@ import psutil
 from common import COMMAND, announce, run, warm_up
 from towns import CENTRE, generate
 
-SIZES = (5, 25, 111)  # blocks across, of 14 houses each
+SIZES = (10, 30, 111)  # blocks across, of 14 houses each; the least is large enough for a run to estimate its time
 
 
 def coordinator_seconds(model, address, *flags):
