@@ -113,7 +113,7 @@ def _quiet(name: str) -> Iterator[None]:
 def _awaited(client: Any, future: Any, tell: Callable[[float], None]) -> Any:
     while not future.done():
         try:
-            future.result(timeout=5)
+            return future.result(timeout=5)
         except TimeoutError:
             tell(0)
             _await_workers(client)
