@@ -63,6 +63,8 @@ class Scratch(NamedTuple):
     plain: np.ndarray
     """The distance and top of a leg's plain edges, and per height the slant excess up to each."""
     walls: np.ndarray
+    verdicts: np.ndarray
+    """Per object, at its first run: twice the number of the search that tested it last, plus 1 if it spanned."""
     screening: np.ndarray
     """Octave by path, as is `block`."""
     block: np.ndarray
@@ -95,6 +97,7 @@ def allocate(scene: IndexedScene, rules: Rules, heights: int, emitters: int, roo
         np.zeros((2, WIDTH)),
         np.zeros((2 + heights, room + WIDTH), np.float32),
         np.empty(room + WIDTH, np.int32),
+        np.zeros(len(scene.runs), np.int64),
         np.zeros((8, WIDTH), np.float32),
         np.zeros((8, WIDTH), np.float32),
         np.zeros((heights * emitters, 16)),

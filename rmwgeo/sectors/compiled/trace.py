@@ -134,18 +134,25 @@ def _cuts(ux: float, uy: float, outline: tuple[Value, Value, Value, Value]) -> i
 
 
 @inlined
-def _spans(scene: IndexedScene, leg: Records, run: int) -> bool:
-    """Whether both boundaries cut the run's object. The search starts at the run, where it tends to end."""
+def _spans(scene: IndexedScene, leg: Records, run: int, verdicts: np.ndarray, search: int) -> bool:
+    """Whether both boundaries cut the run's object. The search starts at the run, where it tends to end.
+
+    A plane cuts a block of houses many times, so the answer is kept under the number of this search.
+    """
     first, stop = scene.runs[unsigned(run), 1], scene.runs[unsigned(run), 2]
+    if first == stop or verdicts[unsigned(first)] >> 1 == search:
+        return (first == stop) | (verdicts[unsigned(first)] & 1 != 0)
     left = right = 0
     for _ in range(first, stop):
         outline = _outline(scene, leg, run)
         left |= _cuts(leg.lx, leg.ly, outline)
         right |= _cuts(leg.rx, leg.ry, outline)
         if (left != 0) & (right != 0):
-            return True
+            break
         run = run + 1 if run + 1 < stop else first
-    return first == stop
+    spans = (left != 0) & (right != 0)
+    verdicts[unsigned(first)] = 2 * search + spans
+    return spans
 
 
 @inlined
@@ -169,7 +176,8 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
         turn, across = ax * by - ay * bx, side_b - side_a
         cut = (side_a * side_b <= 0) & ((turn - near * across) * (turn - far * across) < 0)
         if bits(cut):
-            count = append(scratch.walls, count, scene.runs[unsigned(run), 0], cut & _spans(scene, leg, run))
+            spans = _spans(scene, leg, run, scratch.verdicts, scratch.search.seen[-1])
+            count = append(scratch.walls, count, scene.runs[unsigned(run), 0], cut & spans)
     for n in range(count):
         number = scratch.walls[n]
         wall, hit = scene.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
