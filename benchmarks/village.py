@@ -60,9 +60,12 @@ def main(parts):
         def report(label, figures, against):
             print(f"{label}: {figures[0]:.1f} s, {figures[1]:.2f} GB; ratio {figures[0] / against:.2f}", flush=True)
 
-        whole = run(model, "--edition", 2012) if {"ground", "terrain", "variants"} & parts else (1, 0)
         if "ground" in parts:
-            report("with ground, against none", whole, run(copy("bare", "ground.*"), "--edition", 2012)[0])
+            bare = copy("bare", "ground.*")
+            ratios = [run(model, "--edition", 2012)[0] / run(bare, "--edition", 2012)[0] for _ in range(3)]
+            print("with ground, against none:", spread(ratios), flush=True)
+        if {"terrain", "variants"} & parts:
+            report("one run", whole := run(model, "--edition", 2012), whole[0])
         if "terrain" in parts:
             rough_terrain(rough := copy("rough"))
             report("rough terrain, against flat", run(rough, "--edition", 2012), whole[0])
