@@ -47,16 +47,12 @@ class Account:
     @cached_property
     def _tracer(self) -> Tracer:
         scene = self.prepared.scene
-        return Tracer(scene._replace(seams=scene.seams[:0]), self.prepared.rules)
+        return Tracer(scene._replace(lanes=scene.lanes[:0], seams=scene.seams[:0]), self.prepared.rules)
 
     def leg(self, row: int) -> Leg:
-        """The edges and mirrors of one path, from tracing its sector again."""
+        """The edges and mirrors of one path, from tracing it again."""
         path = self.paths.iloc[row]
-        turns = shapely.get_coordinates(path.geometry)[1:-1]
-        legs = [
-            paths.leg for paths in self._tracer.trace(self.place, path.bearing) if len(paths.leg.mirrors) == len(turns)
-        ]
-        return min(legs, key=lambda leg: abs(np.reshape([m.place for m in leg.mirrors], (-1, 2)) - turns).sum())
+        return self._tracer.retrace(self.place, path.bearing, shapely.get_coordinates(path.geometry)[1:-1])
 
 
 def _courses(log: Mapping[str, np.ndarray], mirrors: np.ndarray, point: Records, roads: np.ndarray) -> np.ndarray:

@@ -85,6 +85,15 @@ def _halve(a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
     return [np.concatenate([a, b])]
 
 
+def _sectors(point: Records) -> Iterator[Leg]:
+    origin = np.array([point["x"], point["y"]])
+    start, last = field_of_view(point["azimuth"])
+    while start < last:
+        end = sector_end(start, last)
+        yield Leg((start, end), origin, direction(start), direction(end), changes=[Change(0.0, point["soft"])])
+        start = end
+
+
 class Tracer:
     def __init__(self, scene: AcousticScene, rules: Rules) -> None:
         self.scene, self.rules = scene, rules
@@ -92,17 +101,20 @@ class Tracer:
             shapely.STRtree(shapely.linestrings(ends(rows))) for rows in (scene.lanes, scene.walls, scene.seams)
         )
 
-    def trace(self, point: Records, bearing: float | None = None) -> Iterator[Paths]:
-        """Every path to a point, or those of the sector at one bearing, leg by leg. They hold for all its heights."""
-        origin = np.array([point["x"], point["y"]])
-        start, last = field_of_view(point["azimuth"])
-        while start < last:
-            end = sector_end(start, last)
-            leg = Leg((start, end), origin, direction(start), direction(end))
-            leg.changes.append(Change(0.0, point["soft"]))
-            if bearing is None or (bearing - start) % 360 < end - start:
-                yield from self._follow(leg)
-            start = end
+    def trace(self, point: Records) -> Iterator[Paths]:
+        """Every path to a point, leg by leg. They hold for all its heights."""
+        for leg in _sectors(point):
+            yield from self._follow(leg)
+
+    def retrace(self, point: Records, bearing: float, turns: np.ndarray) -> Leg:
+        """The edges and mirrors of a known path, which turns at these places."""
+        leg = min(_sectors(point), key=lambda own: abs((bearing - sum(own.bearings) / 2 + 180) % 360 - 180))
+        leg.edges.extend(hits := self._edges(leg))
+        for place in turns:
+            mirrors = list(_mirrors(hits))
+            leg = _mirrored(leg, mirrors[np.argmin([np.hypot(*(hit.place - place)) for hit in mirrors])])
+            leg.edges.extend(hits := self._edges(leg))
+        return leg
 
     def _follow(self, leg: Leg) -> Iterator[Paths]:
         paths = self._sources(leg)
