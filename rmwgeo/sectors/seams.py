@@ -37,7 +37,7 @@ class Cover:
         areas, _ = without_overlap(areas, rank_by(areas, size, soft), soft)
         self.default = default
         factors = np.setdiff1d(soft, [default])
-        merged = [shapely.union_all(areas[soft == factor]) for factor in factors]
+        merged = [shapely.disjoint_subset_union_all(areas[soft == factor]) for factor in factors]
         parts, of = shapely.get_parts(np.array(merged, dtype=object), return_index=True)
         self.areas, self.steps = shapely.simplify(parts, _STRAIGHT), factors[of] - default
         self.tree = shapely.STRtree(self.areas)
