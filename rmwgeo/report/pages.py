@@ -46,7 +46,8 @@ def _cells(column: pd.Series, decimals: int | None, mark: str) -> list[str]:
     if decimals is None:
         return [f'<td class="text">{escape(as_text(value))}</td>' for value in column.tolist()]
     values = (column.to_numpy(float, na_value=np.nan).round(decimals) + 0.0).tolist()
-    return [f"<td>{value:.{decimals}f}</td>".replace(".", mark) if value == value else "<td>–</td>" for value in values]
+    text = f"<td>%.{decimals}f</td>\n" * len(values) % tuple(values)
+    return text.replace(".", mark).replace("nan", "–").splitlines()
 
 
 def render(template: str, **values: Any) -> str:
