@@ -16,7 +16,7 @@ from ..model.model import Model
 from ..model.receivers import check_receivers
 from ..model.study import check_overlap
 from ..writing import styles
-from ..writing.geopackage import write_layers
+from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import tags
 from .check import as_model, require_valid
@@ -57,14 +57,23 @@ def explain_point(
     return account_for(replace(checked, layers={**checked.layers, "receivers": point}))
 
 
+def _write_paths(account: Account, path: Path) -> None:
+    package = GeoPackage(path, tags(account.checked.settings.edition))
+    try:
+        package.expect_points(account.checked.crs)
+        columns = {name: values.to_numpy() for name, values in account.paths.items()}
+        package.add_encoded(package.encode({"paths": columns}))
+        package.add("point", account.point)
+        package.close({"paths": styles.path_style(), "point": styles.point_style("lden", size="3")})
+    finally:
+        package.abandon()
+
+
 def write_explanation(account: Account, model: Model, out: Path) -> None:
     from ..report.explanation_page import explanation_page  # matplotlib is slow to import
 
     guard_inputs([out / "explain.gpkg"], model._origin.paths)
-    with publishing(out) as staging:
-        looks = {"paths": styles.path_style(), "point": styles.point_style("lden", size="3")}
-        layers, about = {"paths": account.paths, "point": account.point}, tags(account.checked.settings.edition)
-        with ThreadPoolExecutor(1) as pool:
-            written = pool.submit(write_layers, staging / "explain.gpkg", layers, about, looks)
-            (staging / "explain.html").write_text(explanation_page(account), "utf-8")
-            written.result()
+    with publishing(out) as staging, ThreadPoolExecutor(1) as pool:
+        written = pool.submit(_write_paths, account, staging / "explain.gpkg")
+        (staging / "explain.html").write_text(explanation_page(account), "utf-8")
+        written.result()

@@ -94,9 +94,7 @@ class GeoPackage:
 
     def add_encoded(self, encoded: Encoded) -> None:
         for layer in [layer for layer in encoded.layouts if layer not in self._begun]:
-            columns = {
-                name: np.empty(0, float if number else object) for name, number in encoded.layouts[layer].items()
-            }
+            columns = {name: np.empty(0, kind) for name, kind in encoded.layouts[layer].items()}
             self.add(layer, gpd.GeoDataFrame(columns, geometry=[], crs=self._crs))
             self._flush(layer)
         if encoded.rows:

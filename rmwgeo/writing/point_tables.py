@@ -1,4 +1,4 @@
-"""Points as rows of a GeoPackage, encoded by a worker and copied in by SQLite. GDAL takes ten times as long.
+"""Points and paths as rows of a GeoPackage, encoded apart and copied in by SQLite. GDAL takes ten times as long.
 
 The layout is that of OGC GeoPackage 1.2, clause 2.1.3.
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from .point_index import pack_index
 
@@ -23,30 +24,39 @@ _HASTY = f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA page_size
 
 class Encoded(NamedTuple):
     database: bytes
-    layouts: dict[str, dict[str, bool]]
-    """Per layer its columns, and which of them are numbers."""
+    layouts: dict[str, dict[str, np.dtype]]
+    """Per layer its columns."""
     rows: dict[str, int]
     places: dict[str, np.ndarray]
     """Per layer its points; for one without an index, only the corners of their box."""
 
 
+def _blobs(srs: int, columns: Mapping[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The rows' geometries as they are stored, and their vertices."""
+    if "geometry" in columns:
+        head, shapes = b"GP\0\1" + srs.to_bytes(4, "little", signed=True), columns["geometry"]
+        blobs = np.array([head + wkb for wkb in shapely.to_wkb(shapes, flavor="iso")], object)
+        return blobs, shapely.get_coordinates(shapes)
+    blobs = np.zeros(len(columns["x"]), _BLOB)
+    blobs["head"], blobs["srs"], blobs["order"], blobs["kind"] = b"GP\0\1", srs, 1, 1
+    blobs["x"], blobs["y"] = columns["x"], columns["y"]
+    return blobs.view(f"V{_BLOB.itemsize}"), np.column_stack([columns["x"], columns["y"]])
+
+
 def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> Encoded:
-    layouts, places = {}, {}
+    """A layer has the columns x and y; one without an index may have `geometry` instead."""
+    layouts, rows, places = {}, {}, {}
     with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder) / "part")) as database:
         database.executescript(_HASTY)
         for name, columns in layers.items():
-            blobs = np.zeros(len(columns["x"]), _BLOB)
-            blobs["head"], blobs["srs"], blobs["order"], blobs["kind"] = b"GP\0\1", srs, 1, 1
-            blobs["x"], blobs["y"] = columns["x"], columns["y"]
-            layouts[name] = {
-                column: values.dtype != object for column, values in columns.items() if column not in ("x", "y")
-            }
-            xy = np.column_stack([columns["x"], columns["y"]])
+            blobs, xy = _blobs(srs, columns)
+            layouts[name] = {own: values.dtype for own, values in columns.items() if own not in ("x", "y", "geometry")}
+            rows[name] = len(blobs)
             places[name] = xy if is_indexed(name) else np.array([xy.min(axis=0), xy.max(axis=0)])
             # The names are ours, not the user's.
             database.execute(f"CREATE TABLE {name} (geom, {', '.join(layouts[name])})")
             cells = np.empty((len(blobs), 1 + len(layouts[name])), object)
-            for n, values in enumerate((blobs.view(f"V{_BLOB.itemsize}"), *(columns[own] for own in layouts[name]))):
+            for n, values in enumerate((blobs, *(columns[own] for own in layouts[name]))):
                 cells[:, n] = values
             # Many rows to a statement, as each statement gives up Python's lock and must wait to get it back.
             size = min(database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // cells.shape[1], 500)
@@ -54,12 +64,7 @@ def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> E
                 marks = ", ".join([f"(?{', ?' * len(layouts[name])})"] * len(part))
                 database.execute(f"INSERT INTO {name} VALUES {marks}", part.ravel().tolist())
         database.commit()
-        return Encoded(
-            (Path(folder) / "part").read_bytes(),
-            layouts,
-            {name: len(rows["x"]) for name, rows in layers.items()},
-            places,
-        )
+        return Encoded((Path(folder) / "part").read_bytes(), layouts, rows, places)
 
 
 class PointTables:
@@ -93,7 +98,7 @@ class PointTables:
 
 
 def is_indexed(layer: str) -> bool:
-    return layer != "contributions"
+    return layer not in ("contributions", "paths")  # their rows lie on top of each other
 
 
 def finish_points(database: sqlite3.Connection, layer: str, rows: int, xy: np.ndarray) -> None:
