@@ -1,7 +1,6 @@
 """Why a point has its level: every path, with every term of equation 2.2."""
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +19,7 @@ from ..acoustics.transfer import Losses, losses, transfer
 from ..model.checking import Checked
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of
-from ..sectors.build import PreparedModel, prepare_model
+from ..sectors.build import PreparedModel
 from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records
 from ..sectors.terms import emitted
@@ -120,16 +119,11 @@ def _columns(
     }, heard
 
 
-def account_for(checked: Checked) -> Account:
+def account_for(checked: Checked, prepared: PreparedModel) -> Account:
     """Explain the model's first receiver."""
-    layer = checked.layers["receivers"]
-    with ThreadPoolExecutor(1) as pool:
-        # numba is slow to import, and GEOS leaves Python free meanwhile.
-        preparing = pool.submit(prepare_model, checked) if not checked.terrain.given else None
-        from ..sectors.compiled.engine import CompiledEngine
+    from ..sectors.compiled.engine import CompiledEngine  # numba is slow to import
 
-        prepared = preparing.result() if preparing else prepare_model(checked)
-    links = checked.roads.layer
+    layer, links = checked.layers["receivers"], checked.roads.layer
     if layer["indoors"][0]:
         raise InputError("--at: the point lies inside a building, under its roof. Move it outside, or onto the wall.")
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])

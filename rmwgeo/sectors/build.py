@@ -1,5 +1,7 @@
 """From a checked model to a scene, and from places to receivers in it."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +16,7 @@ from ..model.geometry import components
 from ..model.terrain.surface import Terrain
 from .building_walls import building_walls
 from .crests import crest_walls
-from .lanes import build_lanes
+from .lanes import Carriageways, build_lanes
 from .memo import Memo
 from .objects import neighbours, plugs
 from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
@@ -80,33 +82,38 @@ def _studied(checked: Checked) -> Any:
     return shapely.convex_hull(shapely.geometrycollections(shapes))
 
 
-def prepare_model(checked: Checked, memo: Memo | None = None) -> PreparedModel:
-    memo, layers, studied = memo or Memo(keeps=False), checked.layers, _studied(checked)
-    settings, terrain, links = checked.settings, checked.terrain, checked.roads.layer
-    ways = build_lanes(checked.roads, terrain)
-    find = partial(crest_walls, terrain, links.geometry, studied, settings.max_distance, settings.terrain_tolerance)
-    crests = memo.get("crests", find, terrain.given and terrain, links.geometry, studied.wkb)
+def _walls(checked: Checked, ways: Carriageways, memo: Memo) -> tuple[Records, np.ndarray]:
+    """All that screens or reflects, and the losses of its faces."""
+    layers, settings, terrain, studied = checked.layers, checked.settings, checked.terrain, _studied(checked)
+    roads = checked.roads.layer.geometry
+    find = partial(crest_walls, terrain, roads, studied, settings.max_distance, settings.terrain_tolerance)
+    crests = memo.get("crests", find, terrain.given and terrain, roads, studied.wkb)
     step("Preparing the walls and the ground")
     screens, losses = screen_walls(
-        checked.layers["screens"],
-        checked.absorption,
-        checked.edition.tall_wall,
-        terrain,
-        crests,
-        ways.lanes,
-        ways.deck_edges,
+        layers["screens"], checked.absorption, checked.edition.tall_wall, terrain, crests, ways.lanes, ways.deck_edges
     )
     walls = memo.get(
         "walls",
         lambda: np.concatenate([crests, ways.deck_edges, _objects(checked, screens.copy())]),
         *(crests, ways.deck_edges, screens, layers["screens"].geometry, layers["buildings"].identity),
     )
-    paved = porous_pavement(links)
-    cover = memo.get(
-        "cover", lambda: Cover(layers["ground"], paved, settings.default_ground), layers["ground"].identity, paved
-    )
-    seams = cover.seams
+    return walls, losses
+
+
+def prepare_model(
+    checked: Checked, memo: Memo | None = None, meanwhile: Callable[[], object] = lambda: None
+) -> PreparedModel:
+    """GEOS leaves Python free while it merges the ground, so the walls and `meanwhile` are done in that time."""
+    memo, settings, ground = memo or Memo(keeps=False), checked.settings, checked.layers["ground"]
+    terrain, links = checked.terrain, checked.roads.layer
+    ways, paved = build_lanes(checked.roads, terrain), porous_pavement(links)
+    with ThreadPoolExecutor(1) as pool:
+        merge = partial(Cover, ground, paved, settings.default_ground)
+        merging = pool.submit(memo.get, "cover", merge, ground.identity, paved)
+        walls, losses = _walls(checked, ways, memo)
+        meanwhile()
+        cover = merging.result()
     group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)
-    scene = AcousticScene(ways.lanes, walls, seams, _sites(checked, group), losses, ways.power, group)
+    scene = AcousticScene(ways.lanes, walls, cover.seams, _sites(checked, group), losses, ways.power, group)
     rules = Rules(settings.reflections, settings.max_distance, settings.spreading == "horizontal")
     return PreparedModel(scene, rules, terrain, cover, ways.link)

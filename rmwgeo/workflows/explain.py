@@ -2,6 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,6 +17,7 @@ from ..model.layer import FILE, Layer
 from ..model.model import Model
 from ..model.receivers import check_receivers
 from ..model.study import check_overlap
+from ..sectors.build import prepare_model
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
@@ -54,7 +57,8 @@ def explain_point(
     check_overlap(point, checked.roads.layer, checked.settings.max_distance)
     check_receivers(point, checked.settings, buildings, checked.roads.layer, checked.terrain)
     checked.problems.raise_errors()
-    return account_for(replace(checked, layers={**checked.layers, "receivers": point}))
+    checked = replace(checked, layers={**checked.layers, "receivers": point})
+    return account_for(checked, prepare_model(checked, meanwhile=partial(import_module, "numba")))
 
 
 def _write_paths(account: Account, path: Path) -> None:
