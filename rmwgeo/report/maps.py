@@ -6,7 +6,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -44,8 +43,10 @@ def draw_areas(axes: Axes, shapes: Any, **style: Any) -> None:
 
 def draw_lines(axes: Axes, shapes: Any, **style: Any) -> None:
     a, b, _ = segments(np.asarray(shapes))
-    lines: Any = np.stack([a[:, :2], b[:, :2]], axis=1)
-    axes.add_collection(LineCollection(lines, capstyle="round", **style), autolim=False)
+    for rows in portions(len(a)) if len(a) else ():
+        xy = np.stack([a[rows, :2], b[rows, :2]], axis=1).reshape(-1, 2)
+        path = Path(xy, np.tile([Path.MOVETO, Path.LINETO], len(rows)))
+        axes.add_artist(PathPatch(path, fill=False, capstyle="round", **({"zorder": 2} | style)))
 
 
 def map_axes(bounds: Any, title: str) -> tuple[Figure, Axes]:
