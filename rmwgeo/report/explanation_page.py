@@ -88,10 +88,13 @@ def _plan(account: Account) -> Figure:
     return figure
 
 
-def _section(account: Account, n: int) -> Figure:
-    path, leg = account.paths.iloc[n], account.leg(n)
-    figure = Figure((10, 2.7), dpi=110)
-    axes, along = figure.add_axes(_AXES), np.linspace(0, path.r, 200)
+def _section(account: Account, n: int, figure: Figure) -> Figure:
+    """Drawn over the last one, as making axes costs more than filling them."""
+    path, leg, axes = account.paths.iloc[n], account.leg(n), figure.axes[0]
+    for artist in (*axes.lines, *axes.collections):
+        artist.remove()
+    axes.relim()
+    along = np.linspace(0, path.r, 200)
     ground = account.prepared.terrain.height(
         shapely.get_coordinates(shapely.line_interpolate_point(path.geometry, along / path.r, normalized=True))
     )
@@ -136,7 +139,7 @@ def _by_octave(frame: pd.DataFrame) -> dict[str, Any]:
     return table(frame.reset_index(names="row"), {"row": ("Hz", None)} | {name: (name, 2) for name in OCTAVE_NAMES})
 
 
-def _details(account: Account, n: int) -> dict[str, Any]:
+def _details(account: Account, n: int, figure: Figure) -> dict[str, Any]:
     path = account.paths.iloc[n]
     rows = {"LE + ΔLOP, day": "l_e_d"} | {_SYMBOLS[term]: term for term in TERMS[2:]}
     bands = pd.DataFrame(
@@ -148,7 +151,7 @@ def _details(account: Account, n: int) -> dict[str, Any]:
     kind = "direct" if not path.reflections else f"{path.reflections} reflection{'s' * int(path.reflections > 1)}"
     return {
         "title": f"Path {path.path}: {path.road}, bearing {path.bearing:.0f}°, {kind}, Lden {path.lden:.1f} dB",
-        "plot": picture(_section(account, n)),
+        "plot": picture(_section(account, n, figure)),
         "geometry": table(
             account.paths.iloc[[n]],
             {name: (symbol, 3 if name == "epsilon" else 2) for name, symbol in _GEOMETRY.items()},
@@ -165,6 +168,8 @@ def explanation_page(account: Account) -> str:
     )
     columns = _PATHS | {term: (symbol, 2) for term, symbol in _SYMBOLS.items()} | dict(list(_LEVELS.items())[:4])
     shares = _LEVELS | {"share": ("% of Lden", 1)}
+    figure = Figure((10, 2.7), dpi=110)
+    figure.add_axes(_AXES)
     facing = "in the free field" if np.isnan(point.azimuth) else f"on a facade that faces {point.azimuth:.0f}°"
     return render(
         "explanation.html",
@@ -184,7 +189,7 @@ def explanation_page(account: Account) -> str:
         ),
         spectrum_plot=picture(_spectrum(account)),
         spectrum=_by_octave(account.spectrum.rename(lambda name: _LEVELS[name][0])),
-        sections=[_details(account, n) for n in shown],
+        sections=[_details(account, n, figure) for n in shown],
         first=table(paths.iloc[:_LISTED], columns),
         rest=table(paths.iloc[_LISTED:], columns, most=_ON_PAGE),
         problems=problem_lines(checked.problems.frame()),
