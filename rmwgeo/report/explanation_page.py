@@ -22,6 +22,7 @@ from .pages import picture, render, table
 
 _DIRECT, _MIRRORED, _SECTOR = "#d55e00", "#75205f", "#f0d98a"
 _AXES = (0.065, 0.18, 0.78, 0.79)
+_DPI = 100
 _DRAWN, _LISTED, _ON_PAGE = 250, 30, 50_000
 _LEVELS = {
     "laeq_d": ("Day", 2),
@@ -63,6 +64,7 @@ def _plan(account: Account) -> Figure:
     figure, axes = map_axes(
         box, f"The {len(drawn)} strongest paths, with {100 * share.iloc[len(drawn) - 1]:.0f}% of the sound"
     )
+    figure.set_dpi(_DPI)
     start, last = field_of_view(account.point["azimuth"].iloc[0])
     bearings = [start]
     while bearings[-1] < last:
@@ -124,7 +126,7 @@ def _section(account: Account, n: int, figure: Figure) -> Figure:
 
 
 def _spectrum(account: Account) -> Figure:
-    figure = Figure((10, 2.8), dpi=110)
+    figure = Figure((10, 2.8), dpi=_DPI)
     axes = figure.add_axes(_AXES)
     for n, ((name, levels), colour) in enumerate(
         zip(account.spectrum.iterrows(), ("#edc45c", "#d9663c", "#32104a"), strict=True)
@@ -168,7 +170,7 @@ def explanation_page(account: Account) -> str:
     )
     columns = _PATHS | {term: (symbol, 2) for term, symbol in _SYMBOLS.items()} | dict(list(_LEVELS.items())[:4])
     shares = _LEVELS | {"share": ("% of Lden", 1)}
-    figure = Figure((10, 2.7), dpi=110)
+    figure = Figure((10, 2.7), dpi=_DPI)
     figure.add_axes(_AXES)
     facing = "in the free field" if np.isnan(point.azimuth) else f"on a facade that faces {point.azimuth:.0f}°"
     return render(

@@ -20,7 +20,7 @@ ROWS = 2000
 
 def picture(figure: Figure) -> str:
     data = io.BytesIO()
-    figure.savefig(data, format="png", pil_kwargs={"compress_level": 3})
+    figure.savefig(data, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 3})
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
 
 
