@@ -5,14 +5,15 @@ The layout is that of OGC GeoPackage 1.2, clause 2.1.3.
 
 import sqlite3
 import tempfile
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from .._files import write_failure
 from .point_index import pack_index
 
 _BLOB = np.dtype([("head", "S4"), ("srs", "<i4"), ("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
@@ -43,11 +44,20 @@ def _blobs(srs: int, columns: Mapping[str, np.ndarray]) -> tuple[np.ndarray, np.
     return blobs.view(f"V{_BLOB.itemsize}"), np.column_stack([columns["x"], columns["y"]])
 
 
+@contextmanager
+def _scratch_database() -> Iterator[tuple[sqlite3.Connection, Path]]:
+    try:
+        with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder) / "part")) as database:
+            database.executescript(_HASTY)
+            yield database, Path(folder) / "part"
+    except (sqlite3.OperationalError, OSError) as error:
+        raise write_failure(Path(tempfile.gettempdir()), OSError(error)) from error
+
+
 def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> Encoded:
     """A layer has the columns x and y; one without an index may have `geometry` instead."""
     layouts, rows, places = {}, {}, {}
-    with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder) / "part")) as database:
-        database.executescript(_HASTY)
+    with _scratch_database() as (database, file):
         for name, columns in layers.items():
             blobs, xy = _blobs(srs, columns)
             layouts[name] = {own: values.dtype for own, values in columns.items() if own not in ("x", "y", "geometry")}
@@ -64,7 +74,7 @@ def encode_points(srs: int, layers: Mapping[str, Mapping[str, np.ndarray]]) -> E
                 marks = ", ".join([f"(?{', ?' * len(layouts[name])})"] * len(part))
                 database.execute(f"INSERT INTO {name} VALUES {marks}", part.ravel().tolist())
         database.commit()
-        return Encoded((Path(folder) / "part").read_bytes(), layouts, rows, places)
+        return Encoded(file.read_bytes(), layouts, rows, places)
 
 
 class PointTables:

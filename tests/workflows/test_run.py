@@ -189,10 +189,10 @@ def test_a_damaged_checkpoint_is_computed_again(strip, tmp_path):
 def failing_after(count, function, error):
     calls = iter(range(count))
 
-    def wrapper(*arguments):
+    def wrapper(*arguments, **options):
         if next(calls, None) is None:
             raise error
-        return function(*arguments)
+        return function(*arguments, **options)
 
     return wrapper
 
