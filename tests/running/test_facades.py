@@ -104,3 +104,13 @@ def test_contours_in_threads_give_no_warning(recwarn):
     with ThreadPoolExecutor(4) as pool:
         found = pool.map(lambda _: _blocked(grid, slice(0, 20), slice(0, 20), house, [])[2].sum(), range(300))
     assert len(set(found)) == 1 and not recwarn.list
+
+
+@pytest.mark.parametrize("rows_in_a_job", [4000, 37])
+def test_a_cell_has_a_level_unless_a_footprint_touches_its_centre(rows_in_a_job, monkeypatch):
+    monkeypatch.setattr("rmwgeo.running.tiled_run._JOB_ROWS", rows_in_a_job)
+    shapes = [box(5, 25, 25, 45), Polygon([(40, 20), (95, 31), (60, 88)]), Point(-40, 60).buffer(28, 3)]
+    buildings, area = layer(shapes, height=6), (X - 100, Y + 10, X + 100, Y + 100)
+    found = rmwgeo.compute(road(), buildings=buildings, area=area, grid=10, tile=70, reflections=0).grid.dropna()
+    centres = shapely.points(np.mgrid[-95:100:10, 15:100:10].reshape(2, -1).T + [X, Y])
+    assert set(found.geometry) == set(centres[~shapely.intersects(buildings.union_all(), centres)])
