@@ -28,7 +28,8 @@ class Design:
 
 def conclusions(info: Mapping[str, Any]) -> list[str]:
     def described(own: Mapping[str, Any]) -> str:
-        parts = [f"{own['surface_name']} ({own['surface']}) on {len(own['links'])} links"] * bool(own["surface"])
+        links = len(own["links"])
+        parts = [f"{own['surface_name']} ({own['surface']}) on {links} link{'s' * (links != 1)}"] * bool(own["surface"])
         parts += [f"{own['barrier_length']:g} m of barrier, up to {own['barrier_height']:g} m high"] * bool(
             own["barrier_length"]
         )
