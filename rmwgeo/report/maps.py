@@ -144,9 +144,9 @@ def _scale_and_north(axes: Axes) -> None:
     )
     bar.patch.set(alpha=0.8, edgecolor="none")
     axes.add_artist(bar)
-    arrow = {"arrowstyle": "-|>", "color": ROAD}
+    arrow = {"arrowstyle": "-|>", "color": ROAD, "path_effects": [withStroke(linewidth=3, foreground="white")]}
     axes.annotate(
-        "N", (0.975, 0.98), (0, -30), "axes fraction", "offset points", arrow, ha="center", fontsize=9, zorder=9
+        "N", (0.975, 0.98), (0, -30), "axes fraction", "offset points", arrow, ha="center", fontsize=9, **_HALO
     )
 
 
@@ -231,6 +231,7 @@ def change_map(
     bounds = np.array(raster[0].bounds) if raster else extent_of(results)
     figure, axes = map_axes(bounds, title)
     if raster:
+        axes.set_facecolor(BUILDING)  # white would read as no change
         step = max(max(raster[1].shape) // 2000, 1)
         classes = BoundaryNorm((-999, *CHANGES.bounds, 999), len(CHANGES.colours))
         axes.imshow(
@@ -241,7 +242,7 @@ def change_map(
         )
     draw_areas(axes, results.buildings.geometry, facecolor=BUILDING)
     if "buildings" in layers:
-        draw_classed(axes, layers["buildings"], "lden_max_diff", CHANGES, edgecolor="#444444", linewidth=0.3)
+        draw_classed(axes, layers["buildings"], "lden_max_diff", CHANGES, edgecolor="#111111", linewidth=0.5)
     if "receivers" in layers:
         draw_points(axes, layers["receivers"], "lden_diff", CHANGES)
     handles = scale_handles(CHANGES, language) + draw_model(axes, results, language)
