@@ -48,6 +48,11 @@ def _tree(layers: Sequence[tuple[str, MapLayer, str]], for_legend: bool) -> Elem
             if for_legend:
                 table = SubElement(SubElement(node, "customproperties"), "Option", type="Map")
                 SubElement(table, "Option", type="QString", name="legend/title-style", value="subgroup")
+                if not layer.layer:  # leave out the line that names a raster's band
+                    classes = range(1, 1 + len(fromstring(layer.style).findall(".//item")))
+                    SubElement(
+                        table, "Option", type="QString", name="legend/node-order", value=",".join(map(str, classes))
+                    )
     return group
 
 
