@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import threading
 import uuid
 import warnings
 from collections import deque
@@ -54,14 +55,24 @@ def _threads(count: int) -> Iterator[Workers]:
         if not compiled:
             engine()
         job, compiled = jobs[0], True
-        futures = [pool.submit(lambda batch: solve_batch(job, engine(), *batch, stop), batch) for batch in batches(job)]
-        # It starts after all of its batches, so it waits for one at most.
-        last = pool.submit(lambda: then(joined([future.result() for future in futures])))
+        parts: dict[tuple[int, int], list[Outcome]] = {batch: [] for batch in batches(job)}
+        left, lock = len(parts), threading.Lock()
+
+        def trace(batch: tuple[int, int]) -> list[Any]:
+            """The thread that ends the last batch finishes the job, so that none waits for another."""
+            nonlocal left
+            parts[batch] = solve_batch(job, engine(), *batch, stop)
+            with lock:
+                left -= 1
+                last = not left
+            return [then(joined(list(parts.values())))] if last else []
+
+        futures = [pool.submit(trace, batch) for batch in batches(job)]
 
         def result(tell: Callable[[float], None]) -> Any:
-            while wait([last], _POLL).not_done:
-                tell(sum(future.done() for future in futures) / len(futures))
-            return last.result()
+            while wait(futures, _POLL).not_done:
+                tell(1 - left / len(futures))
+            return [found for future in futures for found in future.result()][0]
 
         return result
 
