@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ..model.geometry import outlines, portions, segments
 from ..running.grid import Grid
@@ -127,8 +128,6 @@ def _label(axes: Axes, frame: gpd.GeoDataFrame, **style: Any) -> None:
 
 
 def _scale_and_north(axes: Axes) -> None:
-    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # slow to import
-
     west, east = axes.get_xlim()
     metres = max(base * 10**power for power in range(6) for base in (1, 2, 5) if base * 10**power <= (east - west) / 5)
     bar = AnchoredSizeBar(

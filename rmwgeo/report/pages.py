@@ -3,24 +3,26 @@
 import base64
 import io
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import numpy as np
 import pandas as pd
 from markupsafe import Markup, escape
-from matplotlib.figure import Figure
 
 from .._version import __version__
 from ..model.values import as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ROWS = 2000
 """The most rows of one table that a report prints."""
 
 
-def picture(figure: Figure) -> str:
+def picture(figure: "Figure") -> str:
     data = io.BytesIO()
-    figure.savefig(data, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 3})
+    figure.savefig(data, format="png", pil_kwargs={"compress_level": 3})
     return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
 
 

@@ -17,6 +17,7 @@ from ..model.layer import FILE, Layer
 from ..model.model import Model
 from ..model.receivers import check_receivers
 from ..model.study import check_overlap
+from ..report.explanation_page import explanation_page
 from ..sectors.build import prepare_model
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
@@ -74,8 +75,6 @@ def _write_paths(account: Account, path: Path) -> None:
 
 
 def write_explanation(account: Account, model: Model, out: Path) -> None:
-    from ..report.explanation_page import explanation_page  # matplotlib is slow to import
-
     guard_inputs([out / "explain.gpkg"], model._origin.paths)
     with publishing(out) as staging, ThreadPoolExecutor(1) as pool:
         written = pool.submit(_write_paths, account, staging / "explain.gpkg")
