@@ -4,7 +4,7 @@ import re
 import traceback
 
 import pytest
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; it must precede NumPy
 
@@ -36,14 +36,15 @@ def demo_out(tmp_path_factory):
 
 
 def pytest_collection_modifyitems(items):
-    """`-m quick` leaves out what starts a process, reads a real town, draws many scenes or traces with shapely."""
+    """`-m quick` leaves out what starts a process, reads a real town, computes many scenes or traces with shapely."""
     for item in items:
         slow = (
             {"demo_out", "qgis", "cluster"} & set(item.fixturenames)
             or any(item.iter_markers("skipif"))
-            or any(item.iter_markers("hypothesis"))
+            or is_hypothesis_test(item.function)
             or "shapely" in item.name
             or item.path.parent.name == "workflows"
+            or item.path.stem in ("test_drawing", "test_design", "test_variants", "test_formats", "test_accounting")
             or re.search(r"\b(cli|NotebookClient)\(", inspect.getsource(item.function))
         )
         if not slow:
