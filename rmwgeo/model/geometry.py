@@ -44,6 +44,17 @@ def ranks(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def in_boxes(tree: shapely.STRtree, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of a place and a shape of the tree whose box holds it, without making a shape for each place."""
+    near = tree.query(shapely.box(*xy.min(axis=0), *xy.max(axis=0))) if len(xy) else np.empty(0, int)
+    order, (west, south, east, north) = np.argsort(xy[:, 0]), shapely.bounds(tree.geometries[near]).T
+    first, stop = np.searchsorted(xy[order, 0], west), np.searchsorted(xy[order, 0], east, "right")
+    shape, rank = ranks(stop - first)
+    place = order[first[shape] + rank]
+    boxed = (xy[place, 1] >= south[shape]) & (xy[place, 1] <= north[shape])
+    return place[boxed], near[shape[boxed]]
+
+
 def portions(count: int) -> list[np.ndarray]:
     """The numbers up to `count`, some at a time: a shape for each corner of a city would double the memory."""
     return np.array_split(np.arange(count), count // 20_000 + 1)

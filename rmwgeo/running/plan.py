@@ -11,7 +11,7 @@ import shapely
 
 from .._errors import InputError
 from ..model.checking import Checked
-from ..model.geometry import ranks
+from ..model.geometry import in_boxes
 from ..sectors.memo import digest_of
 from .facades import SLOT, at_storeys, facade_spots
 from .grid import lay_grid
@@ -142,14 +142,8 @@ class Plan:
         row, column = (values.ravel() for values in np.meshgrid(tile.rows, tile.columns, indexing="ij"))
         x, y = self.grid.x(column), self.grid.y(row)
         outdoors = shapely.intersects_xy(self.area, x, y)
-        near = self.footprints.query(shapely.box(x[0], y[-1], x[-1], y[0]))
-        # Only the cells in a footprint's box can lie in it. Rows run from the north.
-        left, right = np.searchsorted(x[: len(tile.columns)], (self._boxes[near, ::2] + [-1e-6, 1e-6]).T)
-        top, bottom = np.searchsorted(-y[:: len(tile.columns)], (-self._boxes[near, :0:-2] + [-1e-6, 1e-6]).T)
-        owner, rank = ranks((right - left) * (bottom - top))
-        down, across = np.divmod(rank, (right - left)[owner])
-        cell = (top[owner] + down) * len(tile.columns) + left[owner] + across
-        outdoors[cell[shapely.intersects_xy(self.footprints.geometries[near[owner]], x[cell], y[cell])]] = False
+        cell, building = in_boxes(self.footprints, np.column_stack([x, y]))
+        outdoors[cell[shapely.intersects_xy(self.footprints.geometries[building], x[cell], y[cell])]] = False
         table = {
             "kind": CELL,
             "owner": row,

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.ground import POROUS_GROUND
-from ..model.geometry import outlines, rank_by, ranks, segments, without_overlap, z_range
+from ..model.geometry import in_boxes, outlines, rank_by, segments, without_overlap, z_range
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
 from .scene import SEAM, Records, records
@@ -44,13 +44,7 @@ class Cover:
         shapely.prepare(self.areas)
 
     def factor(self, xy: np.ndarray) -> np.ndarray:
-        near = self.tree.query(shapely.box(*xy.min(axis=0), *xy.max(axis=0))) if len(xy) else np.empty(0, int)
-        order, (west, south, east, north) = np.argsort(xy[:, 0]), shapely.bounds(self.areas[near]).T
-        first, stop = np.searchsorted(xy[order, 0], [west, east])
-        area, rank = ranks(stop - first)
-        point = order[first[area] + rank]
-        boxed = (xy[point, 1] > south[area]) & (xy[point, 1] < north[area])
-        point, area = point[boxed], near[area[boxed]]
+        point, area = in_boxes(self.tree, xy)
         inside = shapely.contains_xy(self.areas[area], *xy[point].T)
         return self.default + np.bincount(point[inside], self.steps[area[inside]], len(xy))
 
