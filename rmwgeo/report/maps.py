@@ -17,7 +17,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from ..model.geometry import outlines, portions, segments
 from ..running.grid import Grid
 from ..running.results import Results, extent_of
-from ..writing.scales import BUILDING, CHANGES, LEVELS, ROAD, ROOM, SCREEN, Scale
+from ..writing.scales import BUILDING, CHANGES, LEVELS, ROAD, ROOM, ROUND_LENGTHS, SCREEN, Scale
 from ..writing.words import figure_text, word
 
 SOFT = "#cfe5c3"
@@ -129,7 +129,7 @@ def _label(axes: Axes, frame: gpd.GeoDataFrame, **style: Any) -> None:
 
 def _scale_and_north(axes: Axes) -> None:
     west, east = axes.get_xlim()
-    metres = max(base * 10**power for power in range(6) for base in (1, 2, 5) if base * 10**power <= (east - west) / 5)
+    metres = max(length for length in ROUND_LENGTHS if length <= (east - west) / 5)
     bar = AnchoredSizeBar(
         axes.transData,
         metres,

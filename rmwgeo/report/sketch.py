@@ -8,6 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 import shapely
 
+from ..writing.scales import ROUND_LENGTHS
+
 _PAGE, _LEFT, _TOP, _BELOW = 1000, 75, 26, 44
 _CIRCLE = "a5 5 0 0 0 10 0a5 5 0 0 0 -10 0"
 WIDTH = 750
@@ -15,9 +17,7 @@ WIDTH = 750
 
 
 def _ticks(low: float, high: float, most: int) -> dict[float, str]:
-    step = min(
-        base * 10.0**power for power in range(-1, 7) for base in (1, 2, 5) if base * 10**power * most >= high - low
-    )
+    step = min(length for length in ROUND_LENGTHS if length * most >= high - low)
     values = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
     return {value: f"{value:.{int(step < 1)}f}" for value in values.tolist()}
 

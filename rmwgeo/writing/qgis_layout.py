@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
+from .scales import ROUND_LENGTHS
+
 _PAGE, _MAP, _PICTURE, _LABEL, _LEGEND, _SCALE_BAR = 65638, 65639, 65640, 65641, 65642, 65646  # QgsLayoutItemRegistry
 _FRAME = (8.0, 8.0, 222.0, 194.0)  # left, top, width and height, mm
 _SIDE, _WIDE = 234.0, 56.0
@@ -101,9 +103,7 @@ def add_layout(parent: Element, sheet: Sheet, legend_tree: Element, scale_word: 
         SubElement(SubElement(looks, "style", margins, name=name, alignment="1"), "styleFont", font)
     legend.append(copy.deepcopy(legend_tree))
 
-    metres = max(
-        base * 10**power for power in range(6) for base in (1, 2, 5) if base * 10**power <= max(0.017 * scale, 1)
-    )
+    metres = max(length for length in ROUND_LENGTHS if length <= max(0.017 * scale, 1))
     bar = {"style": "Single Box", "unitType": "meters", "unitLabel": "m", "numSegments": "2", "numSegmentsLeft": "0"}
     bar |= {
         "numUnitsPerSegment": str(metres),

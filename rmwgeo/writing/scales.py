@@ -35,6 +35,9 @@ def limit_scale(limit: float) -> Scale:
     return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
 
 
+ROUND_LENGTHS = [base * 10**power for power in range(-1, 7) for base in (1, 2, 5)]
+"""For scale bars and the steps of axes."""
+
 ROOM = Scale((0, 1), ("#c1272d", "#f2b134", "#3a9d5d"))
 VERDICT_COLOURS = {
     "exempt": "#d9d9d9",
