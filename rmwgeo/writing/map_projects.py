@@ -186,7 +186,7 @@ def write_comparison_project(
         ),
         *_model_layers(second, "compare.gpkg", looks),
         MapLayer(t("Loudest facade"), "compare.gpkg", "buildings", looks["buildings"], in_legend=not grid),
-        *[MapLayer(f"{t('Change')} Lden", "lden_diff.tif", "", styles.raster_style(CHANGES, language, 0.7))]
+        *[MapLayer(f"{t('Change')} Lden", "lden_diff.tif", "", styles.raster_style(CHANGES, language), opacity=0.7)]
         * bool(grid),
     ]
     sheets = _sheets(second, "Change", subtitle, [], grid.bounds if grid else extent_of(second), second.buildings[:0])

@@ -76,6 +76,8 @@ def _map_layer(key: str, layer: MapLayer, source: str, crs: Any) -> Element:
     ):
         SubElement(element, tag).text = text
     _system(element, "srs", crs)
+    if (renderer := style.find(".//rasterrenderer")) is not None:
+        renderer.set("opacity", str(layer.opacity))  # a raster keeps it there
     element.extend(style)
     SubElement(element, "layerOpacity").text = str(layer.opacity)
     return element

@@ -124,10 +124,10 @@ def _classes(field: str, scale: Scale, language: str, only: str = "", rest: bool
     return [(f'{only}"{field}" IS NULL', word("no level", language), "#bbbbbb", options)] * rest + rules
 
 
-def raster_style(scale: Scale, language: str = "en", opacity: float = 1) -> str:
+def raster_style(scale: Scale, language: str = "en") -> str:
     root = _document()
     renderer = SubElement(
-        SubElement(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band="1", opacity=str(opacity)
+        SubElement(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band="1", opacity="1"
     )
     shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0")
     for _, high, label, colour in scale.classes(language):
