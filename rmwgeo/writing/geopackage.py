@@ -142,7 +142,6 @@ class GeoPackage:
             whole = all(
                 database.execute(f'SELECT count(*) FROM "{layer}"').fetchone()[0] == rows
                 for layer, rows in self.rows.items()
-                if layer not in self._places
             )
         if not whole:
             raise OSError(f"{self.path.name} was not written whole")
