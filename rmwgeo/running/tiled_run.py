@@ -4,7 +4,6 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -24,7 +23,6 @@ from .workers import Pending, Workers, in_order
 
 _LONG_RUN = {"numba": 20_000, "shapely": 100}  # half planes
 _JOB_ROWS = 4000
-_PLACED_AT_ONCE = 8  # tiles, as each task costs the coordinator of a cluster milliseconds
 _SAMPLE_TILES, _SAMPLE_POINTS = 12, 8
 
 
@@ -131,20 +129,13 @@ def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Worker
     return _Portion(points, weight, under_way)
 
 
-def _placed(outlines: Sequence[tuple[Any, ...]]) -> list[Points]:
-    return [place(*own) for own in outlines]
-
-
 def _portions(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers) -> Iterator[_Portion]:
     plan = cases[0].run.plan
-    built = [tile for tile in tiles if len(tile.buildings)]
-    placing = (
-        workers.call(_placed, [plan.outlines(tile) for tile in built[first : first + _PLACED_AT_ONCE]])
-        for first in range(0, len(built), _PLACED_AT_ONCE)
+    placing: Iterator[Pending] = (
+        workers.call(place, *plan.outlines(tile)) if len(tile.buildings) else lambda _: {} for tile in tiles
     )
-    spots = chain.from_iterable(in_order(placing, 1 + workers.threads // 2))
-    for tile in tiles:
-        points = plan.points(tile, next(spots) if len(tile.buildings) else None)
+    for tile, spots in zip(tiles, in_order(placing, 2 * workers.threads), strict=True):
+        points = plan.points(tile, spots)
         for first in range(0, count := len(points["x"]), _JOB_ROWS):
             part = rows_of(points, slice(first, first + _JOB_ROWS))
             yield _begin(cases, part, tile.weight * len(part["x"]) / count, workers)
