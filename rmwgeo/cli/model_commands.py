@@ -1,6 +1,5 @@
 """The commands that take a model. Each imports the library itself, so that --help is quick."""
 
-import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -215,7 +214,6 @@ def explain(
 ) -> None:
     """Show why one point has its level: every path and every term."""
     settings = changes(locals())
-    gc.disable()  # the command is short, and most of its objects belong to libraries
     from ..model.problems import problem_lines
     from ..workflows.check import as_model
     from ..workflows.explain import explain_point, write_explanation
