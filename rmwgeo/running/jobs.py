@@ -108,7 +108,7 @@ def joined(batches: Sequence[list[Outcome]]) -> list[Outcome]:
     return [Outcome(*map(np.concatenate, zip(*parts, strict=True))) for parts in zip(*batches, strict=True)]
 
 
-def solve(jobs: Sequence[Job], fingerprint: str, then: Callable[[list[Outcome]], Any] = list) -> Any:
+def solve(jobs: Sequence[Job], fingerprint: str, then: Callable[[list[Outcome]], Any]) -> Any:
     """Whole jobs that share a trace, on one thread, for a caller whose code has this fingerprint."""
     if fingerprint != code_fingerprint():
         raise RunError("A worker has another version of rmwgeo. Install the same version on every machine.")

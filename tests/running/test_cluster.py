@@ -93,4 +93,4 @@ def test_a_worker_of_another_version_is_refused():
     from rmwgeo.running.jobs import solve
 
     with pytest.raises(rmwgeo.RunError, match="another version"):
-        solve(None, "other")
+        solve(None, "other", list)
