@@ -48,7 +48,7 @@ def gather(folder, *patterns):
 
 
 @needs_shared
-def test_the_open_reference_points_meet_their_official_ceilings(tmp_path):
+def test_the_open_reference_points_lie_near_the_ceilings_of_the_example(tmp_path):
     init(gather(tmp_path, "register/rijksweg.gml"))
     results = rmwgeo.compute(tmp_path, grid=None)
     room = results.receivers.set_index("id")["room"][OPEN_POINTS]
