@@ -12,7 +12,7 @@ from common import COMMAND, announce, warm_up, watched
 from towns import ribbon
 
 import rmwgeo
-from rmwgeo.law.worth import barrier_points
+from rmwgeo.law.measure_points import barrier_points
 
 SETTINGS = {"edition": 2012, "default_ground": 1, "grid": None}
 

@@ -247,7 +247,7 @@ def cwegdek(
 def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
     from .._api import load
     from ..methods import dhuis_districts
-    from ..reading.cabinet import read_layer
+    from ..reading.input_files import read_layer
     from ..reading.project import PROJECT_FILE
     from ..writing.geopackage import publish_layers
     from ..writing.record import tags

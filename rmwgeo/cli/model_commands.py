@@ -255,7 +255,7 @@ def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
     """List the road surfaces, with their sources."""
     from dataclasses import asdict
 
-    from ..reading.extras import known_surfaces
+    from ..reading.setting_files import known_surfaces
 
     known = known_surfaces(surfaces)
     if as_json:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from .._errors import InputError
 from .._files import WORK
 from ..model.problems import Problems, Severity
-from .cabinet import Cabinet
 from .formats.companions import datasets, stem_of
 from .formats.content import Content
+from .input_files import Cabinet
 from .names import roles_by_name
 from .national.ahn import named_as_heights
 from .project import PROJECT_FILE

@@ -18,9 +18,9 @@ from ..acoustics.surfaces import find_surface
 from ..model.schema import ROLES
 from ..model.values import texts
 from .accounting import input_files, label_of, suggested_role
-from .cabinet import NO_MAP_DATA, Cabinet, table_of
 from .formats.companions import stem_of
 from .formats.content import Content
+from .input_files import NO_MAP_DATA, Cabinet, table_of
 from .names import aliases, plain, recognise, roles_by_name
 from .national.ahn import is_surface_model, named_as_heights
 from .national.bgt import BGT

@@ -20,10 +20,10 @@ from ..model.schema import RASTER, ROLES
 from ..model.settings import Settings, changed
 from ..model.variants import Edit, edited
 from .accounting import Usage, input_files, label_of, report_unused
-from .cabinet import Cabinet, table_of
 from .columns import fill_defaults
 from .formats.companions import is_dataset, stem_of
 from .formats.content import Content
+from .input_files import Cabinet, table_of
 from .merging import drop_heightless, drop_strays, fill_in
 from .national.ahn import measure_roofs
 from .project import FORMAT, PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project

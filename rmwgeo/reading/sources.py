@@ -16,10 +16,10 @@ from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, RASTER
-from .cabinet import Cabinet, table_of
 from .columns import filter_rows, join_table, lowered, map_columns
 from .formats.companions import companions, stem_of
 from .formats.content import Content
+from .input_files import Cabinet, table_of
 from .names import recognise
 from .national.ahn import is_surface_model
 from .project import ROOFS, Project, Source, Table, locate

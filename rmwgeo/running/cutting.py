@@ -8,9 +8,9 @@ import numpy as np
 from ..model.geometry import ranks
 from ..sectors.build import PreparedModel
 from ..sectors.building_walls import PLAIN_FACE
-from ..sectors.memo import digest_of
 from ..sectors.relief import Relief, ReliefCutter
 from ..sectors.scene import NONE, AcousticScene, Receivers, Records
+from ..sectors.scene_cache import digest_of
 from .jobs import Job, window_of
 
 

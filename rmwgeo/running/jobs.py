@@ -9,9 +9,9 @@ from .._errors import RunError
 from ..acoustics.indicators import LDEN_WEIGHTS
 from ..acoustics.maths import energy
 from ..sectors.fingerprint import code_fingerprint
-from ..sectors.memo import digest_of
 from ..sectors.relief import Relief
 from ..sectors.scene import AcousticScene, Levels, Receivers, Rules
+from ..sectors.scene_cache import digest_of
 
 FORMAT = 1
 """Of a job's key and its outcome, which together make a checkpoint."""

@@ -12,7 +12,7 @@ import shapely
 from .._errors import InputError
 from ..model.checking import Checked
 from ..model.geometry import in_boxes
-from ..sectors.memo import digest_of
+from ..sectors.scene_cache import digest_of
 from .facades import SLOT, at_storeys, facade_spots
 from .grid import lay_grid
 

@@ -11,8 +11,8 @@ import numpy as np
 from .._errors import InputError, RunError
 from .._progress import WATCHER, duration, step
 from ..sectors.build import prepare_model
-from ..sectors.memo import Memo
 from ..sectors.scene import Receivers
+from ..sectors.scene_cache import Memo
 from .checkpoints import as_checkpoint
 from .cutting import JobCutter
 from .jobs import Job, Outcome, open_engine, solve_batch

@@ -17,9 +17,9 @@ from ..model.terrain.surface import Terrain
 from .building_walls import building_walls
 from .crests import crest_walls
 from .lanes import Carriageways, build_lanes
-from .memo import Memo
 from .objects import neighbours, plugs
 from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
+from .scene_cache import Memo
 from .screen_walls import screen_walls
 from .seams import Cover, porous_pavement
 

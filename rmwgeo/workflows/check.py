@@ -13,8 +13,8 @@ from ..model.checking import Checked, check_model
 from ..model.model import Extras, Model
 from ..model.settings import changed, validated
 from ..model.variants import Variant, edited, require_folder_names
-from ..reading.extras import read_extras
 from ..reading.loading import load_model
+from ..reading.setting_files import read_extras
 from ..running.grid import lay_grid
 from ..writing import styles
 from ..writing.geopackage import publish_layers

@@ -16,7 +16,7 @@ from ..model.crs import harmonise
 from ..model.layer import Layer
 from ..model.problems import Problems
 from ..model.settings import validated
-from ..reading.cabinet import read_layer
+from ..reading.input_files import read_layer
 from ..reading.stored_run import read_run
 from ..running.results import Results
 from ..writing import styles
@@ -50,7 +50,7 @@ def design_model(
     )
     if out:
         guard_inputs([out / "design.gpkg"], inputs)
-    from ..analysis.design.answer import design_measures  # SciPy's solver is slow to import
+    from ..analysis.design.design_layers import design_measures  # SciPy's solver is slow to import
 
     design, after, barrier = design_measures(checked, road, _lines(along, checked), brief)
     if out is None:

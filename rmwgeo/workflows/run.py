@@ -27,7 +27,7 @@ from ..running.result_layers import ResultLayers
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, extent_of, gather
 from ..running.tiled_run import Case, TiledRun, run_cases
 from ..running.workers import Pending, Workers, in_order, open_workers
-from ..sectors.memo import Memo
+from ..sectors.scene_cache import Memo
 from ..writing import scales, styles
 from ..writing.geopackage import GeoPackage
 from ..writing.map_projects import language_of, level_caption, write_run_project

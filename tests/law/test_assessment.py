@@ -11,8 +11,8 @@ from scenes import along, cli, codes, layer, road
 from shapely import LineString, box
 
 import rmwgeo
+from rmwgeo.law.measure_points import barrier_points, dwelling_points
 from rmwgeo.law.regime import WET_GELUIDHINDER
-from rmwgeo.law.worth import barrier_points, dwelling_points
 
 HOUSE = layer(box(-5, 40, 5, 50), id="h", height=4, dwellings=1)
 FAST = {"edition": 2012, "grid": None, "spacing": 50}

@@ -13,7 +13,7 @@ from shapely import box
 
 import rmwgeo
 from rmwgeo.model import limits
-from rmwgeo.reading.cabinet import read_layer
+from rmwgeo.reading.input_files import read_layer
 
 AT = points((0, 40, 4))
 HOUSE = layer(box(-30, 15, 30, 25), height=9.0)

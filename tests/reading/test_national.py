@@ -33,8 +33,8 @@ from shapely import box
 
 import rmwgeo
 from rmwgeo.acoustics.maths import OCTAVES
-from rmwgeo.reading.cabinet import read_layer
 from rmwgeo.reading.formats.gml import shape_of
+from rmwgeo.reading.input_files import read_layer
 
 DATA = SHARED / "data"
 OPEN_POINTS = [f"30276683.GPP-{n}" for n in (*range(33864, 33870), *range(34003, 34010))]

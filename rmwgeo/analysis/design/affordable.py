@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...law.worth import LEAST_GAIN
+from ...law.measure_points import LEAST_GAIN
 from .barrier import Barrier
 from .cheapest import Loads
 

@@ -10,7 +10,7 @@ import shapely.ops
 from pydantic import Field
 
 from ..._errors import InputError
-from ...law.worth import barrier_points
+from ...law.measure_points import barrier_points
 from ...model.checking import Checked
 from ...model.geometry import HAIRLINE, clean, ranks
 from ...model.layer import STRETCH, Layer

@@ -6,7 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from ...law.worth import LEAST_GAIN
+from ...law.measure_points import LEAST_GAIN
 from ...model.model import Model
 
 

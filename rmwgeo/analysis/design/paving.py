@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...law.worth import PAVEMENTS, QUIET_SURFACES, barrier_points
+from ...law.measure_points import PAVEMENTS, QUIET_SURFACES, barrier_points
 from ...model.checking import Checked
 from ...model.layer import Layer
 from ...model.problems import Problems

@@ -13,7 +13,7 @@ from ..._errors import InputError
 from ..._progress import step
 from ...acoustics.editions import Edition
 from ...acoustics.indicators import legal_value
-from ...law.worth import dwelling_points
+from ...law.measure_points import dwelling_points
 from ...model.checking import Checked
 from ...model.layer import Layer
 from ...model.settings import changed

@@ -21,7 +21,7 @@ from ...running.jobs import Job, batches, open_engine
 from ...running.plan import Points
 from ...running.workers import Workers, in_order
 from ...sectors.build import prepare_model
-from ...sectors.memo import Memo
+from ...sectors.scene_cache import Memo
 from .barrier import Barrier
 from .paving import Paving
 

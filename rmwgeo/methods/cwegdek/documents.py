@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
 from ...acoustics.surfaces import speed_term
-from ...reading.extras import SURFACE_FORMAT
+from ...reading.setting_files import SURFACE_FORMAT
 from ...report.maps import literal
 from ...report.pages import number, picture, render, table
 from ...writing.publishing import publishing

@@ -11,7 +11,7 @@ from ...acoustics.editions import EDITIONS, MAIN_VEHICLES
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES, level_sum
 from ...acoustics.surfaces import speed_term
 from ...model.layer import Layer
-from ...reading.extras import octave_columns
+from ...reading.setting_files import octave_columns
 from ..inputs import AnyTable, open_table
 
 SPEEDS = np.arange(30.0, 131, 10)

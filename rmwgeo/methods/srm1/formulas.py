@@ -19,7 +19,7 @@ from ...acoustics.surcharges import JUNCTION_REACH, MODEL_SPEED
 from ...acoustics.surface_table import REFERENCE
 from ...acoustics.surfaces import Surface, find_surface, overall_correction
 from ...model.layer import FEATURE
-from ...reading.extras import known_surfaces
+from ...reading.setting_files import known_surfaces
 from ..inputs import AnyTable, Traffic, open_table, remarks
 
 EDITION = "2002"

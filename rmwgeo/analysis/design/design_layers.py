@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ..._progress import WATCHER
+from ...law.measure_points import REGULATION
 from ...law.regime import WET_GELUIDHINDER
-from ...law.worth import REGULATION
 from ...model.checking import Checked
 from ...model.layer import Layer
 from ...model.settings import changed

@@ -13,8 +13,8 @@ from ..model.layer import FILE, Layer
 from ..model.model import Extras
 from ..model.problems import Problems
 from ..model.settings import Settings
-from .cabinet import read_layer
 from .formats.tables import table_layer
+from .input_files import read_layer
 
 SURFACE_FORMAT = 1
 
