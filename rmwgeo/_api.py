@@ -145,7 +145,7 @@ def design(
     **settings: Any,
 ) -> Design:
     """The barrier on some lines, and the surface, that meet a limit for the fewest points. `out` gets the files."""
-    wishes = {"limit": limit, "surfaces": quiet_surfaces, "step": step, "stretch": stretch}
-    wishes |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
+    asked = {"limit": limit, "surfaces": quiet_surfaces, "step": step, "stretch": stretch}
+    asked |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
     loaded = as_model(model, settings, beside=[Path(along)] if isinstance(along, str | PathLike) else [])
-    return design_model(require_valid(loaded), road, along, wishes, None if out is None else Path(out))
+    return design_model(require_valid(loaded), road, along, asked, None if out is None else Path(out))

@@ -127,8 +127,8 @@ def design(
 ) -> None:
     """Find the barrier and the quiet surface that meet a limit for the fewest points."""
     settings = changes(locals())
-    wishes = {"limit": limit, "surfaces": not no_surfaces, "step": step, "stretch": stretch}
-    wishes |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
+    asked = {"limit": limit, "surfaces": not no_surfaces, "step": step, "stretch": stretch}
+    asked |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
     with watching():
         from ..analysis.design.package import conclusions
         from ..model.problems import problem_lines
@@ -138,7 +138,7 @@ def design(
         checked = require_valid(as_model(model, settings, receivers, [along]))
         for line in problem_lines(checked.problems.frame()):
             say(line)
-        found = design_model(checked, road, along, wishes, out)
+        found = design_model(checked, road, along, asked, out)
     for line in problem_lines(found.problems):
         say(line)
     if as_json:

@@ -21,7 +21,7 @@ from .geometry import clean
 from .ground_areas import check_ground
 from .junctions import check_junctions, check_obstacles
 from .layer import Layer
-from .model import Extras, Model
+from .model import Model, SettingFiles
 from .problems import Problems
 from .receivers import check_receivers
 from .roads import Roads, check_roads
@@ -51,7 +51,7 @@ class Checked:
     area: Any
     """A polygon, or None for the default."""
     model: Model
-    extras: Extras
+    setting_files: SettingFiles
 
     @property
     def extent(self) -> Any:
@@ -83,7 +83,7 @@ def _unchanged(model: Model, like: Checked | None) -> set[str]:
     return same if "terrain" in same else same - {"buildings"}
 
 
-def check_model(model: Model, extras: Extras, like: Checked | None = None) -> Checked:
+def check_model(model: Model, setting_files: SettingFiles, like: Checked | None = None) -> Checked:
     """Check every layer and collect all problems, without stopping at the first.
 
     `like` is the same model before some edits, not yet run.
@@ -91,12 +91,14 @@ def check_model(model: Model, extras: Extras, like: Checked | None = None) -> Ch
     settings, problems = model.settings, model._origin.problems.copy()
     same = _unchanged(model, like)
     layers = {role: as_layer(role, None if role in same else getattr(model, role), problems) for role in ROLES}
-    area = as_layer("area", extras.area, problems)
+    area = as_layer("area", setting_files.area, problems)
     crs = harmonise([*layers.values(), area], like.crs.to_wkt() if like and like.crs else settings.crs)
     edition = EDITIONS[settings.edition]
-    edition = replace(edition, vehicles={**edition.vehicles, **extras.vehicles})
-    if extras.vehicles:
-        message = f"The emission numbers of {', '.join(extras.vehicles)} come from this file, not from the edition."
+    edition = replace(edition, vehicles={**edition.vehicles, **setting_files.vehicles})
+    if setting_files.vehicles:
+        message = (
+            f"The emission numbers of {', '.join(setting_files.vehicles)} come from this file, not from the edition."
+        )
         problems.add("assumption", "own-emission", "roads", message, file=str(getattr(settings.emission, "name", "")))
 
     links, buildings, screens = layers["roads"], layers["buildings"], layers["screens"]
@@ -105,7 +107,7 @@ def check_model(model: Model, extras: Extras, like: Checked | None = None) -> Ch
     bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
     step("Checking the terrain and the roads")
     terrain = like.terrain if like and "terrain" in same else check_terrain(layers["terrain"], bounds)
-    roads = check_roads(links, settings, edition, (*extras.surfaces, *SURFACES), terrain)
+    roads = check_roads(links, settings, edition, (*setting_files.surfaces, *SURFACES), terrain)
     if not len(links) and not problems.has_errors:
         links.remark("error", "no-roads", "There are no roads. Check the file and its filter.")
     step("Checking the buildings and the other layers")
@@ -144,7 +146,7 @@ def check_model(model: Model, extras: Extras, like: Checked | None = None) -> Ch
         obstacles,
         _area(area, settings, links),
         model,
-        extras,
+        setting_files,
     )
 
 

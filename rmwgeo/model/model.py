@@ -44,7 +44,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Extras:
+class SettingFiles:
     """The contents of the files that settings point at."""
 
     surfaces: Sequence[Surface] = ()

@@ -11,7 +11,7 @@ from .._files import WORK
 from ..model.problems import Problems, Severity
 from .formats.companions import datasets, stem_of
 from .formats.content import Content
-from .input_files import Cabinet
+from .input_files import InputFiles
 from .names import roles_by_name
 from .national.ahn import named_as_heights
 from .project import PROJECT_FILE
@@ -69,14 +69,14 @@ class Usage(NamedTuple):
     strict: bool
 
 
-def report_unused(folder: Path, files: Iterable[Path], cabinet: Cabinet, account: Usage, problems: Problems) -> None:
+def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, account: Usage, problems: Problems) -> None:
     stop: Severity = "error" if account.strict else "warning"
     for path in files:
         file = path.relative_to(folder).as_posix()
         if path.resolve() in account.named or _ignored(file, account.ignore):
             continue
         try:
-            contents = cabinet.contents(path)
+            contents = opened.contents(path)
         except InputError as error:
             message = f'{error} To go on without it, write ignore = ["{file}"] in the project file.'
             problems.add(stop, "unreadable", "", message)

@@ -20,7 +20,7 @@ from ..model.values import texts
 from .accounting import input_files, label_of, suggested_role
 from .formats.companions import stem_of
 from .formats.content import Content
-from .input_files import NO_MAP_DATA, Cabinet, table_of
+from .input_files import NO_MAP_DATA, InputFiles, table_of
 from .names import aliases, plain, recognise, roles_by_name
 from .national.ahn import is_surface_model, named_as_heights
 from .national.bgt import BGT
@@ -282,12 +282,12 @@ def _choose_between(survey: Survey) -> None:
 def survey_folder(folder: Path, building_height: float | None = None) -> Survey:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Give the folder that holds your files.")
-    survey, cabinet = Survey(), Cabinet()
+    survey, opened = Survey(), InputFiles()
     waiting = []
     for path in input_files(folder, deep=True):
         file = path.relative_to(folder).as_posix()
         try:
-            waiting += _take_file(survey, path, file, cabinet.contents(path)) if file != PROJECT_FILE else []
+            waiting += _take_file(survey, path, file, opened.contents(path)) if file != PROJECT_FILE else []
         except InputError as error:
             survey.leave(file, "it cannot be read", f"what {file} holds: {error}")
             survey.faults.append(str(error))

@@ -42,7 +42,7 @@ _NESTING = 2
 NO_MAP_DATA = "it is no map data"
 
 
-class Cabinet:
+class InputFiles:
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._opened: dict[tuple[Path, bool, str | None], list[Content]] = {}
@@ -188,10 +188,8 @@ def read_layer(path: Path, role: str) -> tuple[gpd.GeoDataFrame, list[str]]:
         if len(named) != 1:
             raise InputError(f"{path}: it needs one file called '{role}', and has {len(named)}. Give the file itself.")
         path = named[0]
-    cabinet = Cabinet()
-    frames, notes = zip(
-        *(table_of(content, ("wkt", "id")) for content in cabinet.choose(path, None, role)), strict=True
-    )
+    opened = InputFiles()
+    frames, notes = zip(*(table_of(content, ("wkt", "id")) for content in opened.choose(path, None, role)), strict=True)
     if not all(isinstance(frame, gpd.GeoDataFrame) for frame in frames):
         raise InputError(f"{path.name}: it holds no map layer. Check the file.")
     frame = pd.concat(frames, ignore_index=True)

@@ -23,21 +23,21 @@ from .accounting import Usage, input_files, label_of, report_unused
 from .columns import fill_defaults
 from .formats.companions import is_dataset, stem_of
 from .formats.content import Content
-from .input_files import Cabinet, table_of
+from .input_files import InputFiles, table_of
 from .merging import drop_heightless, drop_strays, fill_in
 from .national.ahn import measure_roofs
 from .project import FORMAT, PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
 from .sources import SourceReader
 
 
-def _by_name(path: Path, cabinet: Cabinet) -> Project:
+def _by_name(path: Path, opened: InputFiles) -> Project:
     """The project that a folder or a single file stands for."""
     found: dict[str, list[Source]] = {role: [] for role in ROLES}
     others = []
     for file in [path] if is_dataset(path) else input_files(path, deep=False):
         stem = stem_of(file).casefold()
         try:
-            contents = [content for content in cabinet.contents(file) if content.kind != "spare"]
+            contents = [content for content in opened.contents(file) if content.kind != "spare"]
         except InputError:
             if file == path:
                 raise
@@ -112,11 +112,11 @@ def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> l
 
 
 def _read_variant(folder: Path, project: Project, name: str, model: Model) -> Model:
-    problems, cabinet, paths = model._origin.problems.copy(), Cabinet(), {}
+    problems, opened, paths = model._origin.problems.copy(), InputFiles(), {}
 
     def with_features(role: str, edit: Edit) -> Edit:
         only = project.model_copy(update={own: [added_source(edit)] * (own == role) for own in ROLES})
-        reader = SourceReader(folder, only, problems, cabinet)
+        reader = SourceReader(folder, only, problems, opened)
         frames = [layer.frame for layer in _read_layers(reader, model.settings, model.roads.crs)]
         problems.raise_errors()
         paths.update(reader.paths)
@@ -140,12 +140,12 @@ def load_model(
         raise InputError(f"{path}: there is no such folder or file. Give a folder, a GeoPackage or a {PROJECT_FILE}.")
     if path.is_dir():
         path = next((file for file in path.iterdir() if file.name.casefold() == PROJECT_FILE), path)
-    problems, cabinet, written = Problems(), Cabinet(), path.suffix.lower() == ".toml" and path.is_file()
-    project = read_project(path) if written else _by_name(path, cabinet)
+    problems, opened, written = Problems(), InputFiles(), path.suffix.lower() == ".toml" and path.is_file()
+    project = read_project(path) if written else _by_name(path, opened)
     folder, settings = path.parent if is_dataset(path) else path, changed(project.settings, changes)
     named = [*beside, *(value for own in (settings, project.settings) for _, value in own if isinstance(value, Path))]
     named += [locate(folder, file) for file in project.added_files()]
-    reader = SourceReader(folder, project, problems, cabinet)
+    reader = SourceReader(folder, project, problems, opened)
     if receivers:
         for source in project.receivers:
             if source.layer:
@@ -160,7 +160,7 @@ def load_model(
     strict = project.format > 1
     account = Usage({*reader.whole, *(file.resolve() for file in named)}, reader.used, project.ignore, strict)
     files = [path] if is_dataset(path) and not written else input_files(folder, deep=written and strict)
-    report_unused(folder, files, cabinet, account, problems)
+    report_unused(folder, files, opened, account, problems)
     frames = {role: [layer.frame for layer in layers if layer.name == role] for role in ROLES}
     joined = {
         role: pd.concat([p for p in parts if len(p)] or parts[:1], ignore_index=True) if parts else None

@@ -10,7 +10,7 @@ from ..acoustics.maths import OCTAVE_NAMES, OCTAVES
 from ..acoustics.surface_table import SURFACES
 from ..acoustics.surfaces import Correction, Surface
 from ..model.layer import FILE, Layer
-from ..model.model import Extras
+from ..model.model import SettingFiles
 from ..model.problems import Problems
 from ..model.settings import Settings
 from .formats.tables import table_layer
@@ -117,9 +117,9 @@ def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
     }
 
 
-def read_extras(settings: Settings, problems: Problems) -> Extras:
+def read_setting_files(settings: Settings, problems: Problems) -> SettingFiles:
     area = None
     if isinstance(settings.area, Path):
         area = read_layer(settings.area, "area")[0][["geometry", FILE]]
     surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
-    return Extras(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)
+    return SettingFiles(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)

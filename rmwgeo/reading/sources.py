@@ -19,15 +19,15 @@ from ..model.schema import COLUMNS, NUMBERS, RASTER
 from .columns import filter_rows, join_table, lowered, map_columns
 from .formats.companions import companions, stem_of
 from .formats.content import Content
-from .input_files import Cabinet, table_of
+from .input_files import InputFiles, table_of
 from .names import recognise
 from .national.ahn import is_surface_model
 from .project import ROOFS, Project, Source, Table, locate
 
 
 class SourceReader:
-    def __init__(self, folder: Path, project: Project, problems: Problems, cabinet: Cabinet) -> None:
-        self.folder, self.project, self.problems, self.cabinet = folder, project, problems, cabinet
+    def __init__(self, folder: Path, project: Project, problems: Problems, opened: InputFiles) -> None:
+        self.folder, self.project, self.problems, self.opened = folder, project, problems, opened
         self.paths: dict[str, Path] = {}
         self.used: set[tuple[Path, str]] = set()
         self.whole: set[Path] = set()
@@ -40,8 +40,8 @@ class SourceReader:
         # Format 1 mapped the national files' own columns, as GDAL gives them.
         raw = self.project.format == 1 and bool(table.where or getattr(table, "columns", None))
         self.whole.add(path.resolve())
-        chosen = self.cabinet.choose(path, table.layer, role, raw, table.encoding)
-        if not table.encoding and not raw and set(chosen) <= set(self.cabinet.contents(path)):
+        chosen = self.opened.choose(path, table.layer, role, raw, table.encoding)
+        if not table.encoding and not raw and set(chosen) <= set(self.opened.contents(path)):
             self.whole.discard(path.resolve())
         inside = Path(table.file) if path.is_dir() else Path(table.file).parent
         self.paths |= {(inside / part.name).as_posix(): part for part in companions(path)}

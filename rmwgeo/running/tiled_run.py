@@ -12,7 +12,7 @@ from .._errors import InputError, RunError
 from .._progress import WATCHER, duration, step
 from ..sectors.build import prepare_model
 from ..sectors.scene import Receivers
-from ..sectors.scene_cache import Memo
+from ..sectors.scene_cache import SceneCache
 from .checkpoints import as_checkpoint
 from .cutting import JobCutter
 from .jobs import Job, Outcome, open_engine, solve_batch
@@ -35,9 +35,9 @@ class Store(Protocol):
 class TiledRun:
     """One model, ready to be cut into jobs. `like` is the model that it is a variant of."""
 
-    def __init__(self, plan: Plan, memo: Memo | None = None, like: "TiledRun | None" = None) -> None:
+    def __init__(self, plan: Plan, scene_cache: SceneCache | None = None, like: "TiledRun | None" = None) -> None:
         self.plan, self.checked = plan, plan.checked
-        self.prepared = prepare_model(self.checked, memo)
+        self.prepared = prepare_model(self.checked, scene_cache)
         self.cutter: JobCutter = JobCutter(self.prepared, self.checked.settings.engine, like.cutter if like else None)
         self.weight = sum(tile.weight for tile in plan.tiles)
         self.counts = {"computed": 0, "resumed": 0}

@@ -19,7 +19,7 @@ from .crests import crest_walls
 from .lanes import Carriageways, build_lanes
 from .objects import neighbours, plugs
 from .scene import POINT, SITE, AcousticScene, Receivers, Records, Rules
-from .scene_cache import Memo
+from .scene_cache import SceneCache
 from .screen_walls import screen_walls
 from .seams import Cover, porous_pavement
 
@@ -82,17 +82,17 @@ def _studied(checked: Checked) -> Any:
     return shapely.convex_hull(shapely.geometrycollections(shapes))
 
 
-def _walls(checked: Checked, ways: Carriageways, memo: Memo) -> tuple[Records, np.ndarray]:
+def _walls(checked: Checked, ways: Carriageways, scene_cache: SceneCache) -> tuple[Records, np.ndarray]:
     """All that screens or reflects, and the losses of its faces."""
     layers, settings, terrain, studied = checked.layers, checked.settings, checked.terrain, _studied(checked)
     roads = checked.roads.layer.geometry
     find = partial(crest_walls, terrain, roads, studied, settings.max_distance, settings.terrain_tolerance)
-    crests = memo.get("crests", find, terrain.given and terrain, roads, studied.wkb)
+    crests = scene_cache.get("crests", find, terrain.given and terrain, roads, studied.wkb)
     step("Preparing the walls and the ground")
     screens, losses = screen_walls(
         layers["screens"], checked.absorption, checked.edition.tall_wall, terrain, crests, ways.lanes, ways.deck_edges
     )
-    walls = memo.get(
+    walls = scene_cache.get(
         "walls",
         lambda: np.concatenate([crests, ways.deck_edges, _objects(checked, screens.copy())]),
         *(crests, ways.deck_edges, screens, layers["screens"].geometry, layers["buildings"].identity),
@@ -101,16 +101,16 @@ def _walls(checked: Checked, ways: Carriageways, memo: Memo) -> tuple[Records, n
 
 
 def prepare_model(
-    checked: Checked, memo: Memo | None = None, meanwhile: Callable[[], object] = lambda: None
+    checked: Checked, scene_cache: SceneCache | None = None, meanwhile: Callable[[], object] = lambda: None
 ) -> PreparedModel:
     """GEOS leaves Python free while it merges the ground, so the walls and `meanwhile` are done in that time."""
-    memo, settings, ground = memo or Memo(keeps=False), checked.settings, checked.layers["ground"]
+    scene_cache, settings, ground = scene_cache or SceneCache(keeps=False), checked.settings, checked.layers["ground"]
     terrain, links = checked.terrain, checked.roads.layer
     ways, paved = build_lanes(checked.roads, terrain), porous_pavement(links)
     with ThreadPoolExecutor(1) as pool:
         merge = partial(Cover, ground, paved, settings.default_ground)
-        merging = pool.submit(memo.get, "cover", merge, ground.identity, paved)
-        walls, losses = _walls(checked, ways, memo)
+        merging = pool.submit(scene_cache.get, "cover", merge, ground.identity, paved)
+        walls, losses = _walls(checked, ways, scene_cache)
         meanwhile()
         cover = merging.result()
     group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)

@@ -22,7 +22,7 @@ def digest_of(*parts: Any) -> bytes:
     return digest.digest()
 
 
-class Memo:
+class SceneCache:
     """Keeps the first version of each part, which is that of the unedited model."""
 
     def __init__(self, keeps: bool = True) -> None:

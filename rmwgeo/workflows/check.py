@@ -10,11 +10,11 @@ from typing import Any
 from .._errors import InputError, suggestion
 from .._progress import step
 from ..model.checking import Checked, check_model
-from ..model.model import Extras, Model
+from ..model.model import Model, SettingFiles
 from ..model.settings import changed, validated
 from ..model.variants import Variant, edited, require_folder_names
 from ..reading.loading import load_model
-from ..reading.setting_files import read_extras
+from ..reading.setting_files import read_setting_files
 from ..running.grid import lay_grid
 from ..writing import styles
 from ..writing.geopackage import publish_layers
@@ -35,12 +35,12 @@ def as_model(
 
 def list_problems(model: Model) -> Checked:
     """Check a model together with the files that its settings name. Raises for nothing that it can list."""
-    problems, extras = model._origin.problems.copy(), Extras()
+    problems, setting_files = model._origin.problems.copy(), SettingFiles()
     try:
-        extras = read_extras(model.settings, problems)
+        setting_files = read_setting_files(model.settings, problems)
     except InputError as error:
         problems.add("error", "unreadable", "", str(error))
-    checked = check_model(replace(model, _origin=replace(model._origin, problems=problems)), extras)
+    checked = check_model(replace(model, _origin=replace(model._origin, problems=problems)), setting_files)
     if not checked.problems.has_errors:
         try:
             lay_grid(checked)
@@ -81,7 +81,7 @@ def check_variants(checked: Checked, wanted: Any) -> dict[str, Checked]:
     variants = {}
     for name, own in models.items():
         step(f"Checking variant {name}")
-        variants[name] = check_model(own, checked.extras, checked)
+        variants[name] = check_model(own, checked.setting_files, checked)
         try:
             variants[name].problems.raise_errors()
         except InputError as error:

@@ -9,7 +9,7 @@ import geopandas as gpd
 
 from .._errors import RunError
 from .._files import AnyPath
-from ..analysis.design.barrier import Brief
+from ..analysis.design.barrier import DesignRequest
 from ..analysis.design.package import Design
 from ..model.checking import Checked, as_layer
 from ..model.crs import harmonise
@@ -42,17 +42,17 @@ def _lines(along: gpd.GeoDataFrame | AnyPath, checked: Checked) -> Layer:
 
 
 def design_model(
-    checked: Checked, road: str, along: gpd.GeoDataFrame | AnyPath, wishes: Mapping[str, Any], out: Path | None
+    checked: Checked, road: str, along: gpd.GeoDataFrame | AnyPath, asked: Mapping[str, Any], out: Path | None
 ) -> Design:
-    brief, inputs = (
-        validated(Brief, wishes, "design"),
+    request, inputs = (
+        validated(DesignRequest, asked, "design"),
         [*checked.model._origin.paths, *([Path(along)] if isinstance(along, str | PathLike) else [])],
     )
     if out:
         guard_inputs([out / "design.gpkg"], inputs)
     from ..analysis.design.design_layers import design_measures  # SciPy's solver is slow to import
 
-    design, after, barrier = design_measures(checked, road, _lines(along, checked), brief)
+    design, after, barrier = design_measures(checked, road, _lines(along, checked), request)
     if out is None:
         return design
     from ..report import design_plots  # matplotlib is slow to import
@@ -68,7 +68,7 @@ def design_model(
             read_run(out / name, skip=("grid", "facades", "contours", "input_ground")) for name in ("before", "after")
         ]
         _confirm(design, runs[1])
-        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(brief.limit, language))
+        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(request.limit, language))
         write_design_project(staging / "design.qgz", runs[1], design)
         design_plots.elevation(design, barrier.lines, language).savefig(staging / "elevation.png")
         design_plots.before_and_after(design, runs[0], runs[1], language).savefig(staging / "before-after.png")

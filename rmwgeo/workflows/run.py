@@ -27,12 +27,12 @@ from ..running.result_layers import ResultLayers
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, extent_of, gather
 from ..running.tiled_run import Case, TiledRun, run_cases
 from ..running.workers import Pending, Workers, in_order, open_workers
-from ..sectors.scene_cache import Memo
+from ..sectors.scene_cache import SceneCache
 from ..writing import scales, styles
 from ..writing.geopackage import GeoPackage
 from ..writing.map_projects import language_of, level_caption, write_run_project
 from ..writing.publishing import guard_inputs, publishing
-from ..writing.record import record, setting_files, tags, write_json
+from ..writing.record import record, setting_paths, tags, write_json
 from ..writing.spreadsheets import csv_text
 from ..writing.words import word
 
@@ -72,9 +72,9 @@ class _Frames:
 
 
 def _tiled_runs(plans: Sequence[Plan]) -> list[TiledRun]:
-    memo = Memo(keeps=len(plans) > 1)
-    first = TiledRun(plans[0], memo)
-    return [first, *(TiledRun(plan, memo, first) for plan in plans[1:])]
+    scene_cache = SceneCache(keeps=len(plans) > 1)
+    first = TiledRun(plans[0], scene_cache)
+    return [first, *(TiledRun(plan, scene_cache, first) for plan in plans[1:])]
 
 
 def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
@@ -167,7 +167,7 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
     """
     start, plans = time.perf_counter(), [Plan(checked) for checked in models.values()]
     inputs = [
-        path for checked in models.values() for path in (*checked.model._origin.paths, *setting_files(checked).values())
+        path for checked in models.values() for path in (*checked.model._origin.paths, *setting_paths(checked).values())
     ]
     guard_inputs([out / name for out in models for name in _OF_A_RUN], inputs)
     with ExitStack() as stack:

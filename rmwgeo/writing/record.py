@@ -33,7 +33,7 @@ def _digest(frame: gpd.GeoDataFrame) -> str:
     ).hexdigest()
 
 
-def setting_files(checked: Checked) -> dict[str, Path]:
+def setting_paths(checked: Checked) -> dict[str, Path]:
     return {value.name: value for _, value in checked.settings if isinstance(value, Path)}
 
 
@@ -52,7 +52,7 @@ def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[s
         "seconds": round(seconds, 1),
         "crs": checked.crs.to_string(),
         "settings": checked.settings.model_dump(mode="json"),
-        "inputs": {**model._origin.hashes, **file_hashes(setting_files(checked))},
+        "inputs": {**model._origin.hashes, **file_hashes(setting_paths(checked))},
         "layers": {role: _digest(frame) for role in ROLES if (frame := getattr(model, role)) is not None},
         "terrain": checked.terrain.given,
         "complete": not checked.roads.layer["incomplete"].any(),

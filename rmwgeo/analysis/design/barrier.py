@@ -20,7 +20,7 @@ _LOWEST = 1.0
 _MOST_STRETCHES = 400
 
 
-class Brief(Strict):
+class DesignRequest(Strict):
     """What the user asks of a design."""
 
     limit: float = Field(default=48, gt=20, lt=100)
@@ -35,7 +35,7 @@ class Brief(Strict):
 class Barrier:
     """The stretches of the lines. A shape gives each a rung: 0 for nothing, else an index in `heights`."""
 
-    def __init__(self, along: Layer, checked: Checked, links: np.ndarray, brief: Brief) -> None:
+    def __init__(self, along: Layer, checked: Checked, links: np.ndarray, request: DesignRequest) -> None:
         clean(along, 1)
         footprints, roads = checked.layers["buildings"], checked.roads.layer
         line, building = shapely.STRtree(footprints.geometry).query(along.geometry, "intersects")
@@ -57,22 +57,24 @@ class Barrier:
         along.problems.raise_errors()
 
         lines = shapely.get_parts(shapely.line_merge(shapely.union_all(shapely.force_2d(along.geometry))))
-        counts = np.maximum(shapely.length(lines) // (brief.stretch - 1e-6), 1).astype(int)
+        counts = np.maximum(shapely.length(lines) // (request.stretch - 1e-6), 1).astype(int)
         if counts.sum() > _MOST_STRETCHES:
             raise InputError(
                 f"--along: the lines make {counts.sum()} stretches; the limit is {_MOST_STRETCHES}. "
                 "Shorten them, or raise --stretch."
             )
-        self.lines, self.crs, self.alpha = lines, checked.crs, brief.alpha
+        self.lines, self.crs, self.alpha = lines, checked.crs, request.alpha
         self.line, rank = ranks(counts)
         self.length = (shapely.length(lines) / counts)[self.line]
         self.start = rank * self.length
         self.heights = np.r_[
-            0, np.arange(math.ceil(_LOWEST / brief.step - 1e-9), brief.max_height / brief.step + 1e-9) * brief.step
+            0,
+            np.arange(math.ceil(_LOWEST / request.step - 1e-9), request.max_height / request.step + 1e-9)
+            * request.step,
         ].round(6)
         if len(self.heights) < 2:
             raise InputError("--step: it exceeds the greatest height. Choose a smaller step.")
-        self.jump = max(int(1 / brief.step + 1e-9), 1)
+        self.jump = max(int(1 / request.step + 1e-9), 1)
         """The most rungs between neighbours that both stand."""
         self.joined = self.line[1:] == self.line[:-1]
         self.pieces = np.array([self._part(n, n + 1) for n in range(len(self.line))])
@@ -83,7 +85,7 @@ class Barrier:
             along.remark(
                 "warning", "line-across-road", f"{(~self.open).sum()} stretches cross a road, and were kept open."
             )
-        if (self.length < brief.stretch - 1e-3).any():
+        if (self.length < request.stretch - 1e-3).any():
             along.remark("warning", "short-line", "A line is shorter than the least stretch; it is one stretch.")
         above = self.heights + self._ground_above_road(checked, links)[:, None]
         self.costs = self.length[:, None] * barrier_points(above) * (self.heights > 0)

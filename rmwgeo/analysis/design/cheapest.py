@@ -131,7 +131,7 @@ def cheapest(
     like shapes, so each trial corrects the sum for a search close by.
     """
     program, deadline = _Program(barrier, loads), time.monotonic() + seconds
-    best, error, brief = None, np.zeros(len(loads.fixed)), max(seconds / 25, 0.7)
+    best, error, short = None, np.zeros(len(loads.fixed)), max(seconds / 25, 0.7)
 
     def passes(shape: np.ndarray) -> bool:
         nonlocal best, under, error
@@ -147,7 +147,7 @@ def cheapest(
             if shape is None or passes(shape):
                 return
             most = 1 - _MARGIN - error - 0.002 * attempt
-            shape = program.solve(most, under, brief, (shape, shape + len(barrier.heights))).shape
+            shape = program.solve(most, under, short, (shape, shape + len(barrier.heights))).shape
 
     shape, bound = program.solve(1 - _MARGIN - error, under, max(seconds / 6, 2.0))
     if shape is None:
@@ -159,12 +159,12 @@ def cheapest(
     centre, caution = best, np.zeros(len(error))
     settled = error
     while centre is not None and time.monotonic() < deadline:
-        shape = program.solve(1 - _MARGIN - settled - caution, under, brief, (centre - 1, centre + 1)).shape
+        shape = program.solve(1 - _MARGIN - settled - caution, under, short, (centre - 1, centre + 1)).shape
         if shape is None:
             break
         if not passes(shape):
             caution = np.maximum(caution, (error - settled) * (loads.of(shape) + error > 1))
-            repair(program.solve(1 - _MARGIN - error, under, brief, (shape, shape + 2)).shape)
+            repair(program.solve(1 - _MARGIN - error, under, short, (shape, shape + 2)).shape)
         if best is not centre:
             centre, settled, caution = best, error, caution / 2
     # Shapes that the sum just rejects may pass all the same.

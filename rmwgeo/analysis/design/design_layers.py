@@ -15,13 +15,13 @@ from ...model.layer import Layer
 from ...model.settings import changed
 from ...running.workers import open_workers
 from .affordable import frontier
-from .barrier import Barrier, Brief
+from .barrier import Barrier, DesignRequest
 from .package import Design
 from .search import Package, Search
 
 
 def _figures(search: Search, package: Package) -> dict[str, Any]:
-    barrier, over = search.barrier, package.legal > search.brief.limit
+    barrier, over = search.barrier, package.legal > search.request.limit
     return {
         "points": round(package.points, 1),
         "barrier_points": round(package.points - package.paving.points, 1),
@@ -39,17 +39,19 @@ def _figures(search: Search, package: Package) -> dict[str, Any]:
     }
 
 
-def design_measures(checked: Checked, road: str, along: Layer, brief: Brief) -> tuple[Design, Checked, Barrier]:
+def design_measures(
+    checked: Checked, road: str, along: Layer, request: DesignRequest
+) -> tuple[Design, Checked, Barrier]:
     watcher = WATCHER.get()
 
     def telling(start: float, share: float) -> Callable[[float], None]:
         return lambda part: watcher.progress(start + share * part) if watcher else None
 
     with open_workers(changed(checked.settings, {"scheduler": None})) as workers:
-        search = Search(checked, road, along, brief, workers)
+        search = Search(checked, road, along, request, workers)
         options = search.options()
         full, bound = search.meeting_the_limit(options, telling(0.05, 0.7))
-        met = full is not None and not (full.legal > brief.limit).any()
+        met = full is not None and not (full.legal > request.limit).any()
         worthy, curve = search.worth_its_points(options, not (full and met and full.worthwhile), telling(0.75, 0.25))
         worthy = full if full and met and full.worthwhile else worthy
         chosen = full if full and met else worthy
@@ -62,12 +64,12 @@ def design_measures(checked: Checked, road: str, along: Layer, brief: Brief) -> 
         "regulation": REGULATION,
         "edition": checked.settings.edition,
         "road": search.road,
-        **brief.model_dump(),
+        **request.model_dump(),
         "met": met,
         **_figures(search, chosen),
         "gap": round(max(1 - bound / chosen.points, 0), 4) if met and chosen.points else None,
         "existing_points": round(search.existing, 1),
-        "dwellings_over_before": round(float(search.dwellings @ (search.before > brief.limit)), 2),
+        "dwellings_over_before": round(float(search.dwellings @ (search.before > request.limit)), 2),
         "worthwhile_package": _figures(search, worthy),
         "curve": frontier(np.vstack([curve, *([[p.points, p.merits.solved]] for p in (chosen, worthy))]))
         .round(1)
@@ -82,7 +84,7 @@ def design_measures(checked: Checked, road: str, along: Layer, brief: Brief) -> 
         "before": search.before,
         "after": chosen.legal,
         "worthwhile": worthy.legal,
-        "over": chosen.legal > brief.limit,
+        "over": chosen.legal > request.limit,
     }
     shapes = np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.buffer(shapes, 2, quad_segs=3))
     after = search.trials.model(barrier.screens(chosen.shape), chosen.paving)

@@ -1,4 +1,4 @@
-"""From a model and a brief to packages of measures, each confirmed by tracing it."""
+"""From a model and a request to packages of measures, each confirmed by tracing it."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ from ...running.workers import Workers
 from ..assessment import road_named
 from ..dwellings import dwelling_counts
 from .affordable import Homes, Merits, frontier, grow
-from .barrier import Barrier, Brief
+from .barrier import Barrier, DesignRequest
 from .cheapest import Loads, cheapest, relaxed_cost
 from .paving import AS_IT_IS, Paving, existing_measures, pavings
 from .trials import Trials, load_weights
@@ -43,18 +43,18 @@ class Package(NamedTuple):
 
 
 class Search:
-    def __init__(self, checked: Checked, road: str, along: Layer, brief: Brief, workers: Workers) -> None:
-        self.checked, self.brief, self.problems = checked, brief, along.problems
+    def __init__(self, checked: Checked, road: str, along: Layer, request: DesignRequest, workers: Workers) -> None:
+        self.checked, self.request, self.problems = checked, request, along.problems
         links = checked.roads.layer
         self.road = road_named(road, links["name"], "--road")
         self.links = np.flatnonzero(links["name"] == self.road)
-        self.barrier, self.trials = Barrier(along, checked, self.links, brief), Trials(checked, self.road, workers)
+        self.barrier, self.trials = Barrier(along, checked, self.links, request), Trials(checked, self.road, workers)
         self.nothing = np.zeros(len(self.barrier.line), int)
         step("Computing the levels without measures")
         self.points, self.layer, counts = self._dwelling_points()
         self.owners, self.first = np.unique(self.points["owner"], return_index=True)
         self.dwellings, power = counts[self.owners], self.trials.power(checked, self.points)
-        self.weights = load_weights(checked.edition, power, brief.limit)
+        self.weights = load_weights(checked.edition, power, request.limit)
         self.before, load = self._legal(power), (power * self.weights).sum(axis=(1, 2))
         self.existing, self.earned = self._without_measures(power)
         self.watched = np.flatnonzero(load > min(_WATCHED, load.max() / 2))
@@ -110,7 +110,7 @@ class Search:
         )
         load = (power * self.weights[self.watched]).sum(axis=(1, 2))
         # The weights hold near the limit and for one period; the legal value itself decides.
-        over = legal_value(self.checked.edition, power[:, 0], power[:, 1])[2] > self.brief.limit
+        over = legal_value(self.checked.edition, power[:, 0], power[:, 1])[2] > self.request.limit
         return np.where(over, np.maximum(load, 1.001), np.minimum(load, 1))
 
     def unscreened(self, paving: Paving) -> np.ndarray:
@@ -143,7 +143,11 @@ class Search:
         places = shapely.points(loud["x"], loud["y"])
         return [
             AS_IT_IS,
-            *(pavings(self.checked, self.links, places, self.problems) if self.brief.surfaces and len(places) else ()),
+            *(
+                pavings(self.checked, self.links, places, self.problems)
+                if self.request.surfaces and len(places)
+                else ()
+            ),
         ]
 
     def meeting_the_limit(
@@ -151,7 +155,7 @@ class Search:
     ) -> tuple[Package | None, float]:
         """The cheapest package that was found, and the points that no package can undercut."""
         best: tuple[Paving, np.ndarray] | None = None
-        under, bounds, deadline = np.inf, [], time.monotonic() + self.brief.seconds
+        under, bounds, deadline = np.inf, [], time.monotonic() + self.request.seconds
         # Measures at the source come first, so they win a tie.
         for paving in options:
             if paving.points < under and self.unscreened(paving).max() <= 1:
@@ -166,7 +170,7 @@ class Search:
             step(f"Designing the barrier with {paving.name or 'the present surface'}")
             loads, try_out = self.loads(paving), partial(self._true_loads, paving)
             rivals = sum(promise[other] * _BEYOND <= promise[paving] for other in queue[n:])
-            seconds = max(deadline - time.monotonic(), self.brief.seconds / len(queue)) / rivals
+            seconds = max(deadline - time.monotonic(), self.request.seconds / len(queue)) / rivals
             shape, bound = cheapest(self.barrier, loads, try_out, under - paving.points - 0.01, seconds)
             for own in [*([] if shape is None else [shape]), *self._level_shapes(loads, shape, under - paving.points)]:
                 if (points := paving.points + self.barrier.cost(own)) < under and (

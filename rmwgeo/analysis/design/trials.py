@@ -21,7 +21,7 @@ from ...running.jobs import Job, batches, open_engine
 from ...running.plan import Points
 from ...running.workers import Workers, in_order
 from ...sectors.build import prepare_model
-from ...sectors.scene_cache import Memo
+from ...sectors.scene_cache import SceneCache
 from .barrier import Barrier
 from .paving import Paving
 
@@ -32,7 +32,7 @@ class Trials:
     """Traces the road alone, to some points. The same code runs as in an ordinary run."""
 
     def __init__(self, checked: Checked, road: str, workers: Workers) -> None:
-        self.checked, self.road, self.workers, self.memo = checked, road, workers, Memo()
+        self.checked, self.road, self.workers, self.scene_cache = checked, road, workers, SceneCache()
 
     def model(self, screens: gpd.GeoDataFrame | None, paving: Paving, without: Sequence[int] = ()) -> Checked:
         """The model with more screens and another surface, and without some rows of its checked screens."""
@@ -63,13 +63,13 @@ class Trials:
         if screens is not None and len(screens):
             model = edited(model, Variant(screens=[Edit(add=screens)]), "design")
         with unwatched():
-            own = check_model(model, checked.extras, checked)
+            own = check_model(model, checked.setting_files, checked)
         own.problems.raise_errors()
         return own
 
     def _job(self, checked: Checked, points: Points) -> Job:
         with unwatched():
-            prepared, links = prepare_model(checked, self.memo), checked.roads.layer
+            prepared, links = prepare_model(checked, self.scene_cache), checked.roads.layer
         scene, number = prepared.scene, links["road"][links["name"] == self.road][0]
         own = scene._replace(lanes=scene.lanes[scene.group[scene.lanes["emitter"]] // 2 == number])
         receivers = prepared.receivers(np.column_stack([points["x"], points["y"]]), points["azimuth"], points["height"])
