@@ -54,7 +54,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def translated_problems(monkeypatch):
     """Whatever a test makes the product report, short of an error, must have a Dutch wording."""
-    from rmwgeo.model.messages import parse_message
+    from rmwgeo.language.format_1 import parse_message
     from rmwgeo.model.problems import Problems
 
     original = Problems.add

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .messages import fields_of, in_language
+from ..language.format_1 import fields_of, in_language
 
 Severity = Literal["error", "warning", "repair", "assumption", "study"]
 SEVERITIES = ("error", "warning", "repair", "assumption", "study")

@@ -10,7 +10,7 @@ from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
 from ..analysis.assessment import Assessment
 from ..analysis.exposure import exposure
-from ..model.messages import in_language
+from ..language.format_1 import in_language
 from ..model.problems import describe, grouped
 from ..running.results import Results
 from ..writing.words import SETTING_NAMES, figure_text, heading, in_words, setting_text, word

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..analysis.design.package import Design
-from ..model.messages import in_language
+from ..language.format_1 import in_language
 from ..running.results import Results
 from ..writing import scales
 from ..writing.scales import QUIET, SCREEN

@@ -12,7 +12,7 @@ import shapely
 
 from ..analysis.assessment import Assessment
 from ..analysis.design.package import Design
-from ..model.messages import in_language
+from ..language.format_1 import in_language
 from ..running.grid import Grid
 from ..running.results import RESULTS, Results, extent_of
 from . import styles

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.assessment import Assessment
-from ..model.messages import in_language
+from ..language.format_1 import in_language
 from ..model.problems import describe, grouped
 from ..model.values import as_text
 from ..running.results import Results

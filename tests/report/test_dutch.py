@@ -13,8 +13,8 @@ from scenes import ROOT, along, layer, road, save, village
 import rmwgeo
 from rmwgeo.acoustics.editions import EDITIONS
 from rmwgeo.acoustics.surface_table import SURFACES
+from rmwgeo.language.format_1 import parse_message
 from rmwgeo.law.regime import VERDICTS
-from rmwgeo.model.messages import parse_message
 from rmwgeo.report.maps import change_map
 from rmwgeo.running.point_rows import FLAG_TEXTS
 from rmwgeo.writing.publishing import publishing
