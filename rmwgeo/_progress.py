@@ -5,14 +5,16 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Protocol
 
+from .language import Message
+
 
 class Watcher(Protocol):
     """Hears how a job is going."""
 
-    def step(self, name: str) -> None:
+    def step(self, name: Message | str) -> None:
         """What is being done now."""
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message | str) -> None:
         """Something that the user may want to know."""
 
     def progress(self, fraction: float) -> None:
@@ -22,15 +24,17 @@ class Watcher(Protocol):
 WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
-def step(name: str) -> None:
+def step(name: Message | str) -> None:
     if watcher := WATCHER.get():
         watcher.step(name)
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float) -> Message:
     if seconds < 100:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+        return Message("common.seconds", value=max(seconds, 1))
+    if seconds < 6000:
+        return Message("common.minutes", value=seconds / 60)
+    return Message("common.hours", value=seconds / 3600)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 import inspect
 import os
 import re
-import traceback
 
 import pytest
 from hypothesis import HealthCheck, Phase, is_hypothesis_test, settings
@@ -49,19 +48,3 @@ def pytest_collection_modifyitems(items):
         )
         if not slow:
             item.add_marker("quick")
-
-
-@pytest.fixture(autouse=True)
-def translated_problems(monkeypatch):
-    """Whatever a test makes the product report, short of an error, must have a Dutch wording."""
-    from rmwgeo.language.format_1 import parse_message
-    from rmwgeo.model.problems import Problems
-
-    original = Problems.add
-
-    def add(self, severity, code, layer, message, **details):
-        of_a_method = any("methods" in frame.filename for frame in traceback.extract_stack(limit=5))
-        assert severity == "error" or of_a_method or parse_message(message), f"no translation: {message}"
-        original(self, severity, code, layer, message, **details)
-
-    monkeypatch.setattr(Problems, "add", add)

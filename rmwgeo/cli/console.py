@@ -7,6 +7,23 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._errors import InputError
+from ..language import LANGUAGES, Message, number
+from ..language.languages import ENGLISH
+
+_language = ENGLISH
+
+
+def speak(language: str) -> None:
+    """Choose the language of the console."""
+    global _language
+    if language.casefold() not in LANGUAGES:
+        raise InputError(Message("console.language", language=language, known=LANGUAGES))
+    _language = language.casefold()
+
+
+def spoken(text: Message | str) -> str:
+    """A message as the console shows it: in its language, and with flags."""
+    return text.text(_language, flags=True) if isinstance(text, Message) else text
 
 
 def _printable(text: str) -> str:
@@ -14,16 +31,18 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def show(text: str = "") -> None:
-    print(_printable(text), flush=True)
+def show(text: Message | str = "") -> None:
+    print(_printable(spoken(text)), flush=True)
 
 
-def say(text: str) -> None:
-    print(_printable(text), file=sys.stderr, flush=True)
+def say(text: Message | str) -> None:
+    print(_printable(spoken(text)), file=sys.stderr, flush=True)
 
 
 def show_json(values: Any) -> None:
     def plain(value: Any) -> Any:
+        if isinstance(value, Message):
+            return spoken(value)
         if isinstance(value, dict):
             return {str(key): plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
@@ -38,13 +57,11 @@ def show_table(rows: Iterable[Sequence[Any]], decimals: int = 1) -> None:
     """Aligned columns that are never cut short. Numbers stand on the right."""
 
     def text(cell: Any) -> str:
-        return (
-            "-"
-            if cell is None or cell != cell
-            else f"{round(cell, decimals) + 0.0:.{decimals}f}"
-            if isinstance(cell, float)
-            else str(cell)
-        )
+        if cell is None or cell != cell:
+            return "-"
+        if isinstance(cell, float):
+            return number(cell, _language, f".{decimals}f")
+        return spoken(cell) if isinstance(cell, Message) else str(cell)
 
     rows = list(rows)
     columns = list(zip(*rows, strict=True))
@@ -65,5 +82,5 @@ def numbers(text: str, flag: str, form: str, count: int | None = None) -> tuple[
     except ValueError:
         values = ()
     if not values or (count and len(values) != count):
-        raise InputError(f"{flag}: '{text}' cannot be read. Write {form}, with decimal points and commas between.")
+        raise InputError(Message("console.list-of-numbers", flag=flag, text=text, form=form))
     return values

@@ -144,6 +144,6 @@ def design(
     if as_json:
         show_json(found.info)
         return
-    for line in conclusions(found.info):
-        show(line)
+    for conclusion in conclusions(found.info):
+        show(conclusion)
     show(f"See {out / 'design.gpkg'}, the pictures beside it, and the runs in before and after.")

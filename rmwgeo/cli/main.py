@@ -14,8 +14,9 @@ import typer
 
 from .._errors import InputError, RunError
 from .._version import __version__
+from ..language import Message
 from . import legal_commands, method_commands, model_commands, result_commands
-from .console import say, show
+from .console import say, show, speak, spoken
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
@@ -61,8 +62,12 @@ def _top(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
+    language: Annotated[
+        str, typer.Option(metavar="en|nl", envvar="RMWGEO_LANGUAGE", help="The language of the console.")
+    ] = "en",
 ) -> None:
     """Dutch road traffic noise (SRM2) from GIS layers."""
+    speak(language)
 
 
 def _stop(*_: Any) -> None:
@@ -111,9 +116,10 @@ def main() -> None:
     try:
         app(prog_name="rmwgeo")
     except _Stopped:
-        say("Stopped. Earlier results are untouched; the same command resumes from the finished tiles.")
+        say(Message("console.stopped"))
         sys.exit(130)
     except (InputError, RunError, OSError, MemoryError) as error:
-        for line in (str(error) or "The machine ran out of memory. Choose a smaller area.").splitlines():
-            say(f"error: {line}")
+        told = Message("common.verbatim", text=error) if str(error) else Message("console.out-of-memory")
+        for line in spoken(told).splitlines():
+            say(Message("common.at", place=Message("problems.error"), message=line))
         sys.exit(2 if isinstance(error, InputError | PermissionError) else 1)

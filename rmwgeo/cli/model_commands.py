@@ -52,8 +52,8 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
         say(line)
     variants = check_variants(checked, flags.get("variants"))
     for name, own in variants.items():
-        for line in problem_lines(own.problems.frame()):
-            if line not in said and line.startswith("warning"):
+        for line in problem_lines(own.problems.frame().query("severity == 'warning'")):
+            if line not in said:
                 say(f"{line} (variant {name})")
     info = into_folder(checked, out, variants)[0]
     for line in problem_lines(checked.problems.frame()):

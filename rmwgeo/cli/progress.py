@@ -8,10 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._progress import WATCHER, duration
-from .console import say
+from ..language import Message
+from .console import say, spoken
 
 _QUIET = 2.0  # seconds between lines
 _HEARTBEAT = 10.0
+_COMPUTING = Message("console.computing")
+_READING = Message("console.reading-model")
 
 
 class Progress:
@@ -21,30 +24,32 @@ class Progress:
         self.bar: Any = None
         self.done = threading.Event()
 
-    def _line(self, text: str) -> None:
+    def _line(self, text: Message | str) -> None:
         say(text)
         self.said = time.monotonic()
 
-    def step(self, name: str) -> None:
-        first, self.doing = not self.doing, name
+    def step(self, name: Message | str) -> None:
+        first, self.doing = not self.doing, spoken(name)
         if sys.stderr.isatty():
-            self._draw(description=name)
+            self._draw(description=self.doing)
         elif first:
-            self._line(f"{name}...")
+            self._line(f"{self.doing}...")
 
-    def note(self, message: str) -> None:
+    def note(self, message: Message | str) -> None:
         self._line(message)
 
     def progress(self, fraction: float) -> None:
         now, percent = time.monotonic(), min(int(100 * fraction + 1e-6), 100)
         self.tracing = now if not self.tracing or percent < self.percent else self.tracing
-        self.doing = "Computing"
+        self.doing = spoken(_COMPUTING)
         if sys.stderr.isatty():
             self._draw(description=self.doing, total=100, completed=percent)
         elif percent != self.percent and (percent == 100 or now - self.said > _QUIET):
-            known = 0 < percent < 100 and now > self.tracing
-            left = f", about {duration((now - self.tracing) * (1 / fraction - 1))} left" if known else ""
-            self._line(f"Progress: {percent}%{left}")
+            if 0 < percent < 100 and now > self.tracing:
+                left = duration((now - self.tracing) * (1 / fraction - 1))
+                self._line(Message("console.progress-and-time", percent=percent, left=left))
+            else:
+                self._line(Message("console.progress", percent=percent))
             self.percent = percent
 
     def _draw(self, **state: Any) -> None:
@@ -73,13 +78,13 @@ class Progress:
         shown = self.doing
         while not self.done.wait(0.5):
             silent, doing = time.monotonic() - self.said, self.doing
-            if silent > _HEARTBEAT or (silent > _QUIET and doing not in (shown, "Computing")):
-                self._line(f"{doing}... ({duration(time.monotonic() - self.began)} so far)")
+            if silent > _HEARTBEAT or (silent > _QUIET and doing not in (shown, spoken(_COMPUTING))):
+                self._line(Message("console.still-busy", step=doing, time=duration(time.monotonic() - self.began)))
                 shown = doing
 
 
 @contextmanager
-def watching(first_step: str = "Reading the model") -> Iterator[None]:
+def watching(first_step: Message | str = _READING) -> Iterator[None]:
     progress = Progress()
     token = WATCHER.set(progress)
     progress.step(first_step)

@@ -1,9 +1,13 @@
-"""The fields in a problem's message, and the message in Dutch. The wordings are in messages.txt."""
+"""The migration of messages in results of format 1, which stored English text and no code.
 
-import json
+format_1.txt holds the wordings of that release, so it never changes.
+"""
+
 import re
 from functools import cache, lru_cache
 from pathlib import Path
+
+from .message import Message
 
 _FIELD = re.compile(r"\{(\w+)}")
 
@@ -19,23 +23,15 @@ def _catalogue() -> list[tuple[re.Pattern[str], str]]:
     return [(re.compile(pattern, re.DOTALL), dutch) for pattern, (_, dutch) in zip(patterns, pairs, strict=True)]
 
 
+def _dutch(english: str) -> str:
+    for pattern, dutch in _catalogue():
+        if match := pattern.fullmatch(english):
+            fields = match.groupdict()
+            return "".join(_dutch(fields[part]) if n % 2 else part for n, part in enumerate(_FIELD.split(dutch)))
+    return english.replace(", ", "; ").replace(".", ",") if re.fullmatch(r"-?[\d.]+(, [\d.]+)*", english) else english
+
+
 @lru_cache(1024)
-def parse_message(message: str) -> tuple[dict[str, str], str] | None:
-    """A message's fields and its Dutch wording; None if it is not known."""
-    return next(
-        ((match.groupdict(), dutch) for pattern, dutch in _catalogue() if (match := pattern.fullmatch(message))), None
-    )
-
-
-def fields_of(message: str) -> str:
-    """As JSON, or empty."""
-    parsed = parse_message(message)
-    return json.dumps(parsed[0], ensure_ascii=False) if parsed and parsed[0] else ""
-
-
-def in_language(message: str, language: str) -> str:
-    if language != "nl":
-        return message
-    if parsed := parse_message(message):
-        return _FIELD.sub(lambda field: in_language(parsed[0][field[1]], language), parsed[1])
-    return message.replace(", ", "; ").replace(".", ",") if re.fullmatch(r"-?[\d.]+(, [\d.]+)*", message) else message
+def migrated(english: str) -> Message:
+    """A stored sentence, with the Dutch that its release gave it."""
+    return Message("common.format-1", en=english, nl=_dutch(english))

@@ -77,4 +77,4 @@ def open_table(table: AnyTable, known: Collection[str]) -> Layer:
 
 def remarks(problems: Problems) -> list[str]:
     """What was assumed or repaired while reading."""
-    return [describe(group) for group in grouped(problems.frame())]
+    return [str(describe(group)) for group in grouped(problems.frame())]

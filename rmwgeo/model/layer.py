@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError, suggestion
+from ..language import Message
 from .problems import Problems, Severity
 from .values import decimal_mark, numbers, switches, texts
 
@@ -85,7 +86,7 @@ class Layer:
         rows: Any,
         severity: Severity,
         code: str,
-        message: str,
+        message: Message | str,
         column: str = "",
         value: Any = None,
         at: Any = None,
@@ -114,7 +115,7 @@ class Layer:
             geometry=at,
         )
 
-    def remark(self, severity: Severity, code: str, message: str, column: str = "") -> None:
+    def remark(self, severity: Severity, code: str, message: Message | str, column: str = "") -> None:
         """Report something about the layer as a whole."""
         files = ", ".join(self.frame[FILE].unique()) or self.file
         self.problems.add(severity, code, self.name, message, file=files, column=column)

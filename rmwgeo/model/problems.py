@@ -1,19 +1,22 @@
 """The list of errors, repairs, assumptions and cases for further study."""
 
+import json
 import re
 from collections.abc import Collection
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from ..language.format_1 import fields_of, in_language
+from ..language import Message, lines, named
+from ..language.format_1 import migrated
 
 Severity = Literal["error", "warning", "repair", "assumption", "study"]
 SEVERITIES = ("error", "warning", "repair", "assumption", "study")
-COLUMNS = ("severity", "code", "layer", "file", "feature", "column", "value", "message")
+COLUMNS = ("severity", "code", "layer", "file", "feature", "column", "value", "message", "fields", "wording")
+"""`message` is English and `fields` its fields. `wording` is the message as data, for any language."""
 
 
 class Problems:
@@ -30,14 +33,18 @@ class Problems:
         twin.columns = dict(self.columns)
         return twin
 
-    def add(self, severity: Severity, code: str, layer: str, message: str, **details: Any) -> None:
+    def add(self, severity: Severity, code: str, layer: str, message: Message | str, **details: Any) -> None:
         """Add one problem, or one for each value where `feature`, `value` or `geometry` is an array."""
+        message = message if isinstance(message, Message) else migrated(message)
+        fields = message.shown_fields()
         count = max((len(value) for value in details.values() if isinstance(value, np.ndarray)), default=1)
         row = dict.fromkeys(COLUMNS, "") | {
             "severity": severity,
             "code": code,
             "layer": layer,
-            "message": message,
+            "message": str(message),
+            "fields": json.dumps(fields, ensure_ascii=False) if fields else "",
+            "wording": message.to_json(),
         }
         self._batches.append(pd.DataFrame(row | {"geometry": None} | details, index=range(count), dtype=object))
 
@@ -60,53 +67,71 @@ class Problems:
         echo = (table["severity"] == "error") & (table["column"] != "") & (table["feature"] != "")
         table = table[~(echo & table.duplicated(["severity", "layer", "file", "feature", "column"]))]
         table = table.sort_values("severity", key=lambda column: column.map(SEVERITIES.index), kind="stable")
-        table.insert(
-            len(COLUMNS), "fields", np.array([fields_of(message) for message in table["message"]], dtype=object)
-        )
         return gpd.GeoDataFrame(table.reset_index(drop=True), geometry="geometry", crs=crs)
 
     def raise_errors(self) -> None:
         if self.has_errors:
             table = self.frame()
-            raise InputError("\n".join(describe(group) for group in grouped(table[table["severity"] == "error"])))
+            raise InputError(lines(map(describe, grouped(table[table["severity"] == "error"]))))
 
 
-def grouped(table: pd.DataFrame) -> list[dict[str, Any]]:
+class Group(TypedDict):
+    """The problems of one kind in one file."""
+
+    severity: str
+    code: str
+    layer: str
+    file: str
+    message: Message
+    count: int
+    columns: list[str]
+    examples: list[Message | str]
+
+
+def _example(feature: str, value: str) -> Message | str:
+    line = re.fullmatch(r"line (\d+)", feature)  # what the rows of a table without ids are called
+    name = Message("problems.line", number=line[1]) if line else feature
+    is_number = re.fullmatch(r"-?(0|[1-9]\d{0,5})\.\d{0,2}[1-9]", value)
+    return Message("problems.with-value", feature=name, value=float(value) if is_number else value) if value else name
+
+
+def grouped(table: pd.DataFrame) -> list[Group]:
     """One entry per kind of problem and file, with its count and a few examples."""
     groups = []
-    for _, rows in table.groupby(["severity", "code", "layer", "file", "message"], sort=False):
+    keys = ["severity", "code", "layer", "file", "message"]
+    for (severity, code, layer, file, english), rows in table.groupby(keys, sort=False):
         features = rows[rows["feature"] != ""].drop_duplicates("feature")
-        examples = [
-            f"{row.feature} ({row.value})" if row.value else row.feature for row in features.head(5).itertuples()
-        ]
-        columns = [column for column in rows["column"].unique() if column]
-        first = {key: rows[key].iloc[0] for key in ("severity", "code", "layer", "file", "message")}
-        groups.append(first | {"count": len(features), "columns": columns, "examples": examples})
+        groups.append(
+            Group(
+                severity=severity,
+                code=code,
+                layer=layer,
+                file=file,
+                message=Message.from_json(rows["wording"].iloc[0], english) if "wording" in rows else migrated(english),
+                count=len(features),
+                columns=[column for column in rows["column"].unique() if column],
+                examples=[_example(row.feature, row.value) for row in features.head(5).itertuples()],
+            )
+        )
     return groups
 
 
-_WORDS = {
-    "en": ("column", "columns", "feature", "features", " and {} more"),
-    "nl": ("kolom", "kolommen", "object", "objecten", " en nog {}"),
-}
-
-
-def describe(group: dict[str, Any], language: str = "en") -> str:
-    """One line for an entry of `grouped`."""
-    words = _WORDS[language]
-    place = [in_language(group["layer"], language)] if group["layer"] and group["layer"] != group["file"] else []
+def describe(group: Group) -> Message:
+    """One line for an entry of `grouped`: where the problem lies, and what it is."""
+    place = [named("layers", group["layer"])] if group["layer"] and group["layer"] != group["file"] else []
     place += [group["file"]] if group["file"] else []
     if group["columns"]:
-        place.append(f"{words[len(group['columns']) > 1]} {', '.join(group['columns'])}")
-    if group["count"]:
-        more, shown = group["count"] - len(group["examples"]), ", ".join(group["examples"])
-        if language == "nl":
-            shown = re.sub(r"(?<=[ (])line(?= \d)", "regel", re.sub(r"\((-?\d+)\.(\d+)\)", r"(\1,\2)", f" {shown}"))[1:]
-        place.append(f"{words[2 + (group['count'] > 1)]} {shown}{words[4].format(more) * bool(more)}")
-    message = in_language(group["message"], language)
-    return f"{', '.join(place)}: {message}" if place else message
+        place.append(Message("problems.columns", names=group["columns"]))
+    if more := group["count"] - len(group["examples"]):
+        place.append(Message("problems.many-features", names=group["examples"], more=more))
+    elif group["count"]:
+        place.append(Message("problems.features", names=group["examples"]))
+    return Message("common.at", place=place, message=group["message"]) if place else group["message"]
 
 
-def problem_lines(table: pd.DataFrame) -> list[str]:
+def problem_lines(table: pd.DataFrame) -> list[Message]:
     """A line per kind of problem, starting with its severity."""
-    return [f"{group['severity']}: {describe(group)}" for group in grouped(table)]
+    return [
+        Message("common.at", place=Message(f"problems.{group['severity']}"), message=describe(group))
+        for group in grouped(table)
+    ]

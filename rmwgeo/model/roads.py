@@ -15,6 +15,7 @@ from ..acoustics.indicators import PERIODS
 from ..acoustics.maths import energy
 from ..acoustics.surface_table import REFERENCE
 from ..acoustics.surfaces import Surface, find_surface, surface_correction
+from ..language import Message
 from . import limits
 from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
 from .layer import Layer
@@ -77,7 +78,7 @@ def check_roads(
             _report_surface(roads, rows[:, None] & (flow[:, m] > 0), speed[:, m], surface, vehicle)
     for m, vehicle in enumerate(VEHICLES):
         low, high = edition.vehicles[vehicle].speeds
-        message = f"The emission formula holds from {low:g} to {high:g} km/h; the speed was used as given."
+        message = Message("roads.speed-range", low=low, high=high)
         _report_speeds(roads, flow[:, m] > 0, speed[:, m], (low, high), vehicle, "speed-range", message)
     return Roads(roads, flow, speed, power, surfaces)
 
@@ -221,7 +222,7 @@ def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> lis
         surface = find_surface(name, known, edition)
         found[name] = surface or REFERENCE
         if surface is None:
-            hint = suggestion(name, [word for s in known for word in (s.code, s.name, *s.aliases)])
+            hint = str(suggestion(name, [word for s in known for word in (s.code, s.name, *s.aliases)]))
             hint = "Our sources have no coefficients for it." if "geoptimaliseerd" in name.casefold() else hint
             message = f"'{name}' is not a known surface. {hint} `rmwgeo surfaces` lists them; --surfaces takes yours."
             roads.report(names == name, "error", "unknown-surface", message, "surface")
@@ -247,7 +248,7 @@ def _report_speeds(
     valid: tuple[float, float],
     vehicle: str,
     code: str,
-    message: str,
+    message: Message | str,
 ) -> None:
     outside = busy & ((speed < valid[0]) | (speed > valid[1]))
     roads.report(

@@ -115,7 +115,7 @@ class Project(Strict):
                         if name.casefold() not in known:
                             raise ValueError(
                                 f"'{role}.{table}.{name}' is not a column of {role}. "
-                                f"{suggestion(name, known).rstrip('.')}"
+                                f"{str(suggestion(name, known)).rstrip('.')}"
                             )
         return self
 

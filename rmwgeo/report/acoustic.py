@@ -10,7 +10,7 @@ from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
 from ..analysis.assessment import Assessment
 from ..analysis.exposure import exposure
-from ..language.format_1 import in_language
+from ..language.format_1 import migrated
 from ..model.problems import describe, grouped
 from ..running.results import Results
 from ..writing.words import SETTING_NAMES, figure_text, heading, in_words, setting_text, word
@@ -55,7 +55,7 @@ class _Report:
             {
                 "severity": self.t[group["severity"]],
                 "count": group["count"] or None,
-                "description": describe(group, self.language),
+                "description": describe(group).text(self.language),
             }
             for group in groups
         ]
@@ -82,7 +82,7 @@ class _Report:
                 }
             ),
             "files": self.pairs(
-                self.info["inputs"] or {in_language(k, self.language): v for k, v in self.info["layers"].items()}
+                self.info["inputs"] or {migrated(k).text(self.language): v for k, v in self.info["layers"].items()}
             ),
         }
 
@@ -147,7 +147,7 @@ class _Report:
             about = {
                 "surface": surface["code"],
                 "name": surface["name"],
-                "source": in_language(surface["source"], self.language),
+                "source": migrated(surface["source"]).text(self.language),
             }
             about["source"] += "".join(
                 f"; {self.figure(value)} dB, {speed} {word('km/h', self.language)}"
@@ -266,12 +266,12 @@ class _Report:
         columns |= {"legal": 0, "maximum": 0, "insulation": 0}
         counts = pd.DataFrame(info["verdicts"].items(), columns=["verdict", "count"])
         notes = pd.DataFrame(
-            {"description": [describe(group, self.language) for group in grouped(assessment.problems)]}
+            {"description": [describe(group).text(self.language) for group in grouped(assessment.problems)]}
         )
         facts = {name: word(info[name], self.language) for name in ("area", "case")}
         return {
             "assessment": self.t["assessed"].format(**facts, preferred=self.figure(info["preferred"])),
-            "notice": in_language(info["notice"], self.language),
+            "notice": migrated(info["notice"]).text(self.language),
             "zones": self.table(assessment.zones, {"road": _TEXT, "area": _TEXT, "lanes": 0, "width": 0}),
             "verdicts": self.table(counts, {"verdict": _TEXT, "count": 0}),
             "needing": self.table(rows[rows["verdict"] == "higher-value"], columns),

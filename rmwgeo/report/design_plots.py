@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..analysis.design.package import Design
-from ..language.format_1 import in_language
+from ..language.format_1 import migrated
 from ..running.results import Results
 from ..writing import scales
 from ..writing.scales import QUIET, SCREEN
@@ -19,7 +19,7 @@ from .maps import draw_areas, draw_classed, draw_lines, draw_model, legend, lite
 
 def _signed(figure: Figure, design: Design, language: str) -> Figure:
     figure.supxlabel(
-        f"{in_language(design.info['notice'], language)} SRM2, {word('edition', language)} {design.info['edition']}.",
+        f"{migrated(design.info['notice']).text(language)} SRM2, {word('edition', language)} {design.info['edition']}.",
         fontsize=7,
         color="#555555",
         x=0.01,

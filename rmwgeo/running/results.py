@@ -26,7 +26,10 @@ _LAYERS = {
         ["layer", "id", "building", "road", "flags"],
         ["height", *LEVELS, "level", "deduction", "legal"],
     ),
-    "problems": (["severity", "code", "layer", "file", "feature", "column", "value", "message", "fields"], []),
+    "problems": (
+        ["severity", "code", "layer", "file", "feature", "column", "value", "message", "fields", "wording"],
+        [],
+    ),
 }
 LAYERS = tuple(_LAYERS)
 

@@ -12,7 +12,7 @@ import shapely
 
 from ..analysis.assessment import Assessment
 from ..analysis.design.package import Design
-from ..language.format_1 import in_language
+from ..language.format_1 import migrated
 from ..running.grid import Grid
 from ..running.results import RESULTS, Results, extent_of
 from . import styles
@@ -121,7 +121,7 @@ def write_assessment_project(path: Path, results: Results, assessment: Assessmen
     subtitle = f"{t('One road, after the deduction')}; {t(assessment.info['area'])}, {t(assessment.info['case'])}."
     focus, notes = (
         assessment.dwellings.sort_values("legal", ascending=False),
-        [in_language(assessment.info["notice"], language)],
+        [migrated(assessment.info["notice"]).text(language)],
     )
     write_qgis_project(
         path,
@@ -161,7 +161,7 @@ def write_design_project(path: Path, after: Results, design: Design) -> None:
     ]
     subtitle, notes = (
         f"{design.info['road']}, {limit:g} dB. {t('One road, after the deduction')}.",
-        [in_language(design.info["notice"], language)],
+        [migrated(design.info["notice"]).text(language)],
     )
     bounds = pd.concat([design.dwellings.geometry, design.screens.geometry]).total_bounds + [-30, -30, 30, 30]
     sheets = _sheets(after, "Design", subtitle, notes, bounds, design.dwellings.sort_values("before", ascending=False))

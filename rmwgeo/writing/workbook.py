@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.assessment import Assessment
-from ..language.format_1 import in_language
+from ..language.format_1 import migrated
 from ..model.problems import describe, grouped
 from ..model.values import as_text
 from ..running.results import Results
@@ -66,9 +66,9 @@ def workbook(results: Results, assessment: Assessment | None, language: str) -> 
         **({"Assessment": pd.DataFrame(assessment.dwellings.drop(columns="geometry"))} if assessment else {}),
         "Traffic": pd.DataFrame(results.inputs["roads"].drop(columns="geometry")),
     }
-    about += [in_language(assessment.info["notice"], language)] if assessment else []
+    about += [migrated(assessment.info["notice"]).text(language)] if assessment else []
     warned = [group for group in grouped(results.problems) if group["severity"] == "warning"]
-    tables["About"] = pd.DataFrame({"description": about + [describe(group, language) for group in warned]})
+    tables["About"] = pd.DataFrame({"description": about + [describe(group).text(language) for group in warned]})
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"constant_memory": True}) as book:
         for title, table in tables.items():

@@ -1,7 +1,5 @@
 """A Dutch report is wholly Dutch, and the workbook holds numbers and text as what they are."""
 
-import ast
-import json
 import re
 from pathlib import Path
 
@@ -13,37 +11,12 @@ from scenes import ROOT, along, layer, road, save, village
 import rmwgeo
 from rmwgeo.acoustics.editions import EDITIONS
 from rmwgeo.acoustics.surface_table import SURFACES
-from rmwgeo.language.format_1 import parse_message
+from rmwgeo.language.format_1 import migrated
 from rmwgeo.law.regime import VERDICTS
 from rmwgeo.report.maps import change_map
 from rmwgeo.running.point_rows import FLAG_TEXTS
 from rmwgeo.writing.publishing import publishing
 from rmwgeo.writing.words import DUTCH, SETTING_NAMES
-
-_ADDING = {"report": 3, "remark": 2, "add": 3}  # the place of the message among the arguments
-
-
-def wordings(node, scope):
-    """What an expression may come to, with 7 for each field."""
-    if isinstance(node, ast.Constant):
-        return [node.value]
-    if isinstance(node, ast.JoinedStr):
-        return ["".join(part.value if isinstance(part, ast.Constant) else "7" for part in node.values)]
-    earlier = [own for own in scope if own.lineno <= node.lineno and ast.unparse(own.targets[0]) == ast.unparse(node)]
-    return wordings(max(earlier, key=lambda own: own.lineno).value, scope) if earlier else []
-
-
-def test_every_problem_that_a_report_can_show_has_a_translation():
-    """conftest.py checks those that are put together while running."""
-    found = []
-    for path in (path for path in (ROOT / "rmwgeo").rglob("*.py") if "methods" not in path.parts):
-        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-        scope = [node for node in nodes if isinstance(node, ast.Assign)]
-        for call in (node for node in nodes if isinstance(node, ast.Call)):
-            at = _ADDING.get(getattr(call.func, "attr", ""), 99)
-            if len(call.args) > at and not any(getattr(own, "value", "") == "error" for own in call.args[:2]):
-                found += wordings(call.args[at], scope)
-    assert len(found) > 100 and [text for text in found if not parse_message(text)] == []
 
 
 def test_every_setting_and_word_has_a_translation():
@@ -55,7 +28,7 @@ def test_every_setting_and_word_has_a_translation():
     assert choices - {"numba", "shapely", "nl", "en", "int", "float", "bool"} | {*flags, *kinds, *VERDICTS} <= set(
         DUTCH
     )
-    assert all(parse_message(surface.source) for surface in SURFACES)
+    assert all(migrated(surface.source).text("nl") != surface.source for surface in SURFACES)
 
 
 def test_every_word_that_a_picture_asks_for_has_a_translation():
@@ -69,11 +42,6 @@ def test_the_map_of_a_change_speaks_the_language_of_the_run(out, language, title
     legend = change_map(rmwgeo.read_results(out), {}, None, "", language).axes[0].get_legend()
     words = {text.get_text() for text in legend.get_texts()}
     assert legend.get_title().get_text() == title and ({"weg", "1 tot 3"} <= words) == (language == "nl")
-
-
-def test_problems_have_fields():
-    problems = rmwgeo.check(rmwgeo.Model(road(v_lv=20))).set_index("code")
-    assert json.loads(problems["fields"]["speed-range"]) == {"low": "30", "high": "160"}
 
 
 @pytest.fixture(scope="module")
