@@ -17,8 +17,8 @@ from .model.model import Model
 from .model.schema import ROLES
 from .model.settings import validated
 from .reading.project import ReportItems
-from .reading.stored_run import read_run
 from .running.results import Results
+from .stored.stored_run import read_run
 from .workflows.assess import assess_run
 from .workflows.check import AnyModel, as_model, check_variants, list_problems, require_valid
 from .workflows.design import design_model

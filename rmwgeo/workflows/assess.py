@@ -13,8 +13,8 @@ from ..analysis.comparison import check_comparable
 from ..model.problems import Problems
 from ..model.settings import validated
 from ..reading.formats.tables import table_layer
-from ..reading.stored_run import read_run
 from ..running.results import Results
+from ..stored.stored_run import read_run
 from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.map_projects import language_of, write_assessment_project

@@ -9,10 +9,10 @@ import numpy as np
 from .._errors import InputError
 from ..analysis.comparison import check_comparable, differences, exposure_change, raster_difference
 from ..analysis.exposure import chosen_limit
-from ..reading.formats.rasters import read_raster
-from ..reading.stored_run import read_record, read_run
 from ..report.maps import change_map
 from ..running.grid import RASTERS
+from ..stored.stored_rasters import read_raster
+from ..stored.stored_run import read_record, read_run
 from ..writing import scales, styles
 from ..writing.geopackage import write_layers
 from ..writing.geotiff import write_raster

@@ -17,8 +17,8 @@ from ..model.layer import Layer
 from ..model.problems import Problems
 from ..model.settings import validated
 from ..reading.input_files import read_layer
-from ..reading.stored_run import read_run
 from ..running.results import Results
+from ..stored.stored_run import read_run
 from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.map_projects import write_design_project

@@ -8,7 +8,8 @@ from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
 from ..model.settings import validated
 from ..reading.project import ReportItems, read_project
-from ..reading.stored_run import read_assessment, read_run
+from ..stored.stored_assessment import read_assessment
+from ..stored.stored_run import read_run
 from ..writing.spreadsheets import csv_text
 from ..writing.workbook import workbook
 

@@ -18,7 +18,6 @@ from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
 from ..analysis.side_by_side import UNEDITED, variant_table, with_change
 from ..model.checking import Checked
-from ..reading.stored_run import read_run
 from ..running.checkpoints import Checkpoints
 from ..running.grid import RASTERS, GridLevels
 from ..running.plan import Plan
@@ -28,6 +27,7 @@ from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer
 from ..running.tiled_run import Case, TiledRun, run_cases
 from ..running.workers import Pending, Workers, in_order, open_workers
 from ..sectors.scene_cache import SceneCache
+from ..stored.stored_run import read_run
 from ..writing import scales, styles
 from ..writing.geopackage import GeoPackage
 from ..writing.map_projects import language_of, level_caption, write_run_project

@@ -1,4 +1,4 @@
-"""Heights and levels from rasters."""
+"""Heights from rasters."""
 
 import tempfile
 import warnings
@@ -20,18 +20,6 @@ from rasterio.windows import Window
 from ..._errors import InputError
 from ..._files import existing
 from ...model.crs import horizontal, parse_crs
-from ...running.grid import Grid
-
-
-def read_raster(path: Path) -> tuple[Grid, np.ndarray]:
-    """A raster of levels, with NaN for nodata."""
-    try:
-        with rasterio.open(existing(path).absolute(), driver="GTiff") as raster:
-            grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.width, raster.height)
-            return grid, raster.read(1, masked=True).filled(np.nan)
-    except rasterio.errors.RasterioError as error:
-        raise InputError(f"{path}: the raster cannot be read ({error}). Run the model again.") from None
-
 
 # These drivers fetch from servers or from files that we cannot account for.
 _INDIRECT = {"VRT", "GTI", "WMS", "WMTS", "WCS", "HTTP", "STACIT", "STACTA", "OGCAPI", "DAAS", "EEDAI", "PLMOSAIC"}

@@ -10,7 +10,6 @@ import pyogrio.errors
 
 from .._errors import InputError
 from .._files import existing, require_plain_path
-from ..analysis.assessment import Assessment
 from ..running.grid import RASTERS
 from ..running.results import FORMAT, RECORD, RESULTS, Results, cell_points, gather
 
@@ -43,20 +42,8 @@ def read_run(out: Path, skip: Collection[str] = ()) -> Results:
         raise InputError(f"{path}: the file is damaged or incomplete. Run the model again.") from None
     grid, levels = None, {}
     if info["settings"]["grid"] and "grid" not in skip:
-        from .formats.rasters import read_raster  # rasterio is slow to import
+        from .stored_rasters import read_raster  # rasterio is slow to import
 
         for name in RASTERS:
             grid, levels[name] = read_raster(out / f"{name}.tif")
     return gather(layers, cell_points(grid, levels, crs), info)
-
-
-def read_assessment(out: Path) -> Assessment | None:
-    if not (out / "assessment.json").is_file():
-        return None
-    try:
-        layers = [
-            pyogrio.read_dataframe(out / "assessment.gpkg", layer=name) for name in ("dwellings", "zones", "problems")
-        ]
-        return Assessment(layers[0], layers[1], layers[2], json.loads((out / "assessment.json").read_bytes()))
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError):
-        raise InputError(f"{out}: the assessment is damaged or incomplete. Run `rmwgeo assess` again.") from None

@@ -1,0 +1,1 @@
+"""Opening what rmwgeo wrote earlier, in any released format. Private."""
