@@ -15,17 +15,17 @@ import typer
 from .._errors import InputError, RunError
 from .._version import __version__
 from ..language import Message
-from . import legal_commands, method_commands, model_commands, result_commands
+from . import explain_command, init_command, legal_commands, method_commands, model_commands, result_commands
 from .console import say, show, speak, spoken
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
     *(
         model_commands.demo,
-        model_commands.init,
+        init_command.init,
         model_commands.check,
         model_commands.run,
-        model_commands.explain,
+        explain_command.explain,
         result_commands.report,
         result_commands.compare,
         legal_commands.assess,

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
-from .console import numbers, say, show, show_json, show_table
+from .console import say, show, show_json, show_table
 from .flags import (
     Area,
     DefaultGround,
@@ -162,93 +162,6 @@ def check(
             else f"The model can run under edition {checked.settings.edition}: {sizes}."
         )
     raise Exit(2 if errors.any() else 0)
-
-
-def init(
-    folder: Annotated[Path, Argument(help="The folder that holds your files.")],
-    force: Annotated[bool, Option("--force", help="Replace an existing project.toml.")] = False,
-    building_height: Annotated[
-        float | None, Option(metavar="M", help="The height of buildings that get none from any file.")
-    ] = None,
-) -> None:
-    """Write a project.toml for the files in a folder."""
-    with watching("Looking through the folder"):
-        from ..workflows.init import write_project
-
-        survey = write_project(folder, force, building_height)
-    show_table(survey.account)
-    for line in [*survey.choices, *(f"Set {name} = {value}: {why}." for name, (value, why) in survey.settings.items())]:
-        say(line)
-    for doubt in [
-        *survey.doubts,
-        *(f"for {entry.keys['file']} {doubt}" for entry in survey.entries for doubt in entry.doubts),
-    ]:
-        say(f"Could not tell {doubt.rstrip('.')}.")
-    show(f"Wrote {folder / 'project.toml'}. Read it, then run `rmwgeo check` on the folder.")
-
-
-def explain(
-    model: ModelPath,
-    at: Annotated[
-        str,
-        Option(metavar="X,Y,H", help="The point, in the CRS of the results, and its height above the ground."),
-    ],
-    out: Out = Path("explain-out"),
-    azimuth: Annotated[
-        float | None, Option(help="The outward bearing of the facade. Default: from the wall, if on one.")
-    ] = None,
-    snap: Annotated[float, Option(min=0, help="Move the point onto a wall within so many metres.")] = 0,
-    at_crs: Annotated[str | None, Option(help="The CRS of X and Y, if it is another.")] = None,
-    edition: Edition = None,
-    reflections: Reflections = None,
-    max_distance: MaxDistance = None,
-    default_ground: DefaultGround = None,
-    spreading: Spreading = None,
-    tyre_correction: Tyres = None,
-    road_z: ZMode = None,
-    screen_z: ZMode = None,
-    surfaces: Surfaces = None,
-    emission: Emission = None,
-    as_json: Json = False,
-    object_gap: ObjectGap = None,
-) -> None:
-    """Show why one point has its level: every path and every term."""
-    settings = changes(locals())
-    from ..model.problems import problem_lines
-    from ..workflows.check import as_model
-    from ..workflows.explain import explain_point, write_explanation
-
-    x, y, height = numbers(at, "--at", "X,Y,H", 3)
-    with watching():
-        loaded = as_model(model, settings)
-        account = explain_point(loaded, (x, y, height), azimuth, snap, at_crs)
-    for line in problem_lines(account.checked.problems.frame()):
-        say(line)
-    write_explanation(account, loaded, out)
-    total = account.point.drop(columns="geometry").iloc[0].to_dict()
-    if as_json:
-        show_json(
-            {
-                "edition": loaded.settings.edition,
-                **total,
-                "paths": len(account.paths),
-                "roads": account.roads.to_dict("records"),
-            }
-        )
-        return
-    roads = account.roads.head(10)
-    show_table(
-        [
-            (*roads.columns[:-1], "%"),
-            *roads.itertuples(index=False),
-            ("all roads", *(total[name] for name in roads.columns[1:-1]), 100.0),
-        ],
-        2,
-    )
-    show(
-        f"Edition {loaded.settings.edition}, {len(account.paths):,} paths. "
-        f"See {out / 'explain.html'} and {out / 'explain.gpkg'}."
-    )
 
 
 def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
