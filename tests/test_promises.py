@@ -39,7 +39,9 @@ def public_face():
 def test_nothing_public_has_gone():
     face = public_face()
     for name, released in json.loads((STORED / "public.json").read_text()).items():
-        assert [item for item in face[name] if item in released] == released, name
+        assert set(released) <= set(face[name]), name
+        in_order = [item for item in released if not item.startswith("-")]  # flags may come in any order
+        assert [item for item in face[name] if item in in_order] == in_order, name
 
 
 def test_a_project_of_format_1_opens():

@@ -6,27 +6,14 @@ from typing import Annotated
 from typer import Option
 
 from .console import numbers, say, show, show_json, show_table
-from .flags import (
-    DefaultGround,
-    Edition,
-    Emission,
-    Json,
-    MaxDistance,
-    ModelPath,
-    ObjectGap,
-    Out,
-    Reflections,
-    Spreading,
-    Surfaces,
-    Tyres,
-    ZMode,
-    changes,
-)
+from .flags import LEVEL_SETTINGS, GivenSettings, Json, ModelPath, Out, with_settings
 from .progress import watching
 
 
+@with_settings(*LEVEL_SETTINGS)
 def explain(
     model: ModelPath,
+    settings: GivenSettings,
     at: Annotated[
         str,
         Option(metavar="X,Y,H", help="The point, in the CRS of the results, and its height above the ground."),
@@ -37,21 +24,9 @@ def explain(
     ] = None,
     snap: Annotated[float, Option(min=0, help="Move the point onto a wall within so many metres.")] = 0,
     at_crs: Annotated[str | None, Option(help="The CRS of X and Y, if it is another.")] = None,
-    edition: Edition = None,
-    reflections: Reflections = None,
-    max_distance: MaxDistance = None,
-    default_ground: DefaultGround = None,
-    spreading: Spreading = None,
-    tyre_correction: Tyres = None,
-    road_z: ZMode = None,
-    screen_z: ZMode = None,
-    surfaces: Surfaces = None,
-    emission: Emission = None,
     as_json: Json = False,
-    object_gap: ObjectGap = None,
 ) -> None:
     """Show why one point has its level: every path and every term."""
-    settings = changes(locals())
     from ..model.problems import problem_lines
     from ..workflows.check import as_model
     from ..workflows.explain import explain_point, write_explanation

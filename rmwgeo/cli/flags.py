@@ -1,65 +1,114 @@
 """The flags that several commands share, and the settings that they stand for."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
 from .._errors import InputError
+from ..language import Message
 from .console import numbers
 
 ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A folder of layers, a GeoPackage or a project.toml.")]
 Out = Annotated[Path, Option("--out", "-o", help="The output folder.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
-Edition = Annotated[str | None, Option(metavar="2002|2006|2012", help="The edition of the regulation. Default: 2002.")]
-Reflections = Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")]
-MaxDistance = Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")]
-DefaultGround = Annotated[float | None, Option(help="The ground factor outside the ground areas. Default: 0, hard.")]
-ObjectGap = Annotated[float | None, Option(help="Buildings and screens this close are one object. Default: 0.5 m.")]
-Spreading = Annotated[str | None, Option(metavar="spatial|horizontal", help="Where the angles of eq. 2.12 are taken.")]
-Tyres = Annotated[
-    bool | None,
-    Option("--tyre-correction/--no-tyre-correction", help="Art. 3.5 of edition 2012. Default: on."),
-]
-ZMode = Annotated[str | None, Option(metavar="absolute|relative|ignore", help="How to read the Z of the lines.")]
 Surfaces = Annotated[Path | None, Option(help="A table of your own road surfaces.")]
-Emission = Annotated[Path | None, Option(help="A table of your own emission numbers.")]
 Receivers = Annotated[Path | None, Option(help="Points to use instead of the model's receivers.")]
-Grid = Annotated[float | None, Option(help="The size of a raster cell, in metres. Default: 10.")]
-NoGrid = Annotated[bool, Option("--no-grid", help="Make no rasters and contours.")]
-Area = Annotated[
-    str | None,
-    Option(
-        metavar="FILE|XMIN,YMIN,XMAX,YMAX",
-        help="Where to compute. Default: around the buildings, else the roads.",
-    ),
-]
-Language = Annotated[str | None, Option(metavar="nl|en", help="The language of the maps. Default: nl.")]
-Threads = Annotated[int | None, Option(help="Default: all cores.")]
-Heights = Annotated[
-    str | None,
-    Option(metavar="1.5,4.5", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
-]
-Spacing = Annotated[float | None, Option(help="The most metres between facade points. Default: 5.")]
-Facades = Annotated[bool | None, Option("--facades/--no-facades", help="Compute facade points. Default: on.")]
-GridHeight = Annotated[float | None, Option(help="The raster's height above the ground. Default: 4 m.")]
-Spectra = Annotated[bool | None, Option("--spectra/--no-spectra", help="Add the octave bands. Default: off.")]
-Tracer = Annotated[str | None, Option(metavar="numba|shapely", help="The tracer. Default: numba.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")]
-TileSize = Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")]
+GivenSettings: TypeAlias = dict[str, Any]
+"""The settings that the user has given as flags, by name."""
+
+_OF_LEVELS = {
+    "edition": Annotated[
+        str | None, Option(metavar="2002|2006|2012", help="The edition of the regulation. Default: 2002.")
+    ],
+    "reflections": Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")],
+    "max_distance": Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")],
+    "default_ground": Annotated[
+        float | None, Option(help="The ground factor outside the ground areas. Default: 0, hard.")
+    ],
+    "spreading": Annotated[
+        str | None, Option(metavar="spatial|horizontal", help="Where the angles of eq. 2.12 are taken.")
+    ],
+    "tyre_correction": Annotated[
+        bool | None,
+        Option("--tyre-correction/--no-tyre-correction", help="Art. 3.5 of edition 2012. Default: on."),
+    ],
+    "road_z": Annotated[str | None, Option(metavar="absolute|relative|ignore", help="How to read the Z of the lines.")],
+    "screen_z": Annotated[
+        str | None, Option(metavar="absolute|relative|ignore", help="How to read the Z of the lines.")
+    ],
+    "surfaces": Surfaces,
+    "emission": Annotated[Path | None, Option(help="A table of your own emission numbers.")],
+    "object_gap": Annotated[
+        float | None, Option(help="Buildings and screens this close are one object. Default: 0.5 m.")
+    ],
+}
+_OF_POINTS = {
+    "heights": Annotated[
+        str | None,
+        Option(metavar="1.5,4.5", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
+    ],
+    "spacing": Annotated[float | None, Option(help="The most metres between facade points. Default: 5.")],
+    "facades": Annotated[bool | None, Option("--facades/--no-facades", help="Compute facade points. Default: on.")],
+    "grid": Annotated[float | None, Option(help="The size of a raster cell, in metres. Default: 10.")],
+    "no_grid": Annotated[bool | None, Option("--no-grid", help="Make no rasters and contours.")],
+    "grid_height": Annotated[float | None, Option(help="The raster's height above the ground. Default: 4 m.")],
+    "area": Annotated[
+        str | None,
+        Option(
+            metavar="FILE|XMIN,YMIN,XMAX,YMAX",
+            help="Where to compute. Default: around the buildings, else the roads.",
+        ),
+    ],
+}
+_OF_WORK = {
+    "spectra": Annotated[bool | None, Option("--spectra/--no-spectra", help="Add the octave bands. Default: off.")],
+    "engine": Annotated[str | None, Option(metavar="numba|shapely", help="The tracer. Default: numba.")],
+    "threads": Annotated[int | None, Option(help="Default: all cores.")],
+    "scheduler": Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")],
+    "tile": Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")],
+    "language": Annotated[str | None, Option(metavar="nl|en", help="The language of the maps. Default: nl.")],
+}
+_FLAGS = _OF_LEVELS | _OF_POINTS | _OF_WORK
+LEVEL_SETTINGS = tuple(_OF_LEVELS)
+"""Those that decide the level at a point."""
+RUN_SETTINGS = tuple(_FLAGS)
 
 
-def changes(flags: dict[str, Any]) -> dict[str, Any]:
-    """The settings among a command's arguments that the user has given."""
-    from ..model.settings import Settings
-
-    given = {name: value for name, value in flags.items() if name in Settings.model_fields and value is not None}
+def _as_settings(flags: dict[str, Any]) -> GivenSettings:
+    given = {name: value for name, value in flags.items() if value is not None}
     if "heights" in given:
         given["heights"] = numbers(given["heights"], "--heights", "1.5,4.5")
     if area := given.get("area"):
-        given["area"] = (
-            Path(area) if Path(area).exists() or "," not in area else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
-        )
-    if flags.get("no_grid") and "grid" in given:
-        raise InputError("--grid and --no-grid contradict each other. Give one.")
-    return given | ({"grid": None} if flags.get("no_grid") else {})
+        is_file = Path(area).exists() or "," not in area
+        given["area"] = Path(area) if is_file else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
+    if given.pop("no_grid", False):
+        if "grid" in given:
+            raise InputError(Message("console.grid-and-no-grid"))
+        given["grid"] = None
+    return given
+
+
+def with_settings(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a flag for each of these settings. It gets them together, as its argument `settings`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            flags = {name: arguments.pop(name) for name in names}
+            command(**arguments, settings=_as_settings(flags))
+
+        own = [one for one in inspect.signature(command).parameters.values() if one.name != "settings"]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_FLAGS[name])
+            for name in names
+        ]
+        # typer reads the flags from the signature and its annotations.
+        with_flags.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {one.name: one.annotation for one in (*own, *added)}
+        return with_flags
+
+    return decorate

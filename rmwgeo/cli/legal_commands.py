@@ -7,36 +7,7 @@ from typer import Argument, Option
 
 from .._errors import InputError
 from .console import say, show, show_json, show_table
-from .flags import (
-    Area,
-    DefaultGround,
-    Edition,
-    Emission,
-    Facades,
-    Grid,
-    GridHeight,
-    Heights,
-    Json,
-    Language,
-    MaxDistance,
-    ModelPath,
-    NoGrid,
-    ObjectGap,
-    Out,
-    Receivers,
-    Reflections,
-    Scheduler,
-    Spacing,
-    Spectra,
-    Spreading,
-    Surfaces,
-    Threads,
-    TileSize,
-    Tracer,
-    Tyres,
-    ZMode,
-    changes,
-)
+from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, with_settings
 from .progress import watching
 
 
@@ -86,8 +57,10 @@ def assess(
     show(f"See {out / 'assessment.gpkg'}. `rmwgeo report` now lists the dwellings that need a higher value.")
 
 
+@with_settings(*RUN_SETTINGS)
 def design(
     model: ModelPath,
+    settings: GivenSettings,
     out: Out,
     road: Annotated[str, Option(metavar="NAME", help="The road to take measures for.")],
     along: Annotated[Path, Option(metavar="FILE", help="Lines where a barrier may stand.")],
@@ -98,35 +71,10 @@ def design(
     max_height: Annotated[float, Option(help="The greatest height, in metres.")] = 6,
     alpha: Annotated[float, Option(help="The barrier's absorption, from 0 to 1.")] = 0.8,
     seconds: Annotated[float, Option(help="About how long the solver may search.")] = 30,
-    edition: Edition = None,
-    reflections: Reflections = None,
-    max_distance: MaxDistance = None,
-    default_ground: DefaultGround = None,
-    spreading: Spreading = None,
-    tyre_correction: Tyres = None,
-    road_z: ZMode = None,
-    screen_z: ZMode = None,
-    surfaces: Surfaces = None,
-    emission: Emission = None,
-    heights: Heights = None,
-    spacing: Spacing = None,
-    facades: Facades = None,
-    grid: Grid = None,
-    no_grid: NoGrid = False,
-    grid_height: GridHeight = None,
     receivers: Receivers = None,
-    area: Area = None,
-    spectra: Spectra = None,
-    engine: Tracer = None,
-    threads: Threads = None,
-    scheduler: Scheduler = None,
-    tile: TileSize = None,
-    object_gap: ObjectGap = None,
-    language: Language = None,
     as_json: Json = False,
 ) -> None:
     """Find the barrier and the quiet surface that meet a limit for the fewest points."""
-    settings = changes(locals())
     asked = {"limit": limit, "surfaces": not no_surfaces, "step": step, "stretch": stretch}
     asked |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
     with watching():

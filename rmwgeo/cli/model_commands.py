@@ -1,56 +1,29 @@
 """The commands that take a model. Each imports the library itself, so that --help is quick."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Exit, Option
 
 from .console import say, show, show_json, show_table
-from .flags import (
-    Area,
-    DefaultGround,
-    Edition,
-    Emission,
-    Facades,
-    Grid,
-    GridHeight,
-    Heights,
-    Json,
-    Language,
-    MaxDistance,
-    ModelPath,
-    NoGrid,
-    ObjectGap,
-    Out,
-    Receivers,
-    Reflections,
-    Scheduler,
-    Spacing,
-    Spectra,
-    Spreading,
-    Surfaces,
-    Threads,
-    TileSize,
-    Tracer,
-    Tyres,
-    ZMode,
-    changes,
-)
+from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, Surfaces, with_settings
 from .progress import watching
 
 
 @watching()
-def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
+def _run(
+    path: Path, out: Path, settings: GivenSettings, receivers: Path | None = None, wanted: str | None = None
+) -> None:
     from ..model.problems import problem_lines
     from ..workflows.check import as_model, check_variants, require_valid
     from ..workflows.run import into_folder
 
-    model = as_model(path, changes(flags), flags.get("receivers"))
+    model = as_model(path, settings, receivers)
     checked = require_valid(model)
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)
-    variants = check_variants(checked, flags.get("variants"))
+    variants = check_variants(checked, wanted)
     for name, own in variants.items():
         for line in problem_lines(own.problems.frame().query("severity == 'warning'")):
             if line not in said:
@@ -75,61 +48,34 @@ def _run(path: Path, out: Path, flags: dict[str, Any]) -> None:
         show(f"The variants are in {out / 'variants'}, and side by side in variants.csv and variants.png.")
 
 
-def demo(out: Out = Path("demo-out"), threads: Threads = None) -> None:
+@with_settings("threads")
+def demo(settings: GivenSettings, out: Out = Path("demo-out")) -> None:
     """Run the bundled town, from input to map."""
     from ..reading.loading import demo_folder
 
     say(f"The demo town is in {demo_folder()}. A first run compiles the engine, which takes a while.")
-    _run(demo_folder(), out, {"threads": threads})
+    _run(demo_folder(), out, settings)
 
 
+@with_settings(*RUN_SETTINGS)
 def run(
     model: ModelPath,
+    settings: GivenSettings,
     out: Out,
-    edition: Edition = None,
-    reflections: Reflections = None,
-    max_distance: MaxDistance = None,
-    default_ground: DefaultGround = None,
-    spreading: Spreading = None,
-    tyre_correction: Tyres = None,
-    road_z: ZMode = None,
-    screen_z: ZMode = None,
-    surfaces: Surfaces = None,
-    emission: Emission = None,
-    heights: Heights = None,
-    spacing: Spacing = None,
-    facades: Facades = None,
-    grid: Grid = None,
-    no_grid: NoGrid = False,
-    grid_height: GridHeight = None,
     receivers: Receivers = None,
-    area: Area = None,
-    spectra: Spectra = None,
-    engine: Tracer = None,
-    threads: Threads = None,
-    scheduler: Scheduler = None,
-    tile: TileSize = None,
-    object_gap: ObjectGap = None,
     variants: Annotated[
         str | None, Option(metavar="all|NAME,NAME", help="Also run these variants of the project file.")
     ] = None,
-    language: Language = None,
 ) -> None:
     """Compute facade levels, rasters and contours."""
-    _run(model, out, locals())
+    _run(model, out, settings, receivers, variants)
 
 
+@with_settings("edition", "road_z", "screen_z", "surfaces", "emission", "grid", "no_grid", "area")
 def check(
     model: ModelPath,
-    edition: Edition = None,
-    road_z: ZMode = None,
-    screen_z: ZMode = None,
-    surfaces: Surfaces = None,
-    emission: Emission = None,
+    settings: GivenSettings,
     receivers: Receivers = None,
-    grid: Grid = None,
-    no_grid: NoGrid = False,
-    area: Area = None,
     out: Annotated[
         Path | None,
         Option("--out", "-o", help="Also write problems.gpkg, with their places, in this folder."),
@@ -137,7 +83,6 @@ def check(
     as_json: Json = False,
 ) -> None:
     """List every problem in the input, without computing."""
-    settings = changes(locals())
     from ..model.problems import grouped, problem_lines
     from ..workflows.check import as_model, list_problems, write_problems
 
