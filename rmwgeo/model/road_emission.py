@@ -13,12 +13,17 @@ from ..acoustics.surfaces import Surface, find_surface, surface_correction
 from ..language import Message
 from .layer import Layer
 from .settings import Settings
+from .traffic import NO_SPEED
 
 
 def check_emission(
     roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, known: Sequence[Surface]
 ) -> tuple[np.ndarray, list[Surface]]:
-    """10^(L_E/10) per link, vehicle class, period and octave, and each link's surface."""
+    """10^(L_E/10) per link, vehicle class, period and octave, and each link's surface.
+
+    `speed` is NaN where it is missing, which has been reported and lies outside no range.
+    """
+    positive = np.nan_to_num(speed, nan=NO_SPEED)
     power, correction = np.zeros((*flow.shape, 8)), roads.number("correction", 0, -20, 20, "dB")
     roads["correction"] = correction
     surfaces = _check_surfaces(roads, known, settings.edition)
@@ -28,8 +33,8 @@ def check_emission(
         rows = roads["surface"] == surface.code
         tyres = surface.tyre_reduction * roads["fast"][rows] * (edition.tyre_correction and settings.tyre_correction)
         for m, vehicle in enumerate(VEHICLES):
-            level = emission(edition.vehicles[vehicle], flow[rows, m], speed[rows, m])
-            level += surface_correction(surface, vehicle, speed[rows, m], speed[rows, 0])
+            level = emission(edition.vehicles[vehicle], flow[rows, m], positive[rows, m])
+            level += surface_correction(surface, vehicle, positive[rows, m], positive[rows, 0])
             level += correction[rows, None, None]
             power[rows, m] = energy(level - tyres[:, None, None] * (vehicle in MAIN_VEHICLES))
             _report_surface(roads, rows[:, None] & (flow[:, m] > 0), speed[:, m], surface, vehicle)

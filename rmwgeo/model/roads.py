@@ -12,6 +12,7 @@ from ..acoustics.editions import FAST_ROAD, MAIN_VEHICLES, VEHICLES, Edition
 from ..acoustics.indicators import PERIODS
 from ..acoustics.surfaces import Surface
 from . import limits
+from .authorities import check_authority
 from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
 from .layer import Layer
 from .road_emission import check_emission
@@ -19,7 +20,7 @@ from .road_profile import follow_terrain
 from .schema import STRUCTURES
 from .settings import Settings
 from .terrain.surface import Terrain
-from .traffic import check_flows, check_speeds
+from .traffic import NO_SPEED, check_flows, check_speeds
 from .values import switches
 
 OFF_GROUND = 1.0
@@ -45,6 +46,7 @@ def check_roads(
 ) -> Roads:
     clean(roads, 1)
     roads["id"] = roads.ids()
+    roads["authority"], roads["erf"] = check_authority(roads), roads.switch("erf", False)
     _check_cross_section(roads)
     _check_heights(roads, settings.road_z, terrain)
     flow = check_flows(roads, roads["lanes"])
@@ -59,14 +61,18 @@ def check_roads(
     roads["fast"] = speed[:, 0, 0] >= FAST_ROAD
 
     power, surfaces = check_emission(roads, flow, speed, settings, edition, known)
-    return Roads(roads, flow, speed, power, surfaces)
+    return Roads(roads, flow, np.nan_to_num(speed, nan=NO_SPEED), power, surfaces)
 
 
 def traffic_columns(roads: Roads) -> dict[str, np.ndarray]:
-    """The hourly counts and speeds that were used, for the classes that have traffic."""
+    """The hourly counts and speeds that were used, for the classes that have traffic.
+
+    A link whose traffic is incomplete keeps its speeds, which the law needs for its zone.
+    """
+    driven = (roads.flow > 0) | (roads.layer["incomplete"][:, None, None] & (roads.speed != NO_SPEED))
     return {
         f"{letter}_{vehicle}_{period}": values[:, m, n]
-        for letter, values in (("q", roads.flow), ("v", np.where(roads.flow > 0, roads.speed, np.nan)))
+        for letter, values in (("q", roads.flow), ("v", np.where(driven, roads.speed, np.nan)))
         for m, vehicle in enumerate(VEHICLES)
         for n, period in enumerate(PERIODS)
         if vehicle in MAIN_VEHICLES or roads.flow[:, m].any()

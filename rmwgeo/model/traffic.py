@@ -7,10 +7,13 @@ import numpy as np
 from .._errors import suggestion
 from ..acoustics.editions import VEHICLES
 from ..acoustics.indicators import HOURS, PERIODS
+from ..language import Message
 from .layer import Layer
 from .schema import NUMBERS, SHARED_VEHICLES
 
 _EMPTY_COUNT = "An empty count was read as no traffic, so levels may be too low. Fill it in; 0 means none."
+NO_SPEED = 1.0
+"""Stands in for a speed that is not given, in formulas that take its logarithm."""
 _BUSY_LANE = 2500.0  # vehicles an hour; a plausibility check, not an acoustic figure
 _BUSIEST_LINK = 12_000.0
 
@@ -66,8 +69,8 @@ def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
     return flow
 
 
-def _from_total_and_heavy(roads: Layer, total: np.ndarray) -> np.ndarray:
-    flow, heavy = np.zeros((len(roads), len(VEHICLES), 3)), _periods(roads, "q_hv", 0.0)
+def _from_total_and_heavy(roads: Layer, total: np.ndarray, heavy: np.ndarray) -> np.ndarray:
+    flow = np.zeros((len(roads), len(VEHICLES), 3))
     for n, period in enumerate(PERIODS):
         message = "There are more heavy vehicles than vehicles in all. Correct one of the two."
         roads.report(heavy[:, n] > np.nan_to_num(total[:, n]), "error", "shares", message, f"q_hv_{period}")
@@ -78,7 +81,12 @@ def _from_total_and_heavy(roads: Layer, total: np.ndarray) -> np.ndarray:
 
 
 def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
-    """Vehicles per hour, with shape (roads, vehicle classes, periods). Marks the links that are `incomplete`."""
+    """Vehicles per hour, with shape (roads, vehicle classes, periods).
+
+    Sets the column `incomplete`, the one definition of incomplete traffic: a count of the link is empty where its
+    other counts, or those of other links, show that one is due, or no link at all has traffic in some period.
+    Such a link is louder than computed. A count of 0 is complete.
+    """
     known = [column for column in NUMBERS["roads"] if column.startswith("q_")]
     for column in roads.frame:
         if re.fullmatch(r"q_[a-z]+_[den]", column) and column not in known:
@@ -89,7 +97,7 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
 
     hourly = np.stack([_periods(roads, f"q_{vehicle}") for vehicle in VEHICLES], axis=1)
     daily = roads.number("q_24h", np.nan, 0, 500_000, "vehicles a day")
-    total = _periods(roads, "q_all")
+    total, heavy = _periods(roads, "q_all"), _periods(roads, "q_hv")
     by_hour = ~np.isnan(hourly[:, 0]).all(axis=1)
     by_day = ~np.isnan(daily)
     by_total = ~np.isnan(total).all(axis=1)
@@ -98,22 +106,31 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
     derived = np.where(
         by_day[:, None, None],
         _from_daily_total(roads, np.where(by_hour, np.nan, daily)),
-        _from_total_and_heavy(roads, total),
+        _from_total_and_heavy(roads, total, np.nan_to_num(heavy)),
     )
     flow = np.where(np.isnan(hourly), derived * ~by_hour[:, None, None], hourly)
     roads["incomplete"] = False
     if complete:
-        _check_plausible(roads, flow, hourly, total, by_hour, lanes)
+        _check_plausible(roads, flow, hourly, daily, total, heavy, by_hour, lanes)
     return flow
 
 
 def _check_plausible(
-    roads: Layer, flow: np.ndarray, hourly: np.ndarray, total: np.ndarray, by_hour: np.ndarray, lanes: np.ndarray
+    roads: Layer,
+    flow: np.ndarray,
+    hourly: np.ndarray,
+    daily: np.ndarray,
+    total: np.ndarray,
+    heavy: np.ndarray,
+    by_hour: np.ndarray,
+    lanes: np.ndarray,
 ) -> None:
     per_period = flow.sum(axis=1)
     silent = per_period.sum(axis=1) == 0
-    incomplete = silent & ~by_hour & np.isnan(total).all(axis=1) & (roads.text("q_24h") == "")
-    roads.report(silent, "warning", "no-traffic", "The road has no traffic and makes no sound.")
+    other_form = ~by_hour & (~np.isnan(total).all(axis=1) | ~np.isnan(daily))
+    incomplete = silent & ~by_hour & ~other_form
+    roads.report(incomplete, "warning", "no-traffic", Message("roads.no-counts"))
+    roads.report(silent & ~incomplete, "warning", "no-traffic", Message("roads.no-traffic"))
     if len(roads) and silent.all():
         roads.remark("error", "no-traffic", "No road has any traffic. Fill in the counts.", "q_lv_d")
         return
@@ -128,6 +145,9 @@ def _check_plausible(
             gaps = ~by_hour & np.isnan(total[:, n]) & ~np.isnan(total).all(axis=1) & (per_period[:, n] == 0)
             roads.report(gaps, "warning", "empty-count", _EMPTY_COUNT, f"q_all_{period}")
             incomplete |= gaps
+            gaps = ~by_hour & np.isnan(daily) & (total[:, n] > 0) & np.isnan(heavy[:, n]) & (heavy > 0).any()
+            roads.report(gaps, "warning", "empty-count", _EMPTY_COUNT, f"q_hv_{period}")
+            incomplete |= gaps
         crowded = per_period[:, n] > _BUSY_LANE * np.maximum(lanes, 2)
         absurd = crowded & (per_period[:, n] >= _BUSIEST_LINK)
         message = (
@@ -138,7 +158,7 @@ def _check_plausible(
         message = "This is more than its lanes carry in an hour. It was used as given; check that it is no daily total."
         roads.report(crowded & ~absurd, "warning", "daily-total", message, column, per_period[:, n])
         for m, vehicle in enumerate(VEHICLES):
-            gaps = by_hour & ~silent & np.isnan(hourly[:, m, n]) & per_period[:, n].any() & (m < 3)
+            gaps = ~other_form & ~silent & np.isnan(hourly[:, m, n]) & per_period[:, n].any() & (m < 3)
             gaps &= (np.nansum(hourly[:, m, n]) > 0) | (np.nansum(hourly[:, m], axis=1) > 0)
             roads.report(gaps, "warning", "empty-count", _EMPTY_COUNT, f"q_{vehicle}_{period}")
             incomplete |= gaps
@@ -146,7 +166,7 @@ def _check_plausible(
 
 
 def check_speeds(roads: Layer, flow: np.ndarray) -> np.ndarray:
-    """Speeds in km/h, with the shape of `flow`. Where there is no traffic they are merely positive."""
+    """Speeds in km/h, with the shape of `flow`. NaN where there is none."""
     complete = roads.require("v_lv", "v_lv_d", remedy="Add the speed in km/h, or give it in a project file")
     speed = np.empty_like(flow)
     for m, vehicle in enumerate(VEHICLES):
@@ -170,4 +190,4 @@ def check_speeds(roads: Layer, flow: np.ndarray) -> np.ndarray:
                 "There is traffic but its speed is zero or missing. Give km/h.",
                 column,
             )
-    return np.where(speed > 0, speed, 1.0)
+    return np.where(speed > 0, speed, np.nan)
