@@ -1,8 +1,9 @@
 """Numbers, yes/no values and ids as people type them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,19 @@ _NUMBER = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}(\{_OTHER[mark]}\d{{3}})+)(\{mark}\d*)?(?<=[\d.,])([eE][+-]?\d+)?")
     for mark in _OTHER
 }
+_BAG_PREFIX = re.compile(r"^nl\.imbag\.[a-z]+\.(?=\d+$)")
+_ZERO_DECIMALS = re.compile(r"(\d+)[.,](0{1,2}|0{4,})")  # 38.000 may be thirty-eight thousand
+
+
+class ShownAsPercentage(float):
+    """A fraction that a spreadsheet shows as a percentage: 0.066 for 6.6%."""
+
+
+class IdMatches(NamedTuple):
+    position: np.ndarray
+    """For each wanted id, its place among the known ones, or -1."""
+    respelled: np.ndarray
+    """Where the two are one id in different spellings."""
 
 
 def as_text(value: Any) -> str:
@@ -33,7 +47,55 @@ def as_text(value: Any) -> str:
 
 
 def texts(column: Iterable[Any]) -> np.ndarray:
+    """Each cell of a column as trimmed text."""
     return np.array([as_text(value) for value in column], dtype=object)
+
+
+def id_key(value: Any) -> str:
+    """What all spellings of an id share: it has no letter case, leading zeros, '.0' or 'NL.IMBAG.Pand.'."""
+    text = _BAG_PREFIX.sub("", as_text(value).casefold())
+    text = whole[1] if (whole := _ZERO_DECIMALS.fullmatch(text)) else text
+    return text.lstrip("0") or text[:1]
+
+
+def match_ids(wanted: Iterable[Any], known: Iterable[Any], *, one_spelling: bool = False) -> IdMatches:
+    """Find the `wanted` ids among the `known` ones: as they are written, else by an `id_key` that only one has.
+
+    With `one_spelling`, wanted ids that differ are different things, as those of a layer are: where both 38 and 038
+    are wanted, neither is matched by its key. Empty ids match nothing. Of equal known ids, the first is found.
+    """
+    asked = texts(wanted)
+    exact: dict[str, int] = {}
+    for position, text in enumerate(texts(known)):
+        if text:
+            exact.setdefault(text, position)
+    found = np.array([exact.get(text, -1) for text in asked], int)
+    if not (missing := found < 0).any():
+        return IdMatches(found, missing)
+    by_key: dict[str, int] = {}
+    for text, position in exact.items():
+        key = id_key(text)
+        by_key[key] = -1 if key in by_key else position
+    if one_spelling:
+        by_key |= {key: -1 for key, count in Counter(map(id_key, set(asked))).items() if count > 1}
+    found[missing] = [by_key.get(id_key(text), -1) for text in asked[missing]]
+    return IdMatches(found, missing & (found >= 0))
+
+
+def holds_percentages(column: object) -> bool:
+    """Whether one of our columns is in percent. Anywhere else, 6.6% is no number."""
+    return str(column).startswith("pct_") or column == "gradient"
+
+
+def without_percent_signs(cells: Iterable[Any]) -> np.ndarray:
+    """The cells of a column that is in percent, with 6.6 for each that shows 6.6%."""
+
+    def plain(cell: Any) -> Any:
+        if isinstance(cell, ShownAsPercentage):
+            return round(100 * cell, 10)
+        return as_text(cell).removesuffix("%") if isinstance(cell, str) else cell
+
+    return np.array([plain(cell) for cell in cells], dtype=object)
 
 
 def _plain(text: str) -> str:
@@ -58,13 +120,15 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 def numbers(column: pd.Series, mark: str | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The floats in a column, which cells are no number, and which could be read in two ways.
 
-    '1.234' is read by the decimal mark of the column's other cells, else by `mark`.
+    '1.234' is read by the decimal mark of the column's other cells, else by `mark`. A percent sign is allowed if
+    the column has the name of one of ours that is in percent.
     """
     nothing = np.zeros(len(column), bool)
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan).copy()
         return np.where(np.isinf(values), np.nan, values), np.isinf(values), nothing
-    codes, cells = pd.factorize(column.astype(object))
+    typed = without_percent_signs(column) if holds_percentages(column.name) else column.astype(object)
+    codes, cells = pd.factorize(typed)
     mark = decimal_mark(cells) or mark
     values = np.full(len(cells) + 1, np.nan)
     bad = np.zeros(len(cells) + 1, bool)
