@@ -33,7 +33,7 @@ NUMBERS = {
         *_per_period(*(f"q_{vehicle}" for vehicle in VEHICLES), "q_all", "q_hv", "pct", *_SPEEDS, *_SHARES),
         *("q_24h", *_SPEEDS, *_SHARES, "lanes", "lane_width", "width", "elevation", "gradient", "correction"),
     ),
-    "buildings": ("height", "top", "base", "storeys", "dwellings", "residents"),
+    "buildings": ("height", "top", "base", "storeys", "dwellings", "residents", "alpha"),
     "screens": (
         *("height", "top", "foot", "elevation", "cp", "angle", "tilt", "insulation", "alpha", "alpha_l", "alpha_r"),
         *(f"{stem}_{octave}" for stem in ("alpha", "alphal", "alphar") for octave in OCTAVE_NAMES),
@@ -46,7 +46,9 @@ NUMBERS = {
 }
 ROLES = tuple(NUMBERS)
 _WORDS = {
-    "roads": ("name", "surface", "oneway", "z_mode", "bridge", "tunnel"),
+    "roads": ("name", "surface", "oneway", "z_mode", "bridge", "tunnel", "authority", "erf"),
+    "buildings": ("part_of", "address", "use", "hours"),
+    "receivers": ("building", "deaf", "authority"),
     "screens": ("kind", "z_mode"),
     "ground": ("cover",),
     "junctions": ("balanced", "green_wave", "signals", "road"),
