@@ -21,9 +21,8 @@ GivenSettings: TypeAlias = dict[str, Any]
 """The settings that the user has given as flags, by name."""
 
 _OF_LEVELS = {
-    "edition": Annotated[
-        str | None, Option(metavar="2002|2006|2012", help="The edition of the regulation. Default: 2002.")
-    ],
+    "method": Annotated[str | None, Option(metavar="srm2|cnossos", help="The method. Default: srm2.")],
+    "edition": Annotated[str | None, Option(metavar="2002|2006|2012", help="The edition of SRM2. Default: 2002.")],
     "reflections": Annotated[int | None, Option(help="How often a path may be mirrored. Default: 1.")],
     "max_distance": Annotated[float | None, Option(help="The longest path, in metres. Default: 1500.")],
     "default_ground": Annotated[
@@ -45,11 +44,20 @@ _OF_LEVELS = {
     "object_gap": Annotated[
         float | None, Option(help="Buildings and screens this close are one object. Default: 0.5 m.")
     ],
+    "favourable": Annotated[
+        str | None, Option(metavar="0.5|D,E,N|nl", help="CNOSSOS: the share of favourable weather. Default: 0.5.")
+    ],
+    "temperature": Annotated[float | None, Option(help="CNOSSOS: the mean air temperature. Default: 15 °C.")],
+    "humidity": Annotated[float | None, Option(help="CNOSSOS: the relative humidity. Default: 70%.")],
+    "wall_alpha": Annotated[float | None, Option(help="CNOSSOS: the absorption of walls without alpha. Default: 0.1.")],
 }
 _OF_POINTS = {
+    "only": Annotated[
+        str | None, Option(metavar="FILTER|FILE|added", help="Put facade points on these buildings alone.")
+    ],
     "heights": Annotated[
         str | None,
-        Option(metavar="1.5,4.5", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
+        Option(metavar="1.5,4.5|storeys", help="Heights of the facade points. Default: 1.5 m and every 3 m."),
     ],
     "spacing": Annotated[float | None, Option(help="The most metres between facade points. Default: 5.")],
     "facades": Annotated[bool | None, Option("--facades/--no-facades", help="Compute facade points. Default: on.")],
@@ -70,7 +78,7 @@ _OF_WORK = {
     "threads": Annotated[int | None, Option(help="Default: all cores.")],
     "scheduler": Annotated[str | None, Option(metavar="ADDRESS", help="Run the tiles on this Dask scheduler.")],
     "tile": Annotated[float | None, Option(help="The size of a tile, in metres. Default: 250.")],
-    "language": Annotated[str | None, Option(metavar="nl|en", help="The language of the maps. Default: nl.")],
+    "language": Annotated[str | None, Option(metavar="nl|en", help="The language of maps and pages. Default: nl.")],
 }
 _FLAGS = _OF_LEVELS | _OF_POINTS | _OF_WORK
 LEVEL_SETTINGS = tuple(_OF_LEVELS)
@@ -80,8 +88,9 @@ RUN_SETTINGS = tuple(_FLAGS)
 
 def _as_settings(flags: dict[str, Any]) -> GivenSettings:
     given = {name: value for name, value in flags.items() if value is not None}
-    if "heights" in given:
-        given["heights"] = numbers(given["heights"], "--heights", "1.5,4.5")
+    for name, form in (("heights", "1.5,4.5"), ("favourable", "0.5")):
+        if name in given and not given[name].strip().isalpha():
+            given[name] = numbers(given[name], f"--{name}", form)
     if area := given.get("area"):
         is_file = Path(area).exists() or "," not in area
         given["area"] = Path(area) if is_file else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
