@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 
 from ..acoustics.editions import Vehicle
 from ..acoustics.surfaces import Surface
@@ -29,6 +30,17 @@ class Model:
     """The layers of a study, with the columns of docs/input.md, and its settings.
 
     Use `dataclasses.replace` to make a variant.
+
+    Args:
+        roads: Centre lines with their traffic and speeds.
+        buildings: Footprints with a `height`.
+        screens: The lines of barriers and berms, with a `height`.
+        ground: Areas with a ground factor `b`.
+        receivers: Your own points, with a `height`.
+        junctions: Points where roads cross under traffic lights.
+        obstacles: Points for speed bumps and the like.
+        terrain: Height lines or points, with a Z.
+        settings: How and where to compute.
     """
 
     roads: gpd.GeoDataFrame
@@ -50,3 +62,5 @@ class SettingFiles:
     surfaces: Sequence[Surface] = ()
     vehicles: Mapping[str, Vehicle] = field(default_factory=dict)
     area: gpd.GeoDataFrame | None = None
+    only: pd.DataFrame | None = None
+    """Shapes or ids that choose the buildings with facade points."""
