@@ -3,30 +3,41 @@
 import numpy as np
 import shapely
 
+from ..language import Message
+from .building_parts import COUNTS, WHOLE, count_once, group_parts, share_facts
+from .building_uses import check_uses
 from .geometry import HAIRLINE, clean, polygonal, portions, rank_by, without_overlap
 from .layer import Layer
 from .terrain.surface import Terrain
 
-_TALLEST = 400.0
-_HEIGHT_REMEDY = (
-    "Give a height above ground in metres, add the 3D BAG or the AHN, or use `rmwgeo init --building-height M`"
-)
+TALLEST = 400.0  # m
+_TALL = 150.0  # m; no town has most of its buildings above this
 
 
 def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) -> None:
-    """Leave the layer with `id`, `height`, an absolute `top`, `dwellings` and `residents`."""
+    """Leave the layer with all its columns: an absolute `top`, and NaN or an empty text for what is not known.
+
+    A building of several parts keeps a row for each. They share `id` and `WHOLE`, and one has the counts.
+    """
     clean(buildings, 2)
     buildings["id"] = buildings.ids()
     _check_heights(buildings, storey_height, terrain)
-    for column in ("dwellings", "residents"):
+    for column in COUNTS:
         buildings[column] = buildings.number(column, np.nan, 0, 9000)
+    buildings["alpha"] = buildings.number("alpha", np.nan, 0, 1)
+    buildings["address"] = buildings.text("address")
+    check_uses(buildings)
+    group_parts(buildings)
+    share_facts(buildings)
     _close_gaps(buildings)
     _remove_overlap(buildings)
+    count_once(buildings)
 
 
 def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> None:
-    complete = buildings.require("height", "top", "storeys", remedy=_HEIGHT_REMEDY)
-    height = buildings.number("height", np.nan, 0, _TALLEST, "m, not centimetres,")
+    remedy = Message("buildings.height-remedy")
+    complete = buildings.require("height", "top", "storeys", remedy=remedy)
+    height = buildings.number("height", np.nan, 0, TALLEST, str(Message("buildings.metres-not-centimetres")))
     top, base = (buildings.number(column, np.nan, -500, 8000, "m") for column in ("top", "base"))
     storeys = buildings.number("storeys", np.nan, 0, 150)
     ground = terrain.height(shapely.get_coordinates(shapely.centroid(buildings.geometry)))
@@ -34,47 +45,27 @@ def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> 
     by_top = np.isnan(height) & ~np.isnan(top)
     if not terrain.given:
         ground_level = np.nan_to_num(base)
-        message = "There is no terrain and no `base`, so the top counts from a ground level of 0."
-        buildings.report(by_top & np.isnan(base), "assumption", "no-terrain", message, "top")
+        buildings.report(by_top & np.isnan(base), "assumption", "no-terrain", Message("buildings.no-terrain"), "top")
     else:
         buried = by_top & (top <= ground) & (top > base)
-        message = "The roof lies under the terrain, so its height counts from the building's own ground level."
-        buildings.report(buried, "warning", "roof-under-terrain", message, "top")
+        buildings.report(buried, "warning", "roof-under-terrain", Message("buildings.roof-under-terrain"), "top")
         ground_level = np.where(buried, base, ground)
     both = abs(top - ground_level - height) > 0.5
-    buildings.report(both, "assumption", "height-and-top", "Height and top disagree; the height was used.", "height")
+    buildings.report(both, "assumption", "height-and-top", Message("buildings.height-and-top"), "height")
     height = np.where(by_top, top - ground_level, height)
     by_storeys = np.isnan(height) & ~np.isnan(storeys)
-    buildings.report(
-        by_storeys,
-        "warning",
-        "storeys",
-        f"The height was taken as {storey_height:g} m a storey.",
-        "storeys",
-    )
+    buildings.report(by_storeys, "warning", "storeys", Message("buildings.by-storeys", height=storey_height), "storeys")
     height = np.where(by_storeys, storeys * storey_height, height)
 
     column = next((name for name in ("height", "top", "storeys") if name in buildings), "height")
-    buildings.report(
-        np.isnan(height) & complete,
-        "error",
-        "missing-value",
-        f"The height is missing. {_HEIGHT_REMEDY}.",
-        column,
-    )
-    message = (
-        f"The roof must lie above the ground, by at most {_TALLEST:g} m; in brackets is its height. "
-        "Correct it or filter it out."
-    )
-    buildings.report((height <= 0) | (height > _TALLEST), "error", "out-of-range", message, column, height)
-    if (height > 0).sum() >= 3 and np.nanmedian(height) > 150:
-        buildings.remark(
-            "error",
-            "centimetres",
-            "Most buildings are over 150 m high. If these are centimetres, divide by 100.",
-            column,
-        )
+    message = Message("buildings.no-height", remedy=remedy)
+    buildings.report(np.isnan(height) & complete, "error", "missing-value", message, column)
+    message = Message("buildings.roof-out-of-range", height=TALLEST)
+    buildings.report((height <= 0) | (height > TALLEST), "error", "out-of-range", message, column, height)
+    if (height > 0).sum() >= 3 and np.nanmedian(height) > _TALL:
+        buildings.remark("error", "centimetres", Message("buildings.centimetres", height=_TALL), column)
     buildings["height"], buildings["top"] = height, ground + height
+    buildings["storeys"] = np.where(storeys > 0, storeys, np.nan)
 
 
 def _near_misses(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -98,7 +89,7 @@ def _close_gaps(buildings: Layer) -> None:
     pairs, places = _near_misses(shapes)
     if not len(pairs):
         return
-    message = f"A gap or overlap of under {HAIRLINE * 100:g} cm with a neighbour was closed."
+    message = Message("buildings.hairline-gap", size=HAIRLINE * 100)
     buildings.report(pairs[:, 1], "repair", "hairline-gap", message, at=places)
     rank = rank_by(shapes)
     pairs = np.take_along_axis(pairs, np.argsort(rank[pairs], axis=1), axis=1)
@@ -114,10 +105,10 @@ def _remove_overlap(buildings: Layer) -> None:
     area = shapely.area(before)
     after, _ = without_overlap(before, rank_by(before, -buildings["top"].round(6), area.round(6)))
     gone = shapely.area(after) < 1e-4
-    message = "The footprint lies wholly under one that is as high or higher, and was left out with its dwellings."
-    buildings.report(gone, "repair", "duplicate-building", message)
-    message = "The footprint overlaps another; the higher one kept the overlap. In brackets is the area in m²."
+    stands = np.isin(buildings[WHOLE], buildings[WHOLE][~gone])
+    buildings.report(gone & ~stands, "repair", "duplicate-building", Message("buildings.duplicate"))
+    buildings.report(gone & stands, "repair", "duplicate-building", Message("buildings.covered-part"))
     lost = area - shapely.area(after)
-    buildings.report(~gone & (lost > 1e-4), "repair", "overlap", message, value=lost)
+    buildings.report(~gone & (lost > 1e-4), "repair", "overlap", Message("buildings.overlap"), value=lost)
     buildings.geometry = after
     buildings.keep(~gone)

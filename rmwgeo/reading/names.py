@@ -61,6 +61,11 @@ _SIMPLE = {
         "storeys": "storeys bouwlagen aantalbouwlagen b3bouwlagen verdiepingen floors levels buildinglevels",
         "dwellings": "dwellings woningen aantalwoningen",
         "residents": "residents inwoners bewoners population pop",
+        "part_of": "partof deelvan",
+        "address": "address adres adressen",
+        "use": "use gebruik gebruiksdoel gebruiksdo gebruiksfunctie functie",
+        "hours": "hours gebruikstijd gebruikstijden",
+        "alpha": "alpha absorptie absorption",
     },
     "screens": {
         "height": "height hoogte schermhoogte relh",

@@ -31,15 +31,9 @@ def _heights(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _numbered(ids: pd.Series) -> pd.Series:
-    """A building of several parts has an id for each."""
-    rank = ids.groupby(ids).cumcount()
-    return ids.where(rank == 0, ids + "." + (rank + 1).astype(str))
-
-
 def _buildings(name: str, path: Path, frame: gpd.GeoDataFrame, *notes: str) -> Content:
     frame = frame.reset_index(drop=True).astype(dict.fromkeys(("top", "base", "storeys"), float))
-    frame = frame.assign(id=_numbered(frame["id"]), top=frame["top"].mask(frame["top"] <= frame["base"]))
+    frame = frame.assign(part_of=frame["id"], top=frame["top"].mask(frame["top"] <= frame["base"]))
     return national(
         name, path, "buildings", BAG, frame.assign(storeys=frame["storeys"].where(frame["storeys"] > 0)), *notes
     )
