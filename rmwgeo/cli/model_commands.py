@@ -71,7 +71,7 @@ def run(
     _run(model, out, settings, receivers, variants)
 
 
-@with_settings("edition", "road_z", "screen_z", "surfaces", "emission", "grid", "no_grid", "area")
+@with_settings("method", "only", "edition", "road_z", "screen_z", "surfaces", "emission", "grid", "no_grid", "area")
 def check(
     model: ModelPath,
     settings: GivenSettings,

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._progress import step
 from ..acoustics.editions import EDITIONS, Edition
 from ..acoustics.surface_table import SURFACES
+from ..language import Message
 from . import study
 from .buildings import check_buildings
 from .crs import harmonise
@@ -27,7 +28,7 @@ from .receivers import check_receivers
 from .roads import Roads, check_roads
 from .schema import ROLES
 from .screens import check_screens
-from .settings import Settings
+from .settings import Settings, foreign_settings
 from .terrain.heights import check_terrain
 from .terrain.surface import Terrain
 
@@ -83,12 +84,21 @@ def _unchanged(model: Model, like: Checked | None) -> set[str]:
     return same if "terrain" in same else same - {"buildings"}
 
 
+def _check_settings(settings: Settings, problems: Problems) -> None:
+    defaults = Settings()
+    if idle := [
+        name for name in foreign_settings(settings.method) if getattr(settings, name) != getattr(defaults, name)
+    ]:
+        problems.add("warning", "idle-setting", "", Message("model.idle-settings", names=idle, method=settings.method))
+
+
 def check_model(model: Model, setting_files: SettingFiles, like: Checked | None = None) -> Checked:
     """Check every layer and collect all problems, without stopping at the first.
 
     `like` is the same model before some edits, not yet run.
     """
     settings, problems = model.settings, model._origin.problems.copy()
+    _check_settings(settings, problems)
     same = _unchanged(model, like)
     layers = {role: as_layer(role, None if role in same else getattr(model, role), problems) for role in ROLES}
     area = as_layer("area", setting_files.area, problems)

@@ -33,7 +33,8 @@ NUMBERS = {
         *_per_period(*(f"q_{vehicle}" for vehicle in VEHICLES), "q_all", "q_hv", "pct", *_SPEEDS, *_SHARES),
         *("q_24h", *_SPEEDS, *_SHARES, "lanes", "lane_width", "width", "elevation", "gradient", "correction"),
     ),
-    "buildings": ("height", "top", "base", "storeys", "dwellings", "residents", "alpha"),
+    "buildings": ("height", "top", "base", "storeys", "dwellings", "residents", "alpha")
+    + tuple(f"alpha_{octave}" for octave in OCTAVE_NAMES),
     "screens": (
         *("height", "top", "foot", "elevation", "cp", "angle", "tilt", "insulation", "alpha", "alpha_l", "alpha_r"),
         *(f"{stem}_{octave}" for stem in ("alpha", "alphal", "alphar") for octave in OCTAVE_NAMES),
@@ -51,7 +52,7 @@ _WORDS = {
     "receivers": ("building", "deaf", "authority"),
     "screens": ("kind", "z_mode"),
     "ground": ("cover",),
-    "junctions": ("balanced", "green_wave", "signals", "road"),
+    "junctions": ("kind", "balanced", "green_wave", "signals", "road"),
     "obstacles": ("road",),
 }
 COLUMNS = {role: ("id", *_WORDS.get(role, ()), *NUMBERS[role]) for role in ROLES}

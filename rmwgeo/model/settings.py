@@ -52,6 +52,10 @@ class Settings(Strict):
     """CNOSSOS-EU: the relative humidity in per cent."""
     wall_alpha: _Share = 0.1
     """CNOSSOS-EU: the absorption of buildings and screens that have no `alpha`."""
+    emission_tables: Literal["2021", "2015"] = "2021"
+    """CNOSSOS-EU: the year of the directive whose emission and surface tables apply."""
+    studded: _Share = 0.0
+    """CNOSSOS-EU: the share of light vehicles on studded tyres, as a mean over the year."""
     road_z: ZMode | None = None
     """How to read the Z of the roads: "absolute", "relative" to the ground, or "ignore"."""
     screen_z: ZMode | None = None
@@ -95,7 +99,7 @@ class Settings(Strict):
     language: Literal["nl", "en"] = "nl"
     """The language of maps, plots and explanations."""
 
-    @field_validator("edition", mode="before")
+    @field_validator("edition", "emission_tables", mode="before")
     @classmethod
     def _year(cls, value: Any) -> str:
         return str(value)
@@ -135,6 +139,17 @@ class Settings(Strict):
         return value
 
 
+_OF_ONE_METHOD = {
+    "srm2": ("edition", "spreading", "tyre_correction"),
+    "cnossos": ("favourable", "temperature", "humidity", "wall_alpha", "emission_tables", "studded"),
+}
+
+
+def foreign_settings(method: str) -> list[str]:
+    """The settings that have no effect under a method."""
+    return [name for other, names in _OF_ONE_METHOD.items() if other != method for name in names]
+
+
 class SettingsByName(TypedDict, total=False):
     """The settings as keyword arguments, so that an editor can offer them."""
 
@@ -150,6 +165,8 @@ class SettingsByName(TypedDict, total=False):
     temperature: float
     humidity: float
     wall_alpha: float
+    emission_tables: str | int
+    studded: float
     road_z: ZMode | None
     screen_z: ZMode | None
     terrain_tolerance: float
