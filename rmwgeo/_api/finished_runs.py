@@ -15,7 +15,7 @@ from ..stored.stored_run import read_run
 
 def read_results(out: AnyPath) -> Results:
     """The results in an output folder."""
-    return read_run(Path(out))
+    return read_run(Path(out), detached=True)
 
 
 def exposure(results: Results, *, limit: float | None = None) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._errors import InputError
+from ..language import Message
 from ..model import limits
 from ..model.checking import Checked
 
@@ -48,10 +49,7 @@ def lay_grid(checked: Checked) -> Grid | None:
         high = np.ceil(np.array([east, north]) / cell - 1e-9)
         columns, rows = np.maximum(high - low, 1).tolist()
     if not columns * rows <= limits.GRID_CELLS:
-        raise InputError(
-            f"settings: a grid of {cell:g} m gives {columns * rows:,.0f} cells; the limit is {limits.GRID_CELLS:,}. "
-            "Choose larger cells (--grid), a smaller area (--area), or --no-grid."
-        )
+        raise InputError(Message("results.grid-too-large", cell=cell, cells=columns * rows, limit=limits.GRID_CELLS))
     return Grid(float(low[0] * cell), float(high[1] * cell), cell, int(columns), int(rows))
 
 

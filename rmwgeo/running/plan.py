@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
+from ..language import Message
 from ..model.checking import Checked
 from ..model.geometry import in_boxes
 from ..sectors.scene_cache import digest_of
@@ -98,9 +99,7 @@ class Plan:
         _add_receivers(tiles, shapely.get_coordinates(receivers.geometry), size)
         self.tiles = [tiles[key] for key in sorted(tiles)]
         if not self.tiles:
-            raise InputError(
-                "There is nothing to compute: no receivers, no facades in the area and no grid. Ask for one of them."
-            )
+            raise InputError(Message("results.nothing-to-compute"))
 
     def outlines(self, tile: Tile) -> tuple[Any, ...]:
         """What `place` needs for a tile. Shapes go as WKB, which travels to a worker faster."""

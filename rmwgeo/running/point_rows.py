@@ -9,14 +9,17 @@ import numpy as np
 import shapely
 
 from ..acoustics.editions import Edition
-from ..acoustics.indicators import LEVELS, PERIODS, indicators, legal_value, round_level
-from ..acoustics.maths import OCTAVE_NAMES, decibels
+from ..acoustics.indicators import LDEN_WEIGHTS, LEVELS, PERIODS, indicators, legal_value, round_level
+from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS
+from .group_levels import Sums, summed
 from .jobs import END_ON, Outcome
 from .plan import CELL, FACADE, RECEIVER, Points, rows_of
 
 DECIMALS = 3
+AUDIBLE, BELOW_TOTAL = 40.0, 15.0
+"""A road matters at a point from this Lden, or within this many dB of the total."""
 
 
 TRAFFIC = 16
@@ -34,13 +37,26 @@ FLAG_TEXTS = np.array(
 _WHOLE = np.array([*map(str, range(200)), "–"], dtype=object)
 
 
+class Groups(NamedTuple):
+    """Per group of links."""
+
+    number: np.ndarray
+    """In the model; a job has numbers of its own."""
+    road: np.ndarray
+    name: np.ndarray
+    fast: np.ndarray
+    incomplete: np.ndarray
+    """Whether any link of its road is."""
+
+
 class Labels(NamedTuple):
     """What a job's numbers stand for."""
 
     owners: np.ndarray
     """Per row, the id of its building or receiver."""
-    roads: np.ndarray
-    incomplete: np.ndarray
+    flags: np.ndarray
+    """Per row, those that are known without tracing."""
+    groups: Groups
     edition: Edition
     spectra: bool
 
@@ -65,6 +81,8 @@ class PointRows(NamedTuple):
     """Their level for each raster."""
     receivers: np.ndarray
     """Their spectra."""
+    heard: Sums
+    """Every group at every facade point and receiver, by the job's rows and the model's groups."""
 
 
 def level_columns(spectrum: np.ndarray, flags: np.ndarray, spectra: bool) -> dict[str, np.ndarray]:
@@ -100,31 +118,53 @@ def _summary(owner: np.ndarray, levels: Points, flags: np.ndarray, shares: tuple
     return Summary(building, loudest, quietest, count, np.bitwise_or.reduceat(flags, first), highest, roads)
 
 
+def _roads_that_matter(heard: Sums, total: np.ndarray, groups: Groups) -> tuple[np.ndarray, ...]:
+    """Per pair of a row and such a road: the row, a group of the road, and the power of its slow and fast links."""
+    roads, first, road = np.unique(groups.road, return_index=True, return_inverse=True)
+    size, pair = len(total) * len(roads), heard.row.astype(np.int64) * len(roads) + road[heard.label]
+    share = np.bincount(pair, heard.power @ LDEN_WEIGHTS, size).reshape(len(total), len(roads))
+    floor = np.minimum(total @ LDEN_WEIGHTS * energy(-BELOW_TOTAL), energy(AUDIBLE))
+    matters = (share >= floor[:, None]) & (share > 0)
+    kept, (row, road) = matters.ravel()[pair], np.nonzero(matters)
+    power = np.zeros((2, len(row), 3))
+    entry = np.searchsorted(np.flatnonzero(matters), pair[kept])
+    np.add.at(power, (groups.fast[heard.label[kept]].astype(int), entry), heard.power[kept])
+    return row, first[road], *power
+
+
+def _heard(outcome: Any) -> Sums:
+    if "group" in Outcome._fields:
+        return Sums(outcome.row, outcome.group, outcome.power)
+    pair, fast = np.nonzero(outcome.power.any(axis=2))
+    return summed(outcome.row[pair], 2 * outcome.road[pair] + fast, outcome.power[pair, fast])
+
+
 def point_rows(
     points: Points, outcome: Outcome, labels: Labels, encode: Callable[[dict[str, Points]], Any]
 ) -> PointRows:
     """`encode` gets the columns of `facades` and `contributions`, with x and y for their geometry."""
-    facade, row, road = points["kind"] == FACADE, outcome.row, outcome.road
-    flags = outcome.flags.copy()
-    flags[row[labels.incomplete[road]]] |= TRAFFIC
+    facade, groups, heard = points["kind"] == FACADE, labels.groups, _heard(outcome)
+    row, group, slow, fast = _roads_that_matter(heard, outcome.spectrum.sum(axis=2), groups)
+    flags = outcome.flags | labels.flags
+    flags[row[groups.incomplete[group]]] |= TRAFFIC
     ids = labels.owners.copy()
     ids[facade] = [f"{name}/{n}" for name, n in zip(ids[facade], points["number"][facade].tolist(), strict=True)]
     where = {"id": ids, "building": np.where(facade, labels.owners, None)}  # type: ignore[call-overload]
     where |= {name: points[name] for name in ("x", "y", "height")}
     levels = level_columns(outcome.spectrum[facade], flags[facade], labels.spectra)
-    level, deduction, legal = legal_value(labels.edition, outcome.power[:, 0], outcome.power[:, 1])
-    shares = indicators(outcome.power.sum(axis=1)) | {"level": level, "deduction": deduction, "legal": legal}
+    level, deduction, legal = legal_value(labels.edition, slow, fast)
+    shares = indicators(slow + fast) | {"level": level, "deduction": deduction, "legal": legal}
     layers = {
         "facades": rows_of(where | {"azimuth": points["azimuth"]}, facade)
         | levels
         | {"label": labels_by_height(rows_of(points, facade), levels["lden"])},
         "contributions": {"layer": np.array(["receivers", "facades"], object)[facade[row].astype(int)]}
         | rows_of(where, row)
-        | {"road": labels.roads[road]}
+        | {"road": groups.name[group]}
         | {name: values.round(DECIMALS) for name, values in shares.items()}
-        | {"flags": FLAG_TEXTS[TRAFFIC * labels.incomplete[road]]},
+        | {"flags": FLAG_TEXTS[TRAFFIC * groups.incomplete[group]]},
     }
-    on_facades = tuple(values[facade[row]] for values in (points["owner"][row], legal, road))
+    on_facades = tuple(values[facade[row]] for values in (points["owner"][row], legal, groups.road[group]))
     summary = _summary(points["owner"][facade], levels, flags[facade], on_facades)
     cells = indicators(outcome.spectrum[points["kind"] == CELL].sum(axis=2))
     return PointRows(
@@ -133,6 +173,7 @@ def point_rows(
         flags,
         np.column_stack([cells[name] for name in RASTERS]),
         outcome.spectrum[points["kind"] == RECEIVER],
+        Sums(heard.row, groups.number[heard.label], heard.power),
     )
 
 

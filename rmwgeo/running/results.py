@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -9,9 +10,10 @@ import numpy as np
 
 from ..acoustics.indicators import LEVELS
 from .grid import RASTERS, Grid
+from .group_levels import GroupLevels
 
-FORMAT = 1
-"""Of results.gpkg, the rasters and run.json together."""
+FORMAT = 2
+"""Of results.gpkg, groups.npz, the rasters and run.json together."""
 RESULTS, RECORD = "results.gpkg", "run.json"
 _EXTREMES = [f"{name}_{end}" for name in LEVELS for end in ("max", "min")]
 _LAYERS = {
@@ -50,6 +52,8 @@ class Results:
     """The roads, screens, ground, junctions and obstacles as they were used."""
     info: Mapping[str, Any]
     """What run.json holds."""
+    groups: GroupLevels | None = None
+    """The level of every group of links at every point, to be added up at will. Results of format 1 have none."""
 
 
 def empty_layer(name: str, crs: Any) -> gpd.GeoDataFrame:
@@ -58,11 +62,20 @@ def empty_layer(name: str, crs: Any) -> gpd.GeoDataFrame:
     return table.astype(dict.fromkeys(words, object) | dict.fromkeys(figures, float))
 
 
-def gather(layers: Mapping[str, gpd.GeoDataFrame], grid: gpd.GeoDataFrame, info: Mapping[str, Any]) -> Results:
+def gather(
+    layers: Mapping[str, gpd.GeoDataFrame], grid: gpd.GeoDataFrame, info: Mapping[str, Any], groups: bytes | Path
+) -> Results:
+    """`groups` is groups.npz, or its contents."""
     crs = layers["input_roads"].crs
     own = {name: layers[name] if name in layers else empty_layer(name, crs) for name in LAYERS}
     inputs = {name.removeprefix("input_"): frame for name, frame in layers.items() if name.startswith("input_")}
-    return Results(**own, grid=grid, inputs=inputs, info=info)
+    heard = None
+    if "groups" in info:
+        # Points are known by their position, which means nothing once a user has deleted or added rows.
+        intact = all(len(layers[name]) == count for name, count in info["groups"]["rows"].items() if name in layers)
+        checksum = info["groups"]["checksum"] if intact else ""
+        heard = GroupLevels(groups, checksum, inputs["roads"]["group"].to_numpy())
+    return Results(**own, grid=grid, inputs=inputs, info=info, groups=heard)
 
 
 def cell_points(grid: Grid | None, levels: Mapping[str, np.ndarray], crs: Any) -> gpd.GeoDataFrame:

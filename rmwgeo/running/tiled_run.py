@@ -10,6 +10,7 @@ import numpy as np
 
 from .._errors import InputError, RunError
 from .._progress import WATCHER, duration, step
+from ..language import Message
 from ..sectors.build import prepare_model
 from ..sectors.scene import Receivers
 from ..sectors.scene_cache import SceneCache
@@ -89,7 +90,6 @@ class _Share(NamedTuple):
     """One case's part in a portion of points."""
 
     case: Case
-    roads: np.ndarray
     order: _Order
 
 
@@ -112,17 +112,17 @@ def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Worker
     for case in cases:
         if (cover := case.run.prepared.cover) not in receivers:
             receivers[cover] = case.run.receivers(points)
-        job, roads = case.run.job(points, receivers[cover])
+        job, groups = case.run.job(points, receivers[cover])
         key = job.key() if case.store or len(cases) > 1 else ""
-        order = _Order(0, case.layers.labels(points, roads), case.layers.sink.encode, "")
+        order = _Order(0, case.layers.labels(points, groups), case.layers.sink.encode, "")
         if case.store and (outcome := case.store.get(key)):
             case.run.counts["resumed"] += 1
-            under_way.append(([_Share(case, roads, order)], workers.call(_filled, points, [order], [outcome])))
+            under_way.append(([_Share(case, order)], workers.call(_filled, points, [order], [outcome])))
             continue
         jobs, shares = traces[job.trace_key() if len(cases) > 1 else b""]
         case.run.counts["resumed" if key in jobs else "computed"] += 1
         jobs.setdefault(key, job)
-        shares.append(_Share(case, roads, order._replace(job=list(jobs).index(key), key=key if case.store else "")))
+        shares.append(_Share(case, order._replace(job=list(jobs).index(key), key=key if case.store else "")))
     for jobs, shares in traces.values():
         then = partial(_filled, points, [share.order for share in shares])
         under_way.append((shares, workers.submit(list(jobs.values()), then)))
@@ -149,13 +149,11 @@ def _finish(portion: _Portion, tell: Callable[[float], None]) -> None:
             raise
         except Exception as error:
             x, y = portion.points["x"][0], portion.points["y"][0]
-            raise RunError(
-                f"The tile at {x:.0f}, {y:.0f} failed ({type(error).__name__}: {error}). No results were written."
-            ) from error
-        for (case, roads, order), (rows, checkpoint) in zip(shares, filled, strict=True):
+            raise RunError(Message("results.tile-failed", x=x, y=y, kind=type(error).__name__, error=error)) from error
+        for (case, order), (rows, checkpoint) in zip(shares, filled, strict=True):
             if case.store and checkpoint:
                 case.store.put(order.key, checkpoint)
-            case.layers.add(portion.points, roads, rows)
+            case.layers.add(portion.points, rows)
 
 
 def trace_tiles(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers, tell: Callable[[float], None]) -> None:
@@ -182,10 +180,10 @@ def run_cases(cases: Sequence[Case], workers: Workers) -> None:
         if watcher:
             watcher.progress((before + done) / total)
 
-    step("Starting the engine; a first run compiles it")
+    step(Message("results.starting"))
     if watcher and first.weight > _LONG_RUN[first.checked.settings.engine] and len(cases) == 1:
         seconds = duration(first.core_seconds() / workers.threads)
-        watcher.note(f"Estimated time: {seconds} on {workers.threads} threads, less what checkpoints save.")
+        watcher.note(Message("results.estimate", time=seconds, threads=workers.threads))
     for group in together.values():
         trace_tiles(group, group[0].run.plan.tiles, workers, tell)
         before += group[0].run.weight

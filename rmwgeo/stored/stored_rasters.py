@@ -7,6 +7,7 @@ import rasterio
 
 from .._errors import InputError
 from .._files import existing
+from ..language import Message
 from ..running.grid import Grid
 
 
@@ -17,4 +18,4 @@ def read_raster(path: Path) -> tuple[Grid, np.ndarray]:
             grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.width, raster.height)
             return grid, raster.read(1, masked=True).filled(np.nan)
     except rasterio.errors.RasterioError as error:
-        raise InputError(f"{path}: the raster cannot be read ({error}). Run the model again.") from None
+        raise InputError(Message("results.raster-damaged", path=path, error=error)) from None

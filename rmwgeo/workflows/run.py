@@ -17,9 +17,11 @@ from .._files import WORK
 from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
 from ..analysis.side_by_side import UNEDITED, variant_table, with_change
+from ..language import Message
 from ..model.checking import Checked
 from ..running.checkpoints import Checkpoints
 from ..running.grid import RASTERS, GridLevels
+from ..running.group_levels import GROUPS, GroupWriter
 from ..running.plan import Plan
 from ..running.point_rows import as_frames
 from ..running.result_layers import ResultLayers
@@ -40,6 +42,7 @@ _OF_A_RUN = (
     *(
         RESULTS,
         RECORD,
+        GROUPS,
         "map.png",
         "map.qgz",
         "exposure.csv",
@@ -86,7 +89,7 @@ def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
         if cells := case.layers.cells:
             from ..analysis.contours import contouring  # its libraries are slow to import
 
-            step("Drawing the contours")
+            step(Message("results.contouring"))
             plan = case.run.plan
             for pending in contouring(
                 cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, workers
@@ -103,17 +106,18 @@ def _compute(cases: Sequence[Case]) -> None:
 def in_memory(models: Sequence[Checked]) -> list[Results]:
     """The results of a valid model, and of its variants after it."""
     start, cases, results = time.perf_counter(), [], []
-    for run in _tiled_runs([Plan(checked) for checked in models]):
+    files = [io.BytesIO() for _ in models]
+    for run, file in zip(_tiled_runs([Plan(checked) for checked in models]), files, strict=True):
         cells = GridLevels(run.plan.grid, io.BytesIO()) if run.plan.grid else None
-        cases.append(Case(run, ResultLayers(run.checked, _Frames(run.checked.crs), cells), None))
+        cases.append(Case(run, ResultLayers(run.checked, _Frames(run.checked.crs), cells, GroupWriter(file)), None))
     _compute(cases)
-    for run, layers, _ in cases:
+    for (run, layers, _), file in zip(cases, files, strict=True):
         grid, parts = run.plan.grid, cast(_Frames, layers.sink).parts
         whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
         levels = {name: layers.cells.read(name, *whole) for name in RASTERS} if layers.cells else {}
         frames = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
-        info = record(run.checked, run.counts, time.perf_counter() - start)
-        results.append(gather(frames, cell_points(grid, levels, run.checked.crs), info))
+        info = record(run.checked, run.counts, time.perf_counter() - start) | layers.close_groups()
+        results.append(gather(frames, cell_points(grid, levels, run.checked.crs), info, file.getvalue()))
     return results
 
 
@@ -137,7 +141,7 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
     if cells:
         _write_rasters(staging, cells, checked)
     info = record(checked, case.run.counts, time.perf_counter() - start) | {"rows": dict(package.rows), **about}
-    write_json(staging / RECORD, info)
+    write_json(staging / RECORD, info | case.layers.close_groups())
     large = cells is None or cells.grid.rows * cells.grid.columns > _CONTOURS_ON_MAP
     results = read_run(
         staging, skip=("grid", "facades", "contributions", "problems", "input_ground", *["contours"] * large)
@@ -181,9 +185,11 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
             scratch = stack.enter_context(tempfile.TemporaryFile(dir=out / WORK))
             cells = GridLevels(run.plan.grid, scratch) if run.plan.grid else None
             stores.append(Checkpoints(out, stores[0] if stores else None))
-            cases.append(Case(run, ResultLayers(run.checked, package, cells), stores[-1]))
+            heard = GroupWriter(staging / GROUPS)
+            stack.callback(heard.abandon)
+            cases.append(Case(run, ResultLayers(run.checked, package, cells, heard), stores[-1]))
         _compute(cases)
-        step("Writing the results")
+        step(Message("results.writing"))
         abouts = [{"variant": names[n - 1]} if n and names else {} for n in range(len(cases))]
         results = [_write_rest(*one, start) for one in zip(cases, stagings, abouts, strict=True)]
         if names:

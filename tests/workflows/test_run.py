@@ -41,7 +41,15 @@ def tiles(out):
 
 def test_the_demo(demo_out):
     rasters = {f"{name}.{suffix}" for name in ("lden", "laeq_d", "laeq_e", "laeq_n") for suffix in ("tif", "qml")}
-    assert set(files(demo_out)) == {"results.gpkg", "run.json", "map.png", "map.qgz", "exposure.csv", *rasters}
+    assert set(files(demo_out)) == {
+        "results.gpkg",
+        "groups.npz",
+        "run.json",
+        "map.png",
+        "map.qgz",
+        "exposure.csv",
+        *rasters,
+    }
     layers = {name for name, _ in pyogrio.list_layers(demo_out / "results.gpkg")}
     assert layers >= {"facades", "receivers", "buildings", "contours", "contributions", "problems", "layer_styles"}
     info = json.loads((demo_out / "run.json").read_text("utf-8"))
@@ -113,7 +121,7 @@ def test_flags(tmp_path):
     cli("run", model, "-o", out, "--no-facades", "--area", tmp_path / "area.gpkg")
     assert len(rmwgeo.read_results(out).grid) == 12
     cli("run", model, "-o", out, "--no-grid", "--no-facades")
-    assert set(files(out)) == {"results.gpkg", "run.json", "map.png", "map.qgz"}
+    assert set(files(out)) == {"results.gpkg", "groups.npz", "run.json", "map.png", "map.qgz"}
 
 
 @pytest.mark.parametrize(
