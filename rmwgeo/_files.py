@@ -8,17 +8,23 @@ from os import PathLike
 from pathlib import Path
 
 from ._errors import InputError, RunError
+from .language import Message
 
 AnyPath = str | PathLike[str]
 WORK = ".rmwgeo"
 """Holds the lock, the checkpoints and unfinished files."""
 
 
+class IncompleteFile(OSError):
+    """A library failed to write one of our files."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(str(message))
+        self.message = message
+
+
 def write_failure(place: Path, error: OSError) -> RunError:
-    return RunError(
-        f"{place}: writing failed ({error}). Earlier results are untouched. "
-        "Free some space or close the files, and run again."
-    )
+    return RunError(Message("files.write-failed", place=place, reason=error))
 
 
 def sync(path: Path) -> None:
@@ -44,9 +50,7 @@ def write_whole(path: Path, data: bytes, durable: bool = True) -> None:
 
 def existing(path: Path) -> Path:
     if not path.is_file():
-        raise InputError(
-            f"{path}: {'this is a folder, not a file' if path.is_dir() else 'there is no such file'}. Check the path."
-        )
+        raise InputError(Message("files.is-a-folder" if path.is_dir() else "files.missing", path=path))
     return path
 
 
@@ -59,7 +63,7 @@ def is_plain_path(path: Path) -> bool:
 
 def require_plain_path(path: Path) -> None:
     if not is_plain_path(path):
-        raise InputError(f"{path.name}: GDAL cannot use a path with '!' in it. Choose another folder.")
+        raise InputError(Message("files.exclamation-mark", name=path.name))
 
 
 def file_hashes(paths: Mapping[str, Path]) -> dict[str, str]:

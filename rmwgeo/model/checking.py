@@ -68,7 +68,7 @@ def as_layer(role: str, frame: Any, problems: Problems) -> Layer:
     if frame is None:
         frame = gpd.GeoDataFrame(geometry=[])
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
-        raise InputError(f"{role}: give a GeoDataFrame with a geometry column, not a {type(frame).__name__}.")
+        raise InputError(Message("model.no-geodataframe", layer=role, kind=type(frame).__name__))
     return Layer(role, frame, problems)
 
 
@@ -106,25 +106,21 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
     edition = EDITIONS[settings.edition]
     edition = replace(edition, vehicles={**edition.vehicles, **setting_files.vehicles})
     if setting_files.vehicles:
-        message = (
-            f"The emission numbers of {', '.join(setting_files.vehicles)} come from this file, not from the edition."
-        )
+        message = Message("model.own-emission", vehicles=list(setting_files.vehicles))
         problems.add("assumption", "own-emission", "roads", message, file=str(getattr(settings.emission, "name", "")))
 
     links, buildings, screens = layers["roads"], layers["buildings"], layers["screens"]
     for layer in (*layers.values(), area):
         study.check_overlap(layer, links, settings.max_distance)
     bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
-    step("Checking the terrain and the roads")
+    step(Message("model.checking-roads"))
     terrain = like.terrain if like and "terrain" in same else check_terrain(layers["terrain"], bounds)
     roads = check_roads(links, settings, edition, (*setting_files.surfaces, *SURFACES), terrain)
     if not len(links) and not problems.has_errors:
-        links.remark("error", "no-roads", "There are no roads. Check the file and its filter.")
-    step("Checking the buildings and the other layers")
+        links.remark("error", "no-roads", Message("model.no-roads"))
+    step(Message("model.checking-buildings"))
     if not len(buildings) and not problems.has_errors and "buildings" not in same:
-        buildings.remark(
-            "warning", "no-buildings", "The model has no buildings: none screens, reflects or gets a level."
-        )
+        buildings.remark("warning", "no-buildings", Message("model.no-buildings"))
     check_buildings(buildings, settings.storey_height, terrain)
     absorption = check_screens(screens, settings, terrain)
     check_ground(layers["ground"])
@@ -164,13 +160,9 @@ def _area(layer: Layer, settings: Settings, roads: Layer) -> Any:
     if not isinstance(settings.area, tuple):
         clean(layer, 2)
         if settings.area is not None and not len(layer):
-            layer.remark("error", "no-area", f"{settings.area.name} holds no polygons. Draw the area to compute.")
+            layer.remark("error", "no-area", Message("model.no-area", file=settings.area.name))
         return shapely.union_all(layer.geometry) if len(layer) else None
     box = shapely.box(*settings.area)
     if len(roads) and box.distance(shapely.box(*roads.frame.total_bounds)) > settings.max_distance:
-        layer.remark(
-            "error",
-            "no-overlap",
-            f"The area lies out of reach of all roads. Give it in {roads.frame.crs.name}.",
-        )
+        layer.remark("error", "no-overlap", Message("model.area-out-of-reach", crs=roads.frame.crs.name))
     return box

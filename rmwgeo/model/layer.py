@@ -21,6 +21,7 @@ OPTIONAL = "_optional"
 """Marks the rows of a national file, which users cannot mend: one that cannot be right is left out with a warning."""
 STRETCH = "_stretch"
 """Numbers the parts of a barrier that is being designed."""
+_ADD_IT = Message("model.add-it")
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 
 
@@ -34,7 +35,7 @@ class Layer:
             frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
         self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(drop=True)
         if (twice := self.frame.columns[self.frame.columns.duplicated()]).size:
-            raise InputError(f"{file or name}: two columns are called '{twice[0]}', letter case aside. Rename one.")
+            raise InputError(Message("model.column-twice", file=file or name, column=twice[0]))
         problems.columns.setdefault(name, [str(c) for c in frame.columns if c not in (FILE, FEATURE, "geometry")])
         if FILE not in self.frame:
             self.frame[FILE] = file
@@ -120,12 +121,14 @@ class Layer:
         files = ", ".join(self.frame[FILE].unique()) or self.file
         self.problems.add(severity, code, self.name, message, file=files, column=column)
 
-    def require(self, *alternatives: str, remedy: str = "Add it") -> bool:
+    def require(self, *alternatives: str, remedy: Message | str = _ADD_IT) -> bool:
         """Whether one of the columns is there; an error if not."""
         if len(self) and not any(column in self for column in alternatives):
             others = self.problems.columns[self.name]
-            has = f" Its columns are: {', '.join(others[:30])}." if others else ""
-            self.remark("error", "missing-column", f"The column is missing.{has} {remedy}.", " or ".join(alternatives))
+            code = "model.missing-among-columns" if others else "model.missing-column"
+            self.remark(
+                "error", "missing-column", Message(code, columns=others[:30], remedy=remedy), " or ".join(alternatives)
+            )
             return False
         return True
 
@@ -133,7 +136,7 @@ class Layer:
         return texts(self.frame[column]) if column in self else np.full(len(self), "", dtype=object)
 
     def number(
-        self, column: str, default: Any = np.nan, low: float = -inf, high: float = inf, unit: str = ""
+        self, column: str, default: Any = np.nan, low: float = -inf, high: float = inf, unit: Message | str = ""
     ) -> np.ndarray:
         """A column as floats, with `default` where it is empty. Values that cannot be right are errors."""
         if column not in self:
@@ -146,34 +149,27 @@ class Layer:
         ):
             values, bad, unclear = numbers(self.frame[column], mark)
         values[np.isin(values, self.nodata)] = np.nan
-        self.report(bad, "error", "not-a-number", "This is not a number. Write digits only, without a unit.", column)
-        message = (
-            "It is unclear whether the mark separates decimals or thousands. Leave out thousands separators, "
-            'write more or fewer than three decimals, or name the decimal mark (decimal = "," in a project file).'
-        )
-        self.report(unclear, "error", "ambiguous-number", message, column)
+        self.report(bad, "error", "not-a-number", Message("model.not-a-number"), column)
+        self.report(unclear, "error", "ambiguous-number", Message("model.ambiguous-number"), column)
         outside = (values < low) | (values > high)
         placeholder = np.isin(values, _PLACEHOLDERS) & outside
-        message = (
-            "This looks like a code for 'unknown'. Enter the value, or list the code under nodata in the project file."
-        )
-        self.report(placeholder, "error", "placeholder", message, column)
-        span = f"between {low:g} and {high:g}" if high < inf else f"at least {low:g}"
-        message = f"The value must be {span}{' ' + unit if unit else ''}. Check the value and its unit."
+        self.report(placeholder, "error", "placeholder", Message("model.placeholder"), column)
+        span = Message("model.between", low=low, high=high) if high < inf else Message("model.at-least", low=low)
+        message = Message("model.out-of-range", span=[span, unit])
         self.report(outside & ~placeholder, "error", "out-of-range", message, column)
         return np.where(np.isnan(values) | outside, default, values)
 
-    def filled(self, column: str, low: float = -inf, high: float = inf, unit: str = "") -> np.ndarray:
+    def filled(self, column: str, low: float = -inf, high: float = inf, unit: Message | str = "") -> np.ndarray:
         """A column that needs a number in every row."""
         values = self.number(column, np.nan, low, high, unit)
         if self.require(column):
-            self.report(np.isnan(values), "error", "missing-value", "The value is missing. Fill it in.", column)
+            self.report(np.isnan(values), "error", "missing-value", Message("model.missing-value"), column)
         return values
 
     def switch(self, column: str, default: Any) -> np.ndarray:
         """A yes/no column."""
         values, bad = switches(self.text(column)) if column in self else (np.full(len(self), np.nan), [])
-        self.report(bad, "error", "not-yes-or-no", "Write yes or no (ja or nee, 1 or 0).", column)
+        self.report(bad, "error", "not-yes-or-no", Message("model.not-yes-or-no"), column)
         return np.where(np.isnan(values), default, values).astype(bool)
 
     def choice(self, column: str, known: Iterable[str], default: str) -> np.ndarray:
@@ -181,13 +177,8 @@ class Layer:
         known = list(known)
         words = np.array([word.casefold() or default for word in self.text(column)], dtype=object)
         for word in sorted(set(words) - {*known, default}):
-            self.report(
-                words == word,
-                "error",
-                "unknown-word",
-                f"'{word}' is not known. {suggestion(word, known)}",
-                column,
-            )
+            message = Message("model.unknown-word", word=word, hint=suggestion(word, known))
+            self.report(words == word, "error", "unknown-word", message, column)
             words[words == word] = default
         return words
 

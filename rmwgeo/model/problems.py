@@ -69,10 +69,14 @@ class Problems:
         table = table.sort_values("severity", key=lambda column: column.map(SEVERITIES.index), kind="stable")
         return gpd.GeoDataFrame(table.reset_index(drop=True), geometry="geometry", crs=crs)
 
-    def raise_errors(self) -> None:
+    def raise_errors(self, within: Message | None = None) -> None:
+        """`within` starts each line."""
         if self.has_errors:
             table = self.frame()
-            raise InputError(lines(map(describe, grouped(table[table["severity"] == "error"]))))
+            errors = [describe(group) for group in grouped(table[table["severity"] == "error"])]
+            raise InputError(
+                lines(Message("common.at", place=within, message=one) if within else one for one in errors)
+            )
 
 
 class Group(TypedDict):
@@ -116,12 +120,18 @@ def grouped(table: pd.DataFrame) -> list[Group]:
     return groups
 
 
+def _column(stored: str) -> Message | str:
+    """A missing column is stored with its alternatives."""
+    first, _, others = stored.partition(" or ")
+    return Message("common.or", first=first, second=_column(others)) if others else first
+
+
 def describe(group: Group) -> Message:
     """One line for an entry of `grouped`: where the problem lies, and what it is."""
     place = [named("layers", group["layer"])] if group["layer"] and group["layer"] != group["file"] else []
     place += [group["file"]] if group["file"] else []
     if group["columns"]:
-        place.append(Message("problems.columns", names=group["columns"]))
+        place.append(Message("problems.columns", names=[_column(name) for name in group["columns"]]))
     if more := group["count"] - len(group["examples"]):
         place.append(Message("problems.many-features", names=group["examples"], more=more))
     elif group["count"]:

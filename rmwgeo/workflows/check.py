@@ -9,6 +9,7 @@ from typing import Any
 
 from .._errors import InputError, suggestion
 from .._progress import step
+from ..language import Message
 from ..model.checking import Checked, check_model
 from ..model.model import Model, SettingFiles
 from ..model.settings import changed, validated
@@ -29,7 +30,7 @@ def as_model(
     if isinstance(model, Model):
         return replace(model, settings=changed(model.settings, changes))
     if not isinstance(model, str | PathLike):
-        raise InputError(f"A model is a path or an rmwgeo.Model, not a {type(model).__name__}. Write Model(roads=...).")
+        raise InputError(Message("model.not-a-model", kind=type(model).__name__))
     return load_model(Path(model), changes, receivers, beside)
 
 
@@ -39,13 +40,13 @@ def list_problems(model: Model) -> Checked:
     try:
         setting_files = read_setting_files(model.settings, problems)
     except InputError as error:
-        problems.add("error", "unreadable", "", str(error))
+        problems.add("error", "unreadable", "", error.message)
     checked = check_model(replace(model, _origin=replace(model._origin, problems=problems)), setting_files)
     if not checked.problems.has_errors:
         try:
             lay_grid(checked)
         except InputError as error:
-            checked.problems.add("error", "too-large", "", str(error))
+            checked.problems.add("error", "too-large", "", error.message)
     return checked
 
 
@@ -68,22 +69,19 @@ def check_variants(checked: Checked, wanted: Any) -> dict[str, Checked]:
     if isinstance(wanted, Mapping):
         require_folder_names(wanted)
         models = {
-            name: edited(model, validated(Variant, edits, f"variant {name}"), f"variant {name}")
+            name: edited(model, validated(Variant, edits, Message("model.variant", name=name)), f"variant {name}")
             for name, edits in wanted.items()
         }
     else:
         names = list(known) if wanted == "all" else wanted.split(",") if isinstance(wanted, str) else list(wanted or ())
         if wanted and not known:
-            raise InputError("--variants: the model has none. Add a table [variants.NAME] to its project file.")
+            raise InputError(Message("model.no-variants"))
         for name in (name for name in map(str.strip, names) if name not in known):
-            raise InputError(f"--variants: there is no variant '{name}'. {suggestion(name, known)}")
+            raise InputError(Message("model.unknown-variant", name=name, hint=suggestion(name, known)))
         models = {name: known[name](model) for name in map(str.strip, names)}
     variants = {}
     for name, own in models.items():
-        step(f"Checking variant {name}")
+        step(Message("model.checking-variant", name=name))
         variants[name] = check_model(own, checked.setting_files, checked)
-        try:
-            variants[name].problems.raise_errors()
-        except InputError as error:
-            raise InputError("\n".join(f"variant {name}: {line}" for line in str(error).splitlines())) from None
+        variants[name].problems.raise_errors(Message("model.variant", name=name))
     return variants

@@ -14,7 +14,8 @@ import pandas as pd
 import pyogrio
 import pyogrio.errors
 
-from .._files import require_plain_path
+from .._files import IncompleteFile, require_plain_path
+from ..language import Message
 from .point_tables import Encoded, PointTables, encode_points, finish_points, is_indexed
 from .publishing import guard_inputs, publishing
 
@@ -144,7 +145,7 @@ class GeoPackage:
                 for layer, rows in self.rows.items()
             )
         if not whole:
-            raise OSError(f"{self.path.name} was not written whole")
+            raise IncompleteFile(Message("files.not-whole", name=self.path.name))
 
 
 def write_layers(

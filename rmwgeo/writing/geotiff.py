@@ -9,6 +9,8 @@ import rasterio
 import rasterio.shutil
 from rasterio.windows import Window
 
+from .._files import IncompleteFile
+from ..language import Message
 from ..running.grid import Grid
 
 NODATA = -9999.0
@@ -48,7 +50,7 @@ def write_raster(
                     for part in grid.blocks(_BLOCK)
                 )
     except Exception as error:  # GDAL's errors share no base class
-        raise OSError(f"{path.name} could not be written: {error}") from error
+        raise OSError(f"{path.name}: {error}") from error
     if not whole:
-        raise OSError(f"{path.name} was not written whole")
+        raise IncompleteFile(Message("files.not-whole", name=path.name))
     draft.unlink()

@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from .._errors import InputError
 from .._files import WORK, sync, write_failure, write_whole
+from ..language import Message
 
 _LONGEST_NAME = 90  # a checkpoint's draft, with its folder
 _FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply these to the new file
@@ -18,7 +19,7 @@ _FOLLOWERS = (".aux.xml", "-wal", "-shm", ".ovr")  # GDAL and SQLite would apply
 
 def guard_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     if clash := {path.resolve() for path in outputs} & {path.resolve() for path in inputs}:
-        raise InputError(f"{clash.pop()}: this input would be overwritten. Choose another place for the output.")
+        raise InputError(Message("files.input-overwritten", path=clash.pop()))
 
 
 def _roll_back(folder: Path) -> None:
@@ -62,15 +63,13 @@ def _require_usable(folder: Path, replaced: Iterable[str]) -> None:
     except OSError as error:
         if error.errno not in (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL):
             raise
-        raise InputError(f"{folder}: the path is too long for this system. Choose a shorter one.") from None
+        raise InputError(Message("files.path-too-long", folder=folder)) from None
     probe.unlink()
     for path in (folder / name for name in replaced if (folder / name).is_file()):
         try:
             path.rename(path)
         except PermissionError:
-            raise InputError(
-                f"{path}: the file is open elsewhere. Remove it from QGIS, or choose another folder."
-            ) from None
+            raise InputError(Message("files.open-elsewhere", path=path)) from None
 
 
 @contextmanager
@@ -81,9 +80,9 @@ def publishing(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
         lock = FileLock(folder / WORK / "lock")
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another folder.") from None
+        raise InputError(Message("files.locked", folder=folder)) from None
     except OSError as error:
-        raise InputError(f"{folder}: this cannot be the output folder ({error.strerror}). Choose another.") from None
+        raise InputError(Message("files.unusable-folder", folder=folder, reason=error.strerror)) from None
     try:
         _roll_back(folder)
         _require_usable(folder, outdated)
