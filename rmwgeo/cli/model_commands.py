@@ -1,25 +1,37 @@
 """The commands that take a model. Each imports the library itself, so that --help is quick."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from ..language import Message, named
 from .console import say, show, show_json, show_table
 from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, Surfaces, with_settings
 from .progress import watching
+
+if TYPE_CHECKING:
+    from ..model.settings import Settings
+
+
+def _method(settings: "Settings") -> Message:
+    return Message(f"run.{settings.method}", edition=settings.edition)
 
 
 @watching()
 def _run(
     path: Path, out: Path, settings: GivenSettings, receivers: Path | None = None, wanted: str | None = None
 ) -> None:
+    from ..acoustics.editions import EDITIONS
     from ..model.problems import problem_lines
     from ..workflows.check import as_model, check_variants, require_valid
     from ..workflows.run import into_folder
 
     model = as_model(path, settings, receivers)
     checked = require_valid(model)
+    if model.settings.edition_was_left_open:
+        say(Message("run.default-edition", edition=model.settings.edition, latest=max(EDITIONS)))
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)
@@ -27,33 +39,30 @@ def _run(
     for name, own in variants.items():
         for line in problem_lines(own.problems.frame().query("severity == 'warning'")):
             if line not in said:
-                say(f"{line} (variant {name})")
+                say(Message("run.in-variant", line=line, name=name))
     info = into_folder(checked, out, variants)[0]
     for line in problem_lines(checked.problems.frame()):
         if line not in said:
             say(line)
     if resumed := info["tiles"]["resumed"]:
-        say(f"Resumed {resumed} of {resumed + info['tiles']['computed']} tiles from checkpoints.")
+        say(Message("run.resumed", resumed=resumed, tiles=resumed + info["tiles"]["computed"]))
     made = [
-        f"{info['rows'][name]:,} {words}"
-        for name, words in (("facades", "facade points"), ("receivers", "receivers"))
-        if name in info["rows"]
+        Message(f"run.{name}", count=info["rows"][name]) for name in ("facades", "receivers") if name in info["rows"]
     ]
-    made += ["rasters"] * bool(info["settings"]["grid"])
-    show(
-        f"Edition {info['edition']}: {', '.join(made) or 'no points'} in {info['seconds']:g} s. "
-        f"See {out / 'results.gpkg'} and {out / 'map.qgz'}."
-    )
+    made += [Message("run.rasters")] * bool(info["settings"]["grid"])
+    files = [out / "results.gpkg", out / "map.qgz"]
+    done = made or Message("run.no-points")
+    show(Message("run.done", method=_method(model.settings), made=done, seconds=info["seconds"], files=files))
     if variants:
-        show(f"The variants are in {out / 'variants'}, and side by side in variants.csv and variants.png.")
+        show(Message("run.variants", folder=out / "variants"))
 
 
-@with_settings("threads")
+@with_settings("method", "edition", "threads")
 def demo(settings: GivenSettings, out: Out = Path("demo-out")) -> None:
     """Run the bundled town, from input to map."""
     from ..reading.loading import demo_folder
 
-    say(f"The demo town is in {demo_folder()}. A first run compiles the engine, which takes a while.")
+    say(Message("run.demo", folder=demo_folder()))
     _run(demo_folder(), out, settings)
 
 
@@ -100,12 +109,10 @@ def check(
             say(line)
         for line in problem_lines(table[~errors]):
             show(line)
-        sizes = ", ".join(f"{role} {len(layer):,}" for role, layer in checked.layers.items() if len(layer))
-        show(
-            "The model cannot run until the errors are mended."
-            if errors.any()
-            else f"The model can run under edition {checked.settings.edition}: {sizes}."
-        )
+        layers = {role: len(layer) for role, layer in checked.layers.items() if len(layer)}
+        sizes = [Message("run.layer-size", layer=named("layers", role), rows=rows) for role, rows in layers.items()]
+        method = Message(f"run.under-{checked.settings.method}", edition=checked.settings.edition)
+        show(Message("run.cannot-run") if errors.any() else Message("run.can-run", method=method, sizes=sizes))
     raise Exit(2 if errors.any() else 0)
 
 
@@ -120,7 +127,9 @@ def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
         show_json([asdict(surface) | {"indicative": bool(surface.broadband)} for surface in known])
         return
     sources = list(dict.fromkeys(surface.source for surface in known))
-    rows: list[tuple[str, ...]] = [("code", "name", "km/h", "edition", "source", "")]
+    rows: list[Sequence[Message | str]] = [
+        [*(Message(f"run.{heading}") for heading in ("code", "name", "speeds", "edition", "source")), ""]
+    ]
     for surface in known:
         low, high = surface.speeds("lv")
         speeds = f"{low:g}-{high:g}" if low else ""
@@ -132,10 +141,10 @@ def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
                 speeds,
                 " ".join(surface.editions),
                 source,
-                "indicative" * bool(surface.broadband),
+                Message("run.indicative") if surface.broadband else "",
             )
         )
     show_table(rows)
     show()
     for n, source in enumerate(sources, 1):
-        show(f"[{n}] {source}")
+        show(Message("common.sentences", parts=[f"[{n}]", source]))

@@ -99,6 +99,11 @@ class Settings(Strict):
     language: Literal["nl", "en"] = "nl"
     """The language of maps, plots and explanations."""
 
+    @property
+    def edition_was_left_open(self) -> bool:
+        """Whether the default edition applies without the user having chosen it."""
+        return "edition" not in {*self.model_fields_set, *foreign_settings(self.method)}
+
     @field_validator("edition", "emission_tables", mode="before")
     @classmethod
     def _year(cls, value: Any) -> str:
