@@ -50,9 +50,6 @@ _OF_LEVELS = {
     "temperature": Annotated[float | None, Option(help="CNOSSOS: the mean air temperature. Default: 15 °C.")],
     "humidity": Annotated[float | None, Option(help="CNOSSOS: the relative humidity. Default: 70%.")],
     "wall_alpha": Annotated[float | None, Option(help="CNOSSOS: the absorption of walls without alpha. Default: 0.1.")],
-    "emission_tables": Annotated[
-        str | None, Option(metavar="2021|2015", help="CNOSSOS: the year of the EU's tables. Default: 2021.")
-    ],
     "studded": Annotated[float | None, Option(help="CNOSSOS: the yearly share of cars on studded tyres. Default: 0.")],
 }
 _OF_POINTS = {

@@ -52,8 +52,6 @@ class Settings(Strict):
     """CNOSSOS-EU: the relative humidity in per cent."""
     wall_alpha: _Share = 0.1
     """CNOSSOS-EU: the absorption of buildings and screens that have no `alpha`."""
-    emission_tables: Literal["2021", "2015"] = "2021"
-    """CNOSSOS-EU: the year of the directive whose emission and surface tables apply."""
     studded: _Share = 0.0
     """CNOSSOS-EU: the share of light vehicles on studded tyres, as a mean over the year."""
     road_z: ZMode | None = None
@@ -104,7 +102,7 @@ class Settings(Strict):
         """Whether the default edition applies without the user having chosen it."""
         return "edition" not in {*self.model_fields_set, *foreign_settings(self.method)}
 
-    @field_validator("edition", "emission_tables", mode="before")
+    @field_validator("edition", mode="before")
     @classmethod
     def _year(cls, value: Any) -> str:
         return str(value)
@@ -146,7 +144,7 @@ class Settings(Strict):
 
 _OF_ONE_METHOD = {
     "srm2": ("edition", "spreading", "tyre_correction"),
-    "cnossos": ("favourable", "temperature", "humidity", "wall_alpha", "emission_tables", "studded"),
+    "cnossos": ("favourable", "temperature", "humidity", "wall_alpha", "studded"),
 }
 
 
@@ -170,7 +168,6 @@ class SettingsByName(TypedDict, total=False):
     temperature: float
     humidity: float
     wall_alpha: float
-    emission_tables: str | int
     studded: float
     road_z: ZMode | None
     screen_z: ZMode | None
