@@ -12,12 +12,13 @@ from ..acoustics.maths import energy
 from ..acoustics.screening import BLUNT
 from ..acoustics.spreading import SOURCE_HEIGHT
 from ..model.geometry import joined_end_to_end, ranks, rightward, segments, straight
+from ..model.road_groups import link_groups
 from ..model.roads import OFF_GROUND, Roads
 from ..model.terrain.surface import Terrain
 from .profiles import Stretches, drape
 from .scene import LANE, NONE, WALL, Records, records
 
-_SAME_LINK = ["road", "fast", "lanes", "lane_width", "width", "oneway", "gradient", "absolute", "porous"]
+_SAME_LINK = ["lanes", "lane_width", "width", "oneway", "gradient", "absolute", "porous"]
 
 
 class Carriageways(NamedTuple):
@@ -31,7 +32,7 @@ class Carriageways(NamedTuple):
 def _chains(roads: Roads) -> tuple[np.ndarray, np.ndarray]:
     """The centre lines, merged where nothing changes, so that it does not matter how they were cut up."""
     links = roads.layer
-    table = links.frame[_SAME_LINK].assign(power=[power.tobytes() for power in roads.power])
+    table = links.frame[_SAME_LINK].assign(group=link_groups(roads), power=[power.tobytes() for power in roads.power])
     kind = table.groupby(list(table), sort=False, dropna=False).ngroup().to_numpy()
     order, first = np.argsort(kind, kind="stable"), np.unique(kind, return_index=True)[1]
     bundles = shapely.multilinestrings(links.geometry[order], indices=kind[order])
