@@ -17,6 +17,7 @@ from ..acoustics.surface_table import SURFACES
 from ..language import Message
 from . import study
 from .buildings import check_buildings
+from .ceilings import check_ceilings
 from .crs import harmonise
 from .geometry import clean
 from .ground_areas import check_ground
@@ -129,10 +130,8 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
         problems.adopt(like.problems, same)
         layers |= {role: like.layers[role].reporting_to(problems) for role in same}
         buildings = layers["buildings"]
+    check_ceilings(layers["receivers"], links, settings)
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
-    if np.isfinite(layers["receivers"]["ceiling"]).any() and settings.edition != "2012":
-        message = "Ceilings were set under edition 2012, so the room under them means little under another."
-        layers["receivers"].remark("warning", "ceiling-edition", message, "ceiling")
     junctions = check_junctions(layers["junctions"], roads)
     obstacles = check_obstacles(layers["obstacles"], roads)
     study.check_cover(terrain, links, screens, layers["receivers"])
