@@ -11,11 +11,11 @@ import shapely
 
 from .._errors import InputError
 from .._progress import step
-from ..acoustics.ground import Zones
 from ..acoustics.indicators import LEVELS, PERIODS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
-from ..acoustics.screening import Section
-from ..acoustics.transfer import Losses, losses, transfer
+from ..acoustics.srm2.ground import Zones
+from ..acoustics.srm2.screening import Section
+from ..acoustics.srm2.transfer import Losses, losses, transfer
 from ..model.checking import Checked
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..acoustics.reflection import RISE
+from ..acoustics.srm2.reflection import RISE
 from ..model.geometry import HAIRLINE, outlines, portions, rank_by, rightward, segments, straight
 from .objects import Neighbours
 from .profiles import ends_of_parts

@@ -11,7 +11,7 @@ import shapely
 
 from .._progress import step
 from ..acoustics.maths import DEGREES
-from ..acoustics.screening import CREST_ANGLE, STRIP, berm_correction
+from ..acoustics.srm2.screening import CREST_ANGLE, STRIP, berm_correction
 from ..model.geometry import rightward
 from ..model.terrain.surface import BLOCK, Block, Terrain
 from .profiles import divide

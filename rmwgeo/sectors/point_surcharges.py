@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..acoustics.surcharges import junction_surcharge, obstacle_surcharge
+from ..acoustics.srm2.surcharges import junction_surcharge, obstacle_surcharge
 from .scene import AcousticScene, Records, group_count
 
 

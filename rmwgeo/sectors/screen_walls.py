@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from ..acoustics.reflection import reflection_loss
-from ..acoustics.screening import STRIP, berm_correction, wall_correction
+from ..acoustics.srm2.reflection import reflection_loss
+from ..acoustics.srm2.screening import STRIP, berm_correction, wall_correction
 from ..model.geometry import rightward, segments, straight
 from ..model.layer import STRETCH, Layer
 from ..model.roads import OFF_GROUND

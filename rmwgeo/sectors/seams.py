@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..acoustics.ground import POROUS_GROUND
+from ..acoustics.srm2.ground import POROUS_GROUND
 from ..model.geometry import in_boxes, outlines, rank_by, segments, without_overlap, z_range
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND

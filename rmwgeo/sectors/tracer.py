@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ..acoustics.reflection import RISE
-from ..acoustics.spreading import SOURCE_HEIGHT, LanePiece, source_point
+from ..acoustics.srm2.reflection import RISE
+from ..acoustics.srm2.spreading import SOURCE_HEIGHT, LanePiece, source_point
 from .scene import NONE, TOUCH, AcousticScene, Records, Rules, ends, field_of_view, needs_halving, sector_end
 
 _FAR = 200_000.0  # beyond every model, so that a triangle serves as a sector

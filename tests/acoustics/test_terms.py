@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rmwgeo.acoustics import air, emission, ground, indicators, meteo, reflection, screening, surcharges
-from rmwgeo.acoustics import special_screens as special
-from rmwgeo.acoustics.editions import EDITIONS
-from rmwgeo.acoustics.screening import Edge, Section
-from rmwgeo.acoustics.spreading import LanePiece, horizontal_spreading, source_point, spreading
+from rmwgeo.acoustics import indicators
+from rmwgeo.acoustics.srm2 import air, emission, ground, meteo, reflection, screening, surcharges
+from rmwgeo.acoustics.srm2 import special_screens as special
+from rmwgeo.acoustics.srm2.editions import EDITIONS
+from rmwgeo.acoustics.srm2.screening import Edge, Section
+from rmwgeo.acoustics.srm2.spreading import LanePiece, horizontal_spreading, source_point, spreading
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from scenes import SHARED, along, codes, compute, day, layer, needs_shared, poin
 from shapely import LineString, Point
 
 import rmwgeo
-from rmwgeo.acoustics.surface_table import SURFACES
+from rmwgeo.acoustics.srm2.surface_table import SURFACES
 
 AT = points((0, 30, 4))
 

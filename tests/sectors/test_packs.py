@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rmwgeo.acoustics.maths import arctan2, exp, lg
-from rmwgeo.acoustics.screening import fresnel
+from rmwgeo.acoustics.srm2.screening import fresnel
 from rmwgeo.sectors.compiled import elementary  # noqa: F401  (it registers the formulas)
 from rmwgeo.sectors.compiled.pack_memory import append, load, store, transpose
 

@@ -7,8 +7,9 @@ from typing import Any, TypeVar, cast
 from numba import types
 from numba.extending import overload, register_jitable
 
-from ...acoustics import maths, special_screens, transfer  # noqa: F401  (importing lists their formulas)
+from ...acoustics import maths
 from ...acoustics.maths import Value, maximum, minimum, sqrt, where
+from ...acoustics.srm2 import special_screens, transfer  # noqa: F401  (importing lists their formulas)
 from .. import relief, scene  # noqa: F401
 from .pack import PACK, bits, shift_left, shift_right
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...acoustics.ground import Zones, hard_length, middle_fraction, zone_length
 from ...acoustics.maths import Value, maximum, minimum, norm, where
-from ...acoustics.reflection import RISE
-from ...acoustics.screening import (
+from ...acoustics.srm2.ground import Zones, hard_length, middle_fraction, zone_length
+from ...acoustics.srm2.reflection import RISE
+from ...acoustics.srm2.screening import (
     BLUNT,
     FULL_HEIGHT,
     LOWEST,
@@ -20,9 +20,9 @@ from ...acoustics.screening import (
     screening,
     slant_excess,
 )
-from ...acoustics.special_screens import is_side_screen, median_correction, t_top_correction
-from ...acoustics.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
-from ...acoustics.transfer import losses, transfer
+from ...acoustics.srm2.special_screens import is_side_screen, median_correction, t_top_correction
+from ...acoustics.srm2.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
+from ...acoustics.srm2.transfer import losses, transfer
 from ..scene import GRAZING, HILL, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
 from .elementary import compiled, inlined
 from .ground_profile import find_hill, ground_area

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...acoustics.maths import Value, clamp, minimum, where
-from ...acoustics.screening import Section, rough_detour
+from ...acoustics.srm2.screening import Section, rough_detour
 from ..relief import CLEAR, FAR_CELL, FIRST_HILL, NEAR, NEAR_CELL, Lattice, Relief, sample_number
 from .elementary import compiled, inlined
 from .memory import AREA, DISTANCE, HIGHEST, LEVEL, SLOPE, Scratch

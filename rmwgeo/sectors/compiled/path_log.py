@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...acoustics.ground import Zones
 from ...acoustics.maths import Value, where
-from ...acoustics.screening import BLUNT, LOWEST, Section
+from ...acoustics.srm2.ground import Zones
+from ...acoustics.srm2.screening import BLUNT, LOWEST, Section
 from .elementary import compiled
 from .memory import AX, AY, BX, BY, EMITTER, Scratch
 from .pack import WIDTH, fill

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ...acoustics.maths import Value, maximum, minimum, where
-from ...acoustics.screening import FULL_HEIGHT
+from ...acoustics.srm2.screening import FULL_HEIGHT
 from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_across, segments_in

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .maths import Value, anywhere, exp, formula, maximum, minimum, where
+from ..maths import Value, anywhere, exp, formula, maximum, minimum, where
 
 ZONE = 70.0
 """Length of the source zone and of the receiver zone, m."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..maths import Value
 from .editions import HEAVY, Vehicle
-from .maths import Value
 
 STEEP = 3.0
 CLIMB = 6.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .maths import Value, formula, lg, maximum, minimum, norm, where
+from ..maths import Value, formula, lg, maximum, minimum, norm, where
 
 CREST_ANGLE = 165.0
 """The widest top angle, in degrees, at which earth screens (table 2.8)."""

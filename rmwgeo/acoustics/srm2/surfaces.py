@@ -7,8 +7,8 @@ from math import inf
 
 import numpy as np
 
+from ..maths import Value, level_sum
 from .editions import EDITIONS, MAIN_VEHICLES
-from .maths import Value, level_sum
 
 # Normalised spectra of road traffic that turn σ per octave into one σ (CROW publication 316, table 6).
 _TRAFFIC_SPECTRA = {

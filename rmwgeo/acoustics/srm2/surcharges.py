@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .maths import Value
+from ..maths import Value
 
 JUNCTION_REACH = 150.0
 MODEL_SPEED = 50.0

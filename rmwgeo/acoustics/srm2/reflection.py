@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .maths import Value
+from ..maths import Value
 
 RISE = 2.0 - 1e-5
 """A wall reflects if it rises 2 m above the road surface. The margin keeps exactly 2 m clear of rounding."""

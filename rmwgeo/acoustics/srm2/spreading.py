@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .maths import DEGREES, Value, arctan2, formula, maximum, norm, sqrt, where
+from ..maths import DEGREES, Value, arctan2, formula, maximum, norm, sqrt, where
 
 SOURCE_HEIGHT = 0.75
 """Height of a lane's source line above the road surface, m (§ 2.1)."""

@@ -1,6 +1,6 @@
 """The meteo correction C_M, annex II § 2.9."""
 
-from .maths import Value, formula, maximum
+from ..maths import Value, formula, maximum
 
 
 @formula

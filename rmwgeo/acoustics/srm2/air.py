@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .maths import Value, formula
+from ..maths import Value, formula
 
 _PER_METRE = np.array([0, 0, 0.001, 0.002, 0.004, 0.010, 0.023, 0.058])
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from ..maths import Value, energy, formula, norm
 from .air import air_absorption
 from .ground import Zones, ground_attenuation
-from .maths import Value, energy, formula, norm
 from .meteo import meteo_correction
 from .screening import Section
 

@@ -3,7 +3,7 @@
 Lines marked † are reconstructions that were not checked against the official text.
 """
 
-from .maths import DEGREES, Value, arctan2, clamp, formula, maximum, minimum, where
+from ..maths import DEGREES, Value, arctan2, clamp, formula, maximum, minimum, where
 from .screening import Edge, Section, detour, screening
 from .spreading import SOURCE_HEIGHT
 
