@@ -17,23 +17,28 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Edition:
+    """What one edition does. Ask it, rather than comparing its name with a year."""
+
+    name: str
     title: str
     vehicles: Mapping[str, Vehicle]
     indicator: str
     """The indicator that the law of the time tests."""
+    surface_edition: str
+    """The edition whose reference surface it uses. Corrections carry over between editions that agree in this."""
     screen_kinds: tuple[str, ...] = ("wall", "berm")
     tall_wall: float = inf
     """A wall on a berm that is higher than this has Cp = 0."""
     porous_ground: bool = False
+    """Whether porous pavement counts as half soft, with a hard strip beside the source."""
     tyre_correction: bool = False
+    """Whether Cwegdek is lowered on fast roads, for quieter tyres."""
+    has_ceilings: bool = False
+    """Whether the noise ceilings of national roads (geluidproductieplafonds) were set under it."""
     raised_deductions: tuple[tuple[int, int], ...] = ()
     """Rounded levels of a fast road, each with its deduction where that is not 2 dB."""
 
 
-VEHICLES = ("lv", "mv", "zv", "mf", "bf", "tb", "ta")
-"""Light, medium and heavy; motorcycles (motorfietsen), mopeds (bromfietsen); trams on ballast and in asphalt."""
-HEAVY = ("mv", "zv")
-MAIN_VEHICLES = ("lv", *HEAVY)
 FAST_ROAD = 70.0
 """From this speed of light vehicles, in km/h, the deduction and the tyre correction change."""
 
@@ -68,9 +73,10 @@ _LIGHT_2012 = replace(
     beta=(10.0, 25.5, 27.7, 24.3, 30.9, 29.7, 29.3, 26.9),
 )
 
-_2002 = Edition("Reken- en meetvoorschrift wegverkeerslawaai 2002", _VEHICLES_2002, "letm")
+_2002 = Edition("2002", "Reken- en meetvoorschrift wegverkeerslawaai 2002", _VEHICLES_2002, "letm", "2002")
 _2006 = replace(
     _2002,
+    name="2006",
     title="Reken- en meetvoorschrift geluidhinder 2006",
     indicator="lden",
     screen_kinds=("wall", "berm", "t-top", "median"),
@@ -78,10 +84,23 @@ _2006 = replace(
 )
 _2012 = replace(
     _2006,
+    name="2012",
     title="Reken- en meetvoorschrift geluid 2012",
     vehicles={**_VEHICLES_2002, "lv": _LIGHT_2012},
+    surface_edition="2012",
     porous_ground=True,
     tyre_correction=True,
+    has_ceilings=True,
     raised_deductions=((56, 3), (57, 4)),
 )
-EDITIONS = {"2002": _2002, "2006": _2006, "2012": _2012}
+EDITIONS = {edition.name: edition for edition in (_2002, _2006, _2012)}
+DEFAULT_EDITION, LATEST_EDITION = _2002, _2012
+SCREEN_KINDS = tuple(dict.fromkeys(kind for edition in EDITIONS.values() for kind in edition.screen_kinds))
+"""Every kind of screen that some edition has a rule for."""
+REFERENCE_SPEEDS = {name: vehicle.reference_speed for name, vehicle in _VEHICLES_2002.items()}
+"""v0 per class in km/h, the same in every edition."""
+
+
+def sharing_surfaces(name: str) -> tuple[str, ...]:
+    """The editions in which a surface correction holds that was derived under the named one."""
+    return tuple(other.name for other in EDITIONS.values() if other.surface_edition == EDITIONS[name].surface_edition)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..maths import Value
-from .editions import HEAVY, Vehicle
+from ..vehicles import HEAVY
+from .editions import Vehicle
 
 STEEP = 3.0
 CLIMB = 6.0

@@ -1,5 +1,6 @@
 """The road surfaces that ship with rmwgeo."""
 
+from .editions import sharing_surfaces
 from .surfaces import Correction, Surface
 
 # code: name, valid speeds, σ per octave and τ for light vehicles, the same for medium and heavy ones.
@@ -78,7 +79,7 @@ SURFACES = (
             "Directive (EU) 2015/996, table F-4; not compared with CROW publication 316",
             {"lv": Correction(light, light_tau, speeds)}
             | dict.fromkeys(("mv", "zv"), Correction(heavy, heavy_tau, speeds)),
-            editions=("2012",),
+            editions=sharing_surfaces("2012"),
             porous=code in _POROUS,
             tyre_reduction=1 if code in _COARSE else 2,
             aliases=_ALIASES.get(code, ()),
@@ -90,7 +91,7 @@ SURFACES = (
         "SilentWay",
         "M+P report M+P.STRUY.16.01.1 (2016), table XIX; light vehicles only",
         {"lv": Correction((4.8, 4.6, 4.5, 1.4, -4.0, -6.3, -3.4, -0.7), -3.3, (40, 50))},
-        editions=("2012",),
+        editions=sharing_surfaces("2012"),
         tyre_reduction=1,
     ),
     *(
@@ -99,7 +100,7 @@ SURFACES = (
             name,
             "Eijbersen and Hooghwerff, 'Cwegdek 2002 - het verhaal er om heen!', table 1",
             broadband=values,
-            editions=("2002", "2006"),
+            editions=sharing_surfaces("2002"),
             porous=number <= 3,
             tyre_reduction=1 if number in (1, 2, 5, 6, 8, 9, 10) else 2,
         )

@@ -8,7 +8,8 @@ from math import inf
 import numpy as np
 
 from ..maths import Value, level_sum
-from .editions import EDITIONS, MAIN_VEHICLES
+from ..vehicles import MAIN_VEHICLES
+from .editions import EDITIONS, REFERENCE_SPEEDS
 
 # Normalised spectra of road traffic that turn σ per octave into one σ (CROW publication 316, table 6).
 _TRAFFIC_SPECTRA = {
@@ -50,7 +51,7 @@ class Surface:
 
 def speed_term(vehicle: str, speed: Value) -> Value:
     """lg(v / v0)."""
-    return np.log10(np.asarray(speed, float) / EDITIONS["2002"].vehicles[vehicle].reference_speed)
+    return np.log10(np.asarray(speed, float) / REFERENCE_SPEEDS[vehicle])
 
 
 def surface_correction(surface: Surface, vehicle: str, speed: Value, light_speed: Value) -> Value:
