@@ -16,6 +16,7 @@ from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.srm2.ground import Zones
 from ..acoustics.srm2.screening import Section
 from ..acoustics.srm2.transfer import Losses, losses, transfer
+from ..language import Message
 from ..model.checking import Checked
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of
@@ -125,18 +126,16 @@ def account_for(checked: Checked, prepared: PreparedModel) -> Account:
 
     layer, links = checked.layers["receivers"], checked.roads.layer
     if layer["indoors"][0]:
-        raise InputError("--at: the point lies inside a building, under its roof. Move it outside, or onto the wall.")
+        raise InputError(Message("engine.indoors"))
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
     surcharge = surcharges(prepared.scene, receivers.points)[0]
     relief = JobCutter(prepared, "numba").job(receivers, np.ones(1, bool))[0].relief
     window = window_of(receivers, prepared.rules.max_distance + 1)
-    step("Tracing; a first run compiles the engine")
+    step(Message("engine.tracing"))
     logged = CompiledEngine([prepared.scene], prepared.rules, window, relief=relief).paths(receivers)
     if not logged.size:
-        raise InputError(
-            "--at: no source reaches this point, so it has no level. Check the point, its azimuth and max_distance."
-        )
+        raise InputError(Message("engine.no-source"))
     columns, heard = _columns(prepared, logged, point, z, surcharge, links.geometry)
     table = pd.DataFrame(columns)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")

@@ -3,6 +3,7 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,21 @@ def as_checkpoint(key: str, outcome: Outcome) -> bytes:
     return data.getvalue()
 
 
+def _current(stored: Mapping[str, np.ndarray]) -> Outcome:
+    return Outcome(*(stored[name] for name in Outcome._fields))
+
+
+def _format_1(stored: Mapping[str, np.ndarray]) -> Outcome:
+    """It kept the slow and the fast links of a road side by side. Each becomes a group."""
+    power = stored["power"]
+    pair, speed = np.nonzero(power.any(axis=2))
+    group = np.ravel_multi_index((stored["road"][pair], speed), (stored["road"].max(initial=0) + 1, power.shape[1]))
+    return Outcome(stored["spectrum"], stored["flags"], stored["row"][pair], np.asarray(group), power[pair, speed])
+
+
+_READERS = {1: _format_1, FORMAT: _current}
+
+
 class Checkpoints:
     def __init__(self, out: Path, fallback: "Checkpoints | None" = None) -> None:
         """A variant falls back on the checkpoints of the unedited model, for the tiles that its edits do not reach."""
@@ -29,8 +45,8 @@ class Checkpoints:
         self.used.add(key)
         try:
             with np.load(io.BytesIO((self.folder / f"{key}.npz").read_bytes())) as stored:
-                if stored["format"] == FORMAT and stored["key"] == key:
-                    return Outcome(*(stored[name] for name in Outcome._fields))
+                if stored["key"] == key:
+                    return _READERS[int(stored["format"])](stored)
         except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
             pass
         return self.fallback.get(key) if self.fallback else None

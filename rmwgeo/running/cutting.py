@@ -63,14 +63,14 @@ class _Surroundings:
         same = scene.walls is self.scene.walls and scene.seams is self.scene.seams
         return same and np.array_equal(scene.losses, self.scene.losses) and (level or prepared.terrain is self.terrain)
 
-    def _part(self, window: tuple[float, ...], roads: tuple[int, ...]) -> _Part:
+    def _part(self, window: tuple[float, ...], decks: tuple[int, ...]) -> _Part:
         scene, bodies = self.scene, _near(self.bodies, window, self.reach)
         body, rank = ranks(self.counts[bodies])
         walls = scene.walls.take(self.first[bodies][body] + rank)
         walls["object"] = np.where(walls["object"] == NONE, NONE, body)
         if self.has_decks:
-            walls = walls[(walls["deck"] == NONE) | np.isin(walls["deck"], roads)]
-            walls["deck"] = np.where(walls["deck"] == NONE, NONE, np.searchsorted(roads, walls["deck"]))
+            walls = walls[(walls["deck"] == NONE) | np.isin(walls["deck"], decks)]
+            walls["deck"] = np.where(walls["deck"] == NONE, NONE, np.searchsorted(decks, walls["deck"]))
         losses = scene.losses
         if len(losses) > 1:
             used = np.zeros(len(losses) + 1, bool)  # NONE lands in the spare last place
@@ -93,20 +93,20 @@ class JobCutter:
         self.around: _Surroundings = like.around if like and like.around.serves(prepared) else _Surroundings(prepared)
         self.lanes = _boxes(self.scene.lanes)
 
-    def job(self, receivers: Receivers, per_road: np.ndarray) -> tuple[Job, np.ndarray]:
-        """The job, and the model's number for each of its roads."""
+    def job(self, receivers: Receivers, per_group: np.ndarray) -> tuple[Job, np.ndarray]:
+        """The job, and the model's number for each of its groups of links."""
         scene, window, reach = self.scene, window_of(receivers), self.rules.max_distance
         near = _near(self.lanes, window, reach)
         lanes = scene.lanes.take(near)
         emitters, lanes["emitter"] = np.unique(lanes["emitter"], return_inverse=True)
-        roads, road = np.unique(scene.group[emitters] // 2, return_inverse=True)
-        group = (2 * road + scene.group[emitters] % 2).astype(np.int64)
-        lanes["deck"] = np.where(lanes["deck"] == NONE, NONE, np.searchsorted(roads, lanes["deck"]))
+        groups, group = np.unique(scene.group[emitters], return_inverse=True)
+        decks = np.setdiff1d(lanes["deck"], [NONE])
+        lanes["deck"] = np.where(lanes["deck"] == NONE, NONE, np.searchsorted(decks, lanes["deck"]))
         sites = scene.sites[_near(np.array([scene.sites[axis] for axis in "xyxy"]), window, reach)]
-        sites = sites[np.isin(sites["group"], scene.group[emitters])]
-        sites["group"] = 2 * np.searchsorted(roads, sites["group"] // 2) + sites["group"] % 2
+        sites = sites[np.isin(sites["group"], groups)]
+        sites["group"] = np.searchsorted(groups, sites["group"])
 
-        part = self.around.part(tuple(window), tuple(roads) if self.around.has_decks else ())
+        part = self.around.part(tuple(window), tuple(decks))
         # Paths stay within reach, and between their points, mirrors and sources.
         boxes = np.hstack([self.lanes[:, near], part.mirrors, window[:, None]])
         low, high = (
@@ -115,4 +115,4 @@ class JobCutter:
         )
         relief, digest = self.around.relief(tuple(window), (*low, *high))
         local = AcousticScene(lanes, part.walls, part.seams, sites, part.losses, scene.power[emitters], group)
-        return Job(local, self.rules, relief, receivers, per_road, self.engine, part.digest + digest), roads
+        return Job(local, self.rules, relief, receivers, per_group, self.engine, part.digest + digest), groups

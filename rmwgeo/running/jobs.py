@@ -6,17 +6,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from .._errors import RunError
-from ..acoustics.indicators import LDEN_WEIGHTS
-from ..acoustics.maths import energy
+from ..language import Message
 from ..sectors.fingerprint import code_fingerprint
 from ..sectors.relief import Relief
 from ..sectors.scene import AcousticScene, Levels, Receivers, Rules
 from ..sectors.scene_cache import digest_of
 
-FORMAT = 1
+FORMAT = 2
 """Of a job's key and its outcome, which together make a checkpoint."""
-AUDIBLE, BELOW_TOTAL = 40.0, 15.0
-"""A road matters at a point from this Lden, or within this many dB of the total."""
 _END_ON_SHARE = 0.1
 END_ON = 4
 """The bit of `Outcome.flags` for a level that owes much to lanes seen end-on."""
@@ -27,29 +24,32 @@ class Job(NamedTuple):
     rules: Rules
     relief: Relief
     receivers: Receivers
-    per_road: np.ndarray
-    """Which rows need the share of each road."""
+    per_group: np.ndarray
+    """Which rows need the share of each group of links."""
     engine: str
     surroundings: bytes
     """A digest of the walls, the seams and the relief."""
 
     def trace_key(self) -> bytes:
         """Equal for jobs that differ in their lanes and traffic alone, which can share a trace."""
-        return digest_of(self.surroundings, self.rules, self.engine, *self.receivers, self.per_road)
+        return digest_of(self.surroundings, self.rules, self.engine, *self.receivers, self.per_group)
 
     def key(self) -> str:
         """A digest of everything that the outcome depends on."""
-        fixed, scene = (FORMAT, code_fingerprint(), AUDIBLE, BELOW_TOTAL, _END_ON_SHARE), self.scene
+        fixed, scene = (FORMAT, code_fingerprint(), _END_ON_SHARE), self.scene
         return digest_of(fixed, self.trace_key(), scene.lanes, scene.sites, scene.power, scene.group).hex()
 
 
 class Outcome(NamedTuple):
+    """What a job found, as power: 10^(LAeq/10)."""
+
     spectrum: np.ndarray
+    """Per row, period and octave."""
     flags: np.ndarray
     row: np.ndarray
-    road: np.ndarray
+    group: np.ndarray
     power: np.ndarray
-    """For each pair of a row and a road that matters there: the power of its slow and fast links per period."""
+    """Per period, for each pair of a `row` and a `group` that reaches it, however faintly."""
 
 
 class Engine(Protocol):
@@ -85,23 +85,13 @@ def solve_batch(job: Job, engine: Engine, first: int, last: int, stop: np.ndarra
 
 def _outcome(job: Job, levels: Levels, first: int, last: int) -> Outcome:
     if not np.isfinite(levels.spectrum).all():
-        raise RunError(
-            f"The level near {window_of(job.receivers.part(first, last))[:2].round()} is not a number. "
-            "Please report this."
-        )
+        x, y = window_of(job.receivers.part(first, last))[:2]
+        raise RunError(Message("engine.not-a-number", x=round(x), y=round(y)))
     offset, rows = job.receivers.points["first"][first], len(levels.flags)
-    groups = (
-        levels.groups
-        if levels.groups.shape[1] % 2 == 0
-        else np.concatenate([levels.groups, np.zeros((rows, 1, 3))], axis=1)
-    )
-    power = groups.reshape(rows, groups.shape[1] // 2, 2, 3)
-    total = levels.spectrum.sum(axis=2)
-    floor = np.minimum(total @ LDEN_WEIGHTS * energy(-BELOW_TOTAL), energy(AUDIBLE))
-    share = (power[:, :, 0] + power[:, :, 1]) @ LDEN_WEIGHTS
-    row, road = np.nonzero((share >= floor[:, None]) & (share > 0) & job.per_road[offset : offset + rows, None])
-    flags = levels.flags | END_ON * (levels.end_on > _END_ON_SHARE * total.sum(axis=1))
-    return Outcome(levels.spectrum, flags, row + offset, road, power[row, road])
+    heard = levels.groups.any(axis=2) & job.per_group[offset : offset + rows, None]
+    row, group = (numbers.astype(np.int32) for numbers in np.nonzero(heard))
+    flags = levels.flags | END_ON * (levels.end_on > _END_ON_SHARE * levels.spectrum.sum(axis=(1, 2)))
+    return Outcome(levels.spectrum, flags, row + offset, group, levels.groups[heard].astype(np.float32))
 
 
 def joined(batches: Sequence[list[Outcome]]) -> list[Outcome]:
@@ -111,6 +101,6 @@ def joined(batches: Sequence[list[Outcome]]) -> list[Outcome]:
 def solve(jobs: Sequence[Job], fingerprint: str, then: Callable[[list[Outcome]], Any]) -> Any:
     """Whole jobs that share a trace, on one thread, for a caller whose code has this fingerprint."""
     if fingerprint != code_fingerprint():
-        raise RunError("A worker has another version of rmwgeo. Install the same version on every machine.")
+        raise RunError(Message("engine.other-version"))
     job, engine, stop = jobs[0], open_engine(jobs), np.zeros(1, np.int8)
     return then(joined([solve_batch(job, engine, first, last, stop) for first, last in batches(job)]))

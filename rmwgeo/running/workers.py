@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import InputError, RunError
+from ..language import Message
 from ..model.settings import Settings
 from ..sectors.fingerprint import code_fingerprint
 from .jobs import Job, Outcome, batches, joined, open_engine, solve, solve_batch
@@ -88,22 +89,18 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs the extra 'cluster'. In the checkout, run: pip install '.[cluster]'"
-        ) from None
+        raise InputError(Message("engine.no-dask")) from None
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start it, or check the address.") from None
+        raise InputError(Message("engine.no-scheduler", address=address, error=str(error))) from None
 
 
 def _await_workers(client: Any) -> int:
     try:
         client.wait_for_workers(1, timeout=_PATIENCE)
     except TimeoutError:
-        raise RunError(
-            f"The cluster has had no workers for {_PATIENCE} s. Start some and run again to resume."
-        ) from None
+        raise RunError(Message("engine.no-workers", seconds=_PATIENCE)) from None
     return max(sum(client.nthreads().values()), 1)
 
 
@@ -144,7 +141,7 @@ def _unbundled(bundle: np.ndarray) -> Any:
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     client = _connect(address)
-    lost = RunError(f"The connection to the scheduler at {address} was lost. Run again to resume.")
+    lost = RunError(Message("engine.connection-lost", address=address))
 
     def call(function: Callable[..., Any], *arguments: Any, priority: int = 1) -> Pending:
         if client.status != "running":

@@ -11,8 +11,10 @@ import pandas as pd
 import shapely
 
 from .._progress import step
+from ..language import Message
 from ..model.checking import Checked
 from ..model.geometry import components
+from ..model.road_groups import link_groups
 from ..model.terrain.surface import Terrain
 from .building_walls import building_walls
 from .crests import crest_walls
@@ -36,7 +38,7 @@ class PreparedModel:
     terrain: Terrain
     cover: Cover
     link: np.ndarray
-    """Per emitter, the first of its links. A group is twice the number of the road, plus 1 for its fast links."""
+    """Per emitter, the first of its links."""
 
     def receivers(self, xy: np.ndarray, azimuth: np.ndarray, height: np.ndarray) -> Receivers:
         """One receiver per row. Rows that follow each other in one place share a trace."""
@@ -49,13 +51,14 @@ class PreparedModel:
         return Receivers(points, np.repeat(points["ground"], points["stop"] - first) + height)
 
 
-def _sites(checked: Checked, groups: np.ndarray) -> Records:
+def _sites(checked: Checked, group: np.ndarray, road: np.ndarray) -> Records:
+    """A junction or obstacle acts on every group of its road. `group` and `road` are those of the emitters."""
     table = pd.concat([checked.junctions.assign(obstacle=0), checked.obstacles.assign(obstacle=1)])
-    sites = np.zeros(2 * len(table), SITE)
-    for column in ("x", "y", "q", "obstacle"):
-        sites[column] = np.repeat(table[column].to_numpy(), 2)
-    sites["group"] = (2 * table["road"].to_numpy()[:, None] + [0, 1]).ravel()
-    return sites[np.isin(sites["group"], groups)]
+    table = table.merge(pd.DataFrame({"group": group, "road": road.astype(float)}).drop_duplicates(), on="road")
+    sites = np.zeros(len(table), SITE)
+    for column in ("x", "y", "q", "obstacle", "group"):
+        sites[column] = table[column]
+    return sites
 
 
 def _objects(checked: Checked, screens: Records) -> Records:
@@ -88,7 +91,7 @@ def _walls(checked: Checked, ways: Carriageways, scene_cache: SceneCache) -> tup
     roads = checked.roads.layer.geometry
     find = partial(crest_walls, terrain, roads, studied, settings.max_distance, settings.terrain_tolerance)
     crests = scene_cache.get("crests", find, terrain.given and terrain, roads, studied.wkb)
-    step("Preparing the walls and the ground")
+    step(Message("engine.preparing"))
     screens, losses = screen_walls(
         layers["screens"], checked.absorption, checked.edition.tall_wall, terrain, crests, ways.lanes, ways.deck_edges
     )
@@ -113,7 +116,8 @@ def prepare_model(
         walls, losses = _walls(checked, ways, scene_cache)
         meanwhile()
         cover = merging.result()
-    group = (2 * links["road"] + links["fast"])[ways.link].astype(np.int64)
-    scene = AcousticScene(ways.lanes, walls, cover.seams, _sites(checked, group), losses, ways.power, group)
+    group = link_groups(checked.roads)[ways.link]
+    sites = _sites(checked, group, links["road"][ways.link])
+    scene = AcousticScene(ways.lanes, walls, cover.seams, sites, losses, ways.power, group)
     rules = Rules(settings.reflections, settings.max_distance, settings.spreading == "horizontal")
     return PreparedModel(scene, rules, terrain, cover, ways.link)

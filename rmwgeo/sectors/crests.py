@@ -12,6 +12,7 @@ import shapely
 from .._progress import step
 from ..acoustics.maths import DEGREES
 from ..acoustics.srm2.screening import CREST_ANGLE, STRIP, berm_correction
+from ..language import Message
 from ..model.geometry import rightward
 from ..model.terrain.surface import BLOCK, Block, Terrain
 from .profiles import divide
@@ -69,7 +70,7 @@ def crest_walls(terrain: Terrain, roads: np.ndarray, points: Any, reach: float, 
 
     walls, blocks = [_judged(*terrain.ridges(), terrain)], _blocks(terrain, roads, points, reach)
     for n, block in enumerate(blocks):
-        step(f"Finding the crests of the terrain, {100 * n // len(blocks)}%")
+        step(Message("engine.finding-crests", percent=100 * n // len(blocks)))
         if (cells := terrain.cells(block)) and len((ridges := find_ridges(cells, tolerance))[0]):
             corner = [*terrain.box(block).bounds[:2], 0]
             walls.append(_judged(ridges[0] + corner, ridges[1] + corner, terrain))

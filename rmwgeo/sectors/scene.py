@@ -58,7 +58,7 @@ class AcousticScene(NamedTuple):
     power: np.ndarray
     """10^(L_E/10) per emitter, (other traffic, mv and zv), period and octave."""
     group: np.ndarray
-    """Per emitter, its group: the slow or the fast links of one road."""
+    """Per emitter, the number of its group of links. Levels are kept apart for each group."""
 
 
 class Rules(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..acoustics.srm2.ground import POROUS_GROUND
+from ..language import Message
 from ..model.geometry import in_boxes, outlines, rank_by, segments, without_overlap, z_range
 from ..model.layer import Layer
 from ..model.roads import OFF_GROUND
@@ -17,8 +18,7 @@ _STRAIGHT = 0.03  # m; surveyed curves come in far shorter pieces than sound can
 def porous_pavement(roads: Layer) -> np.ndarray:
     porous = roads["porous"] & (roads["absolute"] | ~(z_range(roads.geometry)[0] > OFF_GROUND))
     if porous.any():
-        message = "Edition 2012 gives porous pavement a ground factor of 0.5; that was laid over the width of the road."
-        roads.remark("assumption", "porous-ground", message, "surface")
+        roads.remark("assumption", "porous-ground", Message("engine.porous-ground", factor=POROUS_GROUND), "surface")
     strips = shapely.buffer(shapely.force_2d(roads.geometry[porous]), roads["width"][porous] / 2, quad_segs=4)
     return shapely.get_parts(shapely.union_all(strips))
 

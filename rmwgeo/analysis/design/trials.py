@@ -67,28 +67,31 @@ class Trials:
         own.problems.raise_errors()
         return own
 
-    def _job(self, checked: Checked, points: Points) -> Job:
+    def _job(self, checked: Checked, points: Points) -> tuple[Job, np.ndarray]:
+        """The job, and for each of its groups whether the links are fast."""
         with unwatched():
             prepared, links = prepare_model(checked, self.scene_cache), checked.roads.layer
-        scene, number = prepared.scene, links["road"][links["name"] == self.road][0]
-        own = scene._replace(lanes=scene.lanes[scene.group[scene.lanes["emitter"]] // 2 == number])
+        scene, on_road = prepared.scene, (links["name"] == self.road)[prepared.link]
+        own = replace(prepared, scene=scene._replace(lanes=scene.lanes[on_road[scene.lanes["emitter"]]]))
         receivers = prepared.receivers(np.column_stack([points["x"], points["y"]]), points["azimuth"], points["height"])
-        return JobCutter(replace(prepared, scene=own), "numba").job(receivers, np.ones(len(receivers.z), bool))[0]
+        job, groups = JobCutter(own, "numba").job(receivers, np.ones(len(receivers.z), bool))
+        return job, np.isin(groups, scene.group[links["fast"][prepared.link]])
 
-    def _power(self, job: Job, parts: int = 1) -> np.ndarray:
-        """Per point, part, slow and fast links, and period."""
+    def _power(self, job: Job, fast: np.ndarray, parts: int = 1) -> np.ndarray:
+        """Per point, part, slow and fast links, and period. Each part has its own copy of the groups."""
         engine, stop = open_engine([job]), np.zeros(1, np.int8)
         pending = [self.workers.call(engine.levels, job.receivers.part(*batch), stop) for batch in batches(job)]
         found = np.concatenate([levels[0].groups for levels in in_order(pending, len(pending))])
-        return np.pad(found, ((0, 0), (0, 2 * parts - found.shape[1]), (0, 0))).reshape(len(found), parts, 2, 3)
+        found = np.pad(found, ((0, 0), (0, parts * len(fast) - found.shape[1]), (0, 0)))
+        return np.array([~fast, fast], float) @ found.reshape(len(found), parts, len(fast), 3)
 
     def power(self, checked: Checked, points: Points) -> np.ndarray:
-        return self._power(self._job(checked, points))[:, 0]
+        return self._power(*self._job(checked, points))[:, 0]
 
     def by_stretch(self, barrier: Barrier, paving: Paving, points: Points) -> Iterator[np.ndarray]:
         """For each rung, with the whole barrier at that height: the power past no stretch, and past each."""
-        job, parts = self._job(self.model(barrier.template(), paving), points), len(barrier.line) + 1
-        scene, shift = job.scene, 2 * np.arange(job.scene.walls["stretch"].max(initial=0) + 1)[:, None]
+        (job, fast), parts = self._job(self.model(barrier.template(), paving), points), len(barrier.line) + 1
+        scene, shift = job.scene, len(fast) * np.arange(job.scene.walls["stretch"].max(initial=0) + 1)[:, None]
         sites = np.tile(scene.sites, len(shift))
         sites["group"] = (scene.sites["group"] + shift).ravel()
         scene = scene._replace(
@@ -98,7 +101,7 @@ class Trials:
             walls = scene.walls.copy()
             for name in ("top_a", "top_b"):
                 walls[name][walls["stretch"] > 0] -= barrier.heights[-1] - (height or -_UNDERGROUND)
-            yield self._power(job._replace(scene=scene._replace(walls=walls)), parts)
+            yield self._power(job._replace(scene=scene._replace(walls=walls)), fast, parts)
 
 
 def load_weights(edition: Edition, power: np.ndarray, limit: float) -> np.ndarray:
