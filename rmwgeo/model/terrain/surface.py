@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ...acoustics.screening import STRIP
+from ...acoustics.srm2.screening import STRIP
 
 BLOCK = 256.0
 """Terrain is worked on in squares of this many metres, counted from its origin."""

@@ -24,6 +24,8 @@ class Triangles(Terrain):
         self.origin, self.lines = known[:, :2].min(axis=0), lines
         self.cover = _hull(known)
         self.spacing = _spacing(points)
+        self.dense = self.spacing <= _DENSE
+        """Whether the points are as good as a raster."""
         # On a local millimetre lattice, the triangles of a regular grid do not depend on where it lies.
         points, a, b = (np.column_stack([(xyz[:, :2] - self.origin).round(3), xyz[:, 2]]) for xyz in (points, *lines))
         inner = _conform(points, a, b)
@@ -40,7 +42,7 @@ class Triangles(Terrain):
         return corner[:, 2] + rise * (triangle >= 0)
 
     def ridges(self) -> tuple[np.ndarray, np.ndarray]:
-        if self.spacing <= _DENSE:
+        if self.dense:
             return self.lines
         left, corner = np.nonzero(self.mesh.neighbors > np.arange(len(self.slopes))[:, None])
         change = self.slopes[left] - self.slopes[self.mesh.neighbors[left, corner]]
@@ -52,7 +54,7 @@ class Triangles(Terrain):
         return a[inside], b[inside]
 
     def cells(self, block: Block) -> Cells | None:
-        if self.spacing > _DENSE or not self.cover.intersects(self.box(block)):
+        if not self.dense or not self.cover.intersects(self.box(block)):
             return None
         cell = 0.5 if self.spacing < 1.5 else 1.0
         xy, size = self.places(block, cell, _MARGIN), round((BLOCK + 2 * _MARGIN) / cell)
