@@ -47,7 +47,7 @@ NUMBERS = {
 }
 ROLES = tuple(NUMBERS)
 _WORDS = {
-    "roads": ("name", "surface", "oneway", "z_mode", "bridge", "tunnel", "authority", "erf"),
+    "roads": ("name", "surface", "oneway", "direction", "z_mode", "bridge", "tunnel", "authority", "erf"),
     "buildings": ("part_of", "address", "use", "hours"),
     "receivers": ("building", "deaf", "authority"),
     "screens": ("kind", "z_mode"),
