@@ -23,7 +23,7 @@ def _method(settings: "Settings") -> Message:
 def _run(
     path: Path, out: Path, settings: GivenSettings, receivers: Path | None = None, wanted: str | None = None
 ) -> None:
-    from ..acoustics.editions import EDITIONS
+    from ..acoustics.srm2.editions import LATEST_EDITION
     from ..model.problems import problem_lines
     from ..workflows.check import as_model, check_variants, require_valid
     from ..workflows.run import into_folder
@@ -31,7 +31,7 @@ def _run(
     model = as_model(path, settings, receivers)
     checked = require_valid(model)
     if model.settings.edition_was_left_open:
-        say(Message("run.default-edition", edition=model.settings.edition, latest=max(EDITIONS)))
+        say(Message("run.default-edition", edition=model.settings.edition, latest=LATEST_EDITION.name))
     said = problem_lines(checked.problems.frame())
     for line in said:
         say(line)

@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from ..acoustics.srm2.editions import EDITIONS
 from ..language import Message
 from .authorities import OTHER_SOURCES, ROAD_AUTHORITIES, check_authority
 from .layer import Layer
 from .settings import Settings
-
-CEILING_METHOD = {"method": "srm2", "edition": "2012"}
-"""The settings under which annex V of the Reken- en meetvoorschrift geluid 2012 sets ceilings."""
 
 
 def check_ceilings(receivers: Layer, links: Layer, settings: Settings) -> None:
@@ -25,13 +23,15 @@ def check_ceilings(receivers: Layer, links: Layer, settings: Settings) -> None:
         code = "ceilings.other-source" if name in OTHER_SOURCES else "ceilings.other-authority"
         message = Message(code, source=Message(f"ceilings.{name}"))
         receivers.report(foreign & (authority == name), "warning", "foreign-ceiling", message, "ceiling")
-    same_method = settings.method == CEILING_METHOD["method"]
+    same_method = settings.method == "srm2"
     receivers["has_room"] = ceiling & ~foreign & same_method
     receivers["reference"] = receivers["has_room"] & (authority != "")
     if ceiling.any() and not same_method:
         receivers.remark("warning", "ceiling-method", Message("ceilings.other-method"), "ceiling")
-    if receivers["has_room"].any() and settings.edition != CEILING_METHOD["edition"]:
-        message = Message("ceilings.other-edition", edition=CEILING_METHOD["edition"])
+    if receivers["has_room"].any() and not EDITIONS[settings.edition].has_ceilings:
+        message = Message(
+            "ceilings.other-edition", edition=[name for name, own in EDITIONS.items() if own.has_ceilings]
+        )
         receivers.remark("warning", "ceiling-edition", message, "ceiling")
     if receivers["reference"].any():
         receivers.remark("assumption", "reference-points", Message("ceilings.annex-v"), "ceiling")

@@ -12,8 +12,8 @@ from pyproj import CRS
 
 from .._errors import InputError
 from .._progress import step
-from ..acoustics.editions import EDITIONS, Edition
-from ..acoustics.surface_table import SURFACES
+from ..acoustics.srm2.editions import EDITIONS, Edition
+from ..acoustics.srm2.surface_table import SURFACES
 from ..language import Message
 from . import study
 from .buildings import check_buildings

@@ -7,8 +7,8 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from ..acoustics.editions import Vehicle
-from ..acoustics.surfaces import Surface
+from ..acoustics.srm2.editions import Vehicle
+from ..acoustics.srm2.surfaces import Surface
 from .problems import Problems
 from .settings import Settings
 

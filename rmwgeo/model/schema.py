@@ -1,8 +1,8 @@
 """The layers and the columns that each may have."""
 
-from ..acoustics.editions import VEHICLES
 from ..acoustics.indicators import PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
+from ..acoustics.vehicles import VEHICLES
 
 RASTER = "raster"
 """The column of the terrain layer that holds a raster, in a row whose geometry is its outline."""
