@@ -1,5 +1,6 @@
-"""Points and paths as rows of a GeoPackage, encoded apart and copied in by SQLite. GDAL takes ten times as long.
+"""Points and paths as rows of a GeoPackage, encoded apart and copied in by SQLite.
 
+The workers do the encoding, which through GDAL would fall to the one process that has the file.
 The layout is that of OGC GeoPackage 1.2, clause 2.1.3.
 """
 
@@ -14,7 +15,6 @@ import numpy as np
 import shapely
 
 from .._files import write_failure
-from .point_index import pack_index
 
 _BLOB = np.dtype([("head", "S4"), ("srs", "<i4"), ("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 
@@ -117,4 +117,5 @@ def finish_points(database: sqlite3.Connection, layer: str, rows: int, xy: np.nd
     database.execute("UPDATE gpkg_contents SET (min_x, min_y, max_x, max_y) = (?, ?, ?, ?) WHERE table_name = ?", box)
     database.execute("UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?", (rows, layer))
     if is_indexed(layer):
-        pack_index(database, layer, xy)
+        boxes = ((row, x, x, y, y) for row, (x, y) in enumerate(zip(*map(memoryview, xy.T), strict=True), 1))
+        database.executemany(f"INSERT INTO rtree_{layer}_geom VALUES (?, ?, ?, ?, ?)", boxes)
