@@ -10,10 +10,12 @@ from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
 from ..analysis.assessment import Assessment
 from ..analysis.exposure import exposure
+from ..language import named
+from ..language import number as figure_text
 from ..language.format_1 import migrated
 from ..model.problems import describe, grouped
-from ..running.results import Results
-from ..writing.words import SETTING_NAMES, figure_text, heading, in_words, setting_text, word
+from ..running.results import Results, extent_of
+from ..writing.words import heading, in_language, in_words, setting_text, word
 from .maps import input_map, level_map
 from .pages import ROWS, number, picture, render, table
 from .phrases import phrases
@@ -35,8 +37,8 @@ class _Report:
     def table(self, frame: pd.DataFrame, columns: dict[str, int | None], most: int = ROWS) -> dict[str, Any]:
         return table(
             in_words(frame, self.language),
-            {name: (heading(name, self.language), decimals) for name, decimals in columns.items()},
-            self.mark,
+            {name: (in_language(heading(name), self.language), decimals) for name, decimals in columns.items()},
+            self.language,
             most,
         )
 
@@ -74,9 +76,7 @@ class _Report:
             "problems": self.table(pd.DataFrame(rows), {"severity": _TEXT, "count": 0, "description": _TEXT}),
             "settings": self.pairs(
                 {
-                    (SETTING_NAMES.get(name, name) if self.language == "nl" else name): setting_text(
-                        value, self.language
-                    )
+                    in_language(named("setting_names", name), self.language): setting_text(value, self.language)
                     for name, value in self.settings.items()
                     if value is not None and name not in _OF_THE_MACHINE
                 }
@@ -91,8 +91,8 @@ class _Report:
         points = [
             inputs[role].assign(kind=name, x=inputs[role].geometry.x, y=inputs[role].geometry.y)
             for role, name in (
-                ("junctions", word("junction", self.language)),
-                ("obstacles", word("obstacle", self.language)),
+                ("junctions", word("junctions", self.language)),
+                ("obstacles", word("obstacles", self.language)),
             )
             if role in inputs
         ]
@@ -113,7 +113,7 @@ class _Report:
             "flags": _TEXT,
         }
         return {
-            "input_map": picture(input_map(results, self.t["input_map"], self.language)),
+            "input_map": picture(input_map(results, extent_of(results), self.language)),
             "situation": self.t["situation_text"].format(
                 **counts, default=default, terrain=terrain, crs=results.facades.crs.name
             ),
@@ -217,7 +217,7 @@ class _Report:
         )
         bands = exposure(results.buildings, edition, self.limit)
         bands["band"] = bands["band"].replace("no level", t["no level"]).str.replace(" to ", f" {t['to']} ")
-        bands["indicator"] = [heading(name, self.language) for name in bands["indicator"]]
+        bands["indicator"] = [in_language(heading(name), self.language) for name in bands["indicator"]]
         figures = {
             "limit": self.figure(self.limit),
             "over": bands["buildings"].iloc[-1],

@@ -1,157 +1,147 @@
 """The pictures of a design."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..analysis.design.package import Design
+from ..language import Message, number
 from ..language.format_1 import migrated
 from ..running.results import Results
-from ..writing import scales
-from ..writing.scales import QUIET, SCREEN
-from ..writing.words import figure_text, word
-from .maps import draw_areas, draw_classed, draw_lines, draw_model, legend, literal, scale_handles
+from ..writing.captions import method_caption
+from ..writing.scales import QUIET, SCREEN, limit_scale
+from .drawing import (
+    DPI,
+    WIDTH,
+    draw_areas,
+    draw_classed,
+    draw_lines,
+    draw_model,
+    legend,
+    line_key,
+    literal,
+    name_roads,
+    panels,
+    scale_and_north,
+    scale_keys,
+)
+from .labels import Labels
+from .maps import in_db
+from .plots import write_ticks
+
+_MARK = "#d55e00"
+_FOOT = 0.3  # inches
 
 
 def _signed(figure: Figure, design: Design, language: str) -> Figure:
-    figure.supxlabel(
-        f"{migrated(design.info['notice']).text(language)} SRM2, {word('edition', language)} {design.info['edition']}.",
-        fontsize=7,
-        color="#555555",
-        x=0.01,
-        ha="left",
-    )
+    """Add the law's notice and the method under a picture that stands on its own."""
+    method = method_caption({"settings": {}, "edition": design.info["edition"]})
+    text = Message("common.sentences", parts=[migrated(design.info["notice"]), method]).text(language)
+    height = figure.get_figheight()
+    for axes in figure.axes:
+        left, foot, wide, high = axes.get_position().bounds
+        axes.set_position((left, (foot * height + _FOOT) / (height + _FOOT), wide, high * height / (height + _FOOT)))
+    figure.set_figheight(height + _FOOT)
+    figure.text(0.005, 0.04 / height, textwrap.fill(text, 150), fontsize=5.5, color="#555555")
     return figure
 
 
-def elevation(design: Design, lines: np.ndarray, language: str) -> Figure:
+def _charts(count: int, each: float) -> tuple[Figure, list[Axes]]:
+    """Charts under each other, each so many inches high, with a margin for the legend."""
+    figure, total = Figure((WIDTH, count * each), dpi=DPI), count * each
+    boxes = [(0.07, (n * each + 0.36) / total, 0.71, (each - 0.6) / total) for n in reversed(range(count))]
+    return figure, [figure.add_axes(box) for box in boxes]
+
+
+def _finish(axes: Axes, title: Message, across: Message, up: Message, language: str) -> None:
+    axes.set_title(literal(title.text(language)), fontsize=7.5, loc="left")
+    axes.set_xlabel(across.text(language), fontsize=7, labelpad=2)
+    axes.set_ylabel(up.text(language), fontsize=7, labelpad=2)
+    write_ticks(axes, language, 6.5)
+
+
+def _keys(frames: list[Axes], language: str) -> list[Any]:
+    keys = {label: key for axes in frames for key, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    for code, key in keys.items():
+        key.set_label(textwrap.fill(Message(code).text(language), 19))
+    return list(keys.values())
+
+
+def elevation(design: Design, lines: np.ndarray, language: str, signed: bool = True) -> Figure:
     """Each line seen from the side, with the dwellings that stand along it."""
-    figure = Figure((10, 0.6 + 2.3 * len(lines)), dpi=120, layout="constrained")
+    figure, frames = _charts(len(lines), 1.8)
     homes = design.dwellings[design.dwellings["before"] > design.info["limit"]]
     nearest = shapely.STRtree(lines).nearest(homes.centroid.to_numpy())
-    for n, (axes, line) in enumerate(zip(figure.subplots(len(lines), 1, squeeze=False)[:, 0], lines, strict=True)):
+    for n, (axes, line) in enumerate(zip(frames, lines, strict=True)):
+        axes.set(xlim=(0, line.length), ylim=(0, design.info["max_height"] + 0.9))
         own, other = (frame[frame["line"] == n + 1] for frame in (design.screens, design.screens_worthwhile))
-        axes.bar(
-            own["start"],
-            own["height"],
-            own["length"],
-            align="edge",
-            color="#9cc7e4",
-            edgecolor=SCREEN,
-            label=word("design", language),
-        )
-        for row in own.itertuples():
-            axes.text(
-                row.start + row.length / 2,
-                row.height + 0.08,
-                figure_text(row.height, language),
-                ha="center",
-                fontsize=7,
-            )
-        if len(other) and not design.info["worthwhile"]:
-            style: dict[str, Any] = {
-                "align": "edge",
-                "fill": False,
-                "hatch": "///",
-                "edgecolor": "#555555",
-                "linewidth": 0.5,
-            }
-            axes.bar(
-                other["start"], other["height"], other["length"], label=word("worth its points", language), **style
-            )
+        looks: list[tuple[pd.DataFrame, dict[str, Any]]] = [
+            (own, {"color": "#9cc7e4", "edgecolor": SCREEN, "label": "design_plots.design"}),
+            (
+                other[:0] if design.info["worthwhile"] else other,
+                {"fill": False, "hatch": "////", "edgecolor": "#555555", "label": "design_plots.worthwhile"},
+            ),
+        ]
+        for rows, style in looks:
+            if len(rows):
+                axes.bar(rows["start"], rows["height"], rows["length"], align="edge", linewidth=0.5, **style)
         places = shapely.line_locate_point(line, homes.centroid.to_numpy()[nearest == n])
-        axes.plot(
-            places,
-            0 * places,
-            "^",
-            color="#d55e00",
-            markersize=4,
-            clip_on=False,
-            zorder=5,
-            label=word("dwelling over the limit before", language),
-        )
-        x, y = line.coords[0]
-        axes.set(
-            xlim=(0, line.length), ylim=(0, design.info["max_height"] + 0.7), ylabel=f"{word('height', language)}, m"
-        )
-        where = f"{word('line', language)} {n + 1}: {word('metres from', language)} {x:.0f}, {y:.0f}"
-        axes.set_title(literal(f"{design.info['road']}, {where}"), fontsize=10, loc="left")
-        legend(axes, axes.get_legend_handles_labels()[0])
-    return _signed(figure, design, language)
+        mark: dict[str, Any] = {"color": _MARK, "markersize": 3.5, "clip_on": False, "zorder": 5}
+        axes.plot(places, 0 * places, "^", label="design_plots.over-before", **mark)
+        labels = Labels(axes)
+        for row in own.itertuples():
+            labels.beside(shapely.Point(row.start + row.length / 2, row.height), number(row.height, language), 6, 0)
+        x, y = line.coords[0][:2]
+        title = Message("design_plots.line", road=design.info["road"], number=n + 1, x=x, y=y)
+        _finish(axes, title, Message("design_plots.along"), Message("design_plots.height"), language)
+    figure = _signed(figure, design, language) if signed else figure
+    legend(figure, _keys(frames, language))
+    return figure
 
 
-def before_and_after(design: Design, before: Results, after: Results, language: str) -> Figure:
+def before_and_after(design: Design, before: Results, after: Results, language: str, signed: bool = True) -> Figure:
     limit, homes = design.info["limit"], design.dwellings
-    scale = scales.limit_scale(limit)
-    loud = homes[homes["before"] > limit - 3]
-    box = pd.concat([(loud if len(loud) else homes).geometry, design.screens.geometry]).total_bounds + [
-        -40,
-        -40,
-        40,
-        40,
+    scale, loud = limit_scale(limit), homes[homes["before"] > limit - 3]
+    bounds = pd.concat([(loud if len(loud) else homes).geometry, design.screens.geometry]).total_bounds
+    titles = [
+        Message("design_plots.before", count=design.info["dwellings_over_before"]),
+        Message("design_plots.after", count=design.info["dwellings_over"]),
     ]
-    shape = (box[3] - box[1]) / (box[2] - box[0])
-    wide = shape < 0.7
-    figure = Figure(
-        (11, float(np.clip(18 * shape if wide else 4.6 * shape, 2.4, 10)) + 1.2), dpi=130, layout="constrained"
-    )
-    panels = figure.subplots(*((2, 1) if wide else (1, 2)))
-    for axes, column, run, count in zip(
-        panels, ("before", "after"), (before, after), ("dwellings_over_before", "dwellings_over"), strict=True
-    ):
-        axes.set(xlim=box[::2], ylim=box[1::2], aspect="equal", xticks=[], yticks=[])
-        over = f"{figure_text(design.info[count], language)} {word('dwellings over', language)} {limit:g} dB"
-        axes.set_title(f"{word(column.capitalize(), language)}: {over}", fontsize=10, loc="left")
+    figure, frames = panels(bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], tallest=4.5)
+    figure = _signed(figure, design, language) if signed else figure
+    for axes, column, run in zip(frames, ("before", "after"), (before, after), strict=True):
         draw_areas(axes, run.buildings.geometry, facecolor="#d0d0d0")
         draw_classed(axes, homes, column, scale, edgecolor="#444444", linewidth=0.3)
-        handles = draw_model(axes, run, language)
-    draw_lines(axes, design.roads.geometry, color=QUIET, linewidth=2.5)
-    handles += [Line2D([], [], color=QUIET, linewidth=2.5, label=word("quiet surface", language))] * bool(
-        len(design.roads)
-    )
-    figure.legend(
-        handles=scale_handles(scale, language) + handles,
-        title=f"{word('Legal value', language)}, dB",
-        loc="outside right upper",
-        frameon=False,
-        fontsize=8,
-    )
-    return _signed(figure, design, language)
+        keys = draw_model(axes, run, language)
+        labels = Labels(axes)
+        scale_and_north(labels, language)
+        name_roads(labels, run.inputs["roads"])
+    if len(design.roads):
+        draw_lines(frames[1], design.roads.geometry, color=QUIET, linewidth=2)
+        keys.append(line_key(Message("design_plots.quiet-surface"), language, color=QUIET, linewidth=2))
+    legend(figure, scale_keys(scale, language) + keys, in_db(Message("maps.legal"), language))
+    return figure
 
 
 def points_curve(design: Design, language: str) -> Figure:
-    info, figure = design.info, Figure((9, 4.6), dpi=120, layout="constrained")
-    axes, (points, solved) = figure.add_subplot(), np.array(info["curve"]).T
-    axes.step(points, solved, where="post", color=SCREEN, label=word("estimated, as a sum over stretches", language))
+    info, (figure, (axes,)) = design.info, _charts(1, 3.2)
+    points, solved = np.array(info["curve"]).T
+    axes.step(points, solved, where="post", color=SCREEN, label="design_plots.estimate")
     for own, label, marker, colour in (
-        (info, "design", "o", "#d55e00"),
-        (info["worthwhile_package"], "best that is worth its points", "x", "black"),
+        (info, "design_plots.design", "o", _MARK),
+        (info["worthwhile_package"], "design_plots.best", "x", "black"),
     ):
-        axes.plot(
-            own["points"],
-            info["dwellings_over_before"] - own["dwellings_over"],
-            marker,
-            color=colour,
-            markersize=8,
-            label=word(label, language),
-            clip_on=False,
-        )
-    axes.axvline(
-        max(design.dwellings["earned"].sum() - info["existing_points"], 0),
-        color="#777777",
-        linestyle=":",
-        label=word("what all dwellings earn", language),
-    )
-    axes.set(
-        xlabel=word("points spent", language),
-        ylabel=f"{word('dwellings brought down to', language)} {info['limit']:g} dB",
-        xlim=(0, None),
-        ylim=(0, None),
-    )
-    axes.set_title(literal(f"{info['road']}: {word('what each point buys', language)}"), fontsize=10, loc="left")
-    legend(axes, axes.get_legend_handles_labels()[0])
-    return _signed(figure, design, language)
+        helped = info["dwellings_over_before"] - own["dwellings_over"]
+        axes.plot(own["points"], helped, marker, color=colour, label=label, clip_on=False)
+    earned = max(design.dwellings["earned"].sum() - info["existing_points"], 0)
+    axes.axvline(earned, color="#777777", linestyle=":", label="design_plots.earned")
+    axes.set(xlim=(0, None), ylim=(0, None))
+    title = Message("design_plots.curve", road=info["road"])
+    _finish(axes, title, Message("design_plots.spent"), Message("design_plots.solved"), language)
+    legend(_signed(figure, design, language), _keys([axes], language))
+    return figure

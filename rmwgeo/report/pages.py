@@ -11,51 +11,74 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from .._version import __version__
+from ..language import Message
+from ..language import number as _number
+from ..language.languages import ENGLISH
 from ..model.values import as_text
+from ..writing.words import in_language
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ROWS = 2000
-"""The most rows of one table that a report prints."""
+"""The most rows of one table that a page prints."""
+
+
+def png(figure: "Figure") -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format="png", pil_kwargs={"compress_level": 3})
+    return data.getvalue()
+
+
+def image_source(data: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(data).decode()
 
 
 def picture(figure: "Figure") -> str:
-    data = io.BytesIO()
-    figure.savefig(data, format="png", pil_kwargs={"compress_level": 3})
-    return "data:image/png;base64," + base64.b64encode(data.getvalue()).decode()
+    return image_source(png(figure))
 
 
 def number(value: Any, decimals: int = 1, mark: str = ".") -> str:
-    return "–" if pd.isna(value) else f"{round(value, decimals) + 0.0:.{decimals}f}".replace(".", mark)
+    return _number(value, "nl" if mark == "," else ENGLISH, f".{decimals}f")
 
 
 def table(
-    frame: pd.DataFrame, columns: Mapping[str, tuple[str, int | None]], mark: str = ".", most: int | None = ROWS
+    frame: pd.DataFrame,
+    columns: Mapping[str, tuple[Message | str, int | None]],
+    language: str = ENGLISH,
+    most: int | None = ROWS,
 ) -> dict[str, Any]:
     """What the `table` macro prints. Each column has a heading, and its decimals or None for text."""
     shown = {name: layout for name, layout in columns.items() if name in frame}
-    cells = [_cells(frame[name].iloc[:most], decimals, mark) for name, (_, decimals) in shown.items()]
+    cells = [_cells(frame[name].iloc[:most], decimals, language) for name, (_, decimals) in shown.items()]
     return {
         "head": [(heading, decimals is None) for heading, decimals in shown.values()],
         "rows": Markup("".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*cells, strict=True))),
+        "count": len(frame),
         "omitted": max(len(frame) - (most or len(frame)), 0),
     }
 
 
-def _cells(column: pd.Series, decimals: int | None, mark: str) -> list[str]:
+def _cells(column: pd.Series, decimals: int | None, language: str) -> list[str]:
     """As HTML, escaped here: a template is too slow for the paths of an explanation."""
     if decimals is None:
-        return [f'<td class="text">{escape(as_text(value))}</td>' for value in column.tolist()]
-    values = (column.to_numpy(float, na_value=np.nan).round(decimals) + 0.0).tolist()
-    text = f"<td>%.{decimals}f</td>\n" * len(values) % tuple(values)
-    return text.replace(".", mark).replace("nan", "–").splitlines()
+        texts = (value.text(language) if isinstance(value, Message) else as_text(value) for value in column.tolist())
+        return [f'<td class="text">{escape(text)}</td>' for text in texts]
+    values, places = np.unique(column.to_numpy(float, na_value=np.nan).round(decimals), return_inverse=True)
+    cells = [f"<td>{_number(value, language, f'.{decimals}f')}</td>" for value in values.tolist()]
+    return [cells[place] for place in places.tolist()]
 
 
-def render(template: str, **values: Any) -> str:
-    loader = jinja2.PackageLoader("rmwgeo.report")
+def render(template: str, language: str = ENGLISH, **values: Any) -> str:
+    """A template's page. It prints each message in the language, and makes one with `Message(code, ...)`."""
     environment = jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("rmwgeo.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: in_language(value, language),
     )
-    environment.filters["number"] = number
-    return environment.get_template(template).render(version=__version__, **values)
+    environment.globals["Message"] = Message
+    environment.filters["number"] = lambda value, decimals=1: _number(value, language, f".{decimals}f")
+    return environment.get_template(template).render(version=__version__, language=language, **values)

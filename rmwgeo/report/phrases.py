@@ -1,6 +1,6 @@
 """The words of the acoustic report, in Dutch and English."""
 
-from ..writing.words import LANGUAGES
+from ..language import LANGUAGES
 
 _PHRASES = {
     "title": ("Akoestisch onderzoek wegverkeerslawaai", "Acoustic study of road traffic noise"),

@@ -1,50 +1,57 @@
 """The variants of a run on one map."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..language import Message, number
 from ..running.results import Results, extent_of
-from ..writing import scales
-from ..writing.words import word
-from .maps import draw_classed, draw_model, draw_points, literal, scale_handles
+from ..writing.captions import method_caption
+from ..writing.scales import CHANGES, LEVELS
+from .drawing import area_key, draw_areas, draw_classed, draw_model, draw_points, legend, panels, scale_keys
+from .labels import Labels
+from .maps import in_db
+
+_ADDED = "#000000"
+_LABELLED = 40
+
+
+def _title(name: str, frame: gpd.GeoDataFrame) -> Message:
+    if frame["change"].isna().all():
+        return Message("common.at", place=name, message="Lden")
+    return Message("maps.on-average", name=name, change=frame["change"].mean())
 
 
 def variant_map(runs: Mapping[str, Results], changes: Mapping[str, gpd.GeoDataFrame], language: str) -> Figure:
-    """A panel for each: Lden for the first, and the change from it for the others."""
-    west, south, east, north = extent_of(next(iter(runs.values())))
-    columns = min(len(runs), 2 if len(runs) <= 4 or east - west > 2 * (north - south) else 4)
-    rows, shape = -(-len(runs) // columns), float(np.clip((north - south) / (east - west), 0.3, 1.5))
-    figure = Figure((12, max(rows * (10.4 / columns * shape + 0.3) + 0.4, 4.2)), dpi=120)
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    figure.subplots_adjust(0.01, 0.01, 0.88, 1 - 0.65 / figure.get_figheight(), 0.04, 0.14)
-    for axes in panels[len(runs) :]:
-        axes.set_visible(False)
-    for n, (axes, (name, frame)) in enumerate(zip(panels, changes.items(), strict=False)):
-        axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[], facecolor="#e4e4e4")
-        column, scale = ("change", scales.CHANGES) if n else ("lden", scales.LEVELS)
-        mean = f"{frame['change'].mean():+.1f}".replace(".", "," if language == "nl" else ".")
-        figures = f"{mean} dB {word('on average', language)}" if n else "Lden"
-        axes.set_title(literal(f"{name if n else word(name, language)}: {figures}"), fontsize=9, loc="left")
-        draw_model(axes, runs[name], language, 0.5)
-        if "lden_max_a" in frame:
-            draw_classed(axes, frame, column, scale, edgecolor="#444444", linewidth=0.15, zorder=3)
-        else:
-            draw_points(axes, frame, column, scale)
-    place: Any
-    for scale, title, place in (
-        (scales.LEVELS, "Lden, dB", "upper right"),
-        (scales.CHANGES, f"{word('Change', language)}, dB", "lower right"),
-    ):
-        figure.legend(handles=scale_handles(scale, language), title=title, loc=place, frameon=False, fontsize=8)
-    edition = next(iter(runs.values())).info["edition"]
-    figure.suptitle(
-        f"{word('Variants, at the loudest facade or point', language)}. SRM2, {word('edition', language)} {edition}",
-        fontsize=11,
-        x=0.01,
-        ha="left",
-    )
+    """A panel for each: Lden for the first, and the change from it for the others. What they add shows its Lden."""
+    extents = np.array([extent_of(run) for run in runs.values() if run.buildings["points"].any() or len(run.receivers)])
+    base = next(iter(runs.values()))
+    bounds = np.r_[extents[:, :2].min(axis=0), extents[:, 2:].max(axis=0)] if len(extents) else extent_of(base)
+    titles = [Message("common.at", place=Message("maps.unedited"), message="Lden")]
+    titles += [_title(name, frame) for name, frame in list(changes.items())[1:]]
+    heading = Message("maps.variants", method=method_caption(base.info)).text(language)
+    figure, frames = panels(bounds, [title.text(language) for title in titles], heading, max(5, len(runs) / 2))
+    any_added = False
+    for n, (axes, (name, frame)) in enumerate(zip(frames, changes.items(), strict=True)):
+        axes.set_facecolor("#e9e9e9")
+        draw_areas(axes, runs[name].buildings.geometry, facecolor="#c4c4c4")
+        draw_model(axes, runs[name], language, 0.7)
+        new = frame["change"].isna() & frame["lden"].notna() if n else np.ones(len(frame), bool)
+        any_added |= bool(n and new.any())
+        for rows, column, scale in ((frame[~new], "change", CHANGES), (frame[new], "lden", LEVELS)):
+            if (rows.geom_type == "Point").any():
+                draw_points(axes, rows, column, scale)
+            else:
+                bold = n and column == "lden"
+                edge = {"edgecolor": _ADDED, "linewidth": 0.7} if bold else {"edgecolor": "#444444", "linewidth": 0.15}
+                draw_classed(axes, rows, column, scale, zorder=3, **edge)
+        if n and new.sum() <= _LABELLED:
+            labels = Labels(axes)
+            for point, level in zip(frame[new].representative_point(), frame["lden"][new], strict=True):
+                labels.beside(point, number(level, language, ".1f"), 5.5, 270)
+    added = [area_key(Message("maps.added"), language, "white", edgecolor=_ADDED, linewidth=0.9)] * any_added
+    change = area_key(in_db(Message("maps.change"), language), language, "none", edgecolor="none")
+    legend(figure, [*scale_keys(LEVELS, language), *added, change, *scale_keys(CHANGES, language)], "Lden, dB")
     return figure

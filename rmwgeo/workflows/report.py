@@ -6,6 +6,7 @@ from .._errors import InputError
 from .._files import AnyPath, write_whole
 from .._progress import step
 from ..analysis.exposure import chosen_limit, exposure
+from ..language import LANGUAGES
 from ..model.settings import validated
 from ..reading.project import ReportItems, read_project
 from ..stored.stored_assessment import read_assessment
@@ -27,7 +28,6 @@ def write_report(
     `language` is "nl", "en" or "both". With `project`, its [report] table replaces the one stored with the run.
     """
     from ..report.acoustic import acoustic_report
-    from ..writing.words import LANGUAGES
 
     if language not in (*LANGUAGES, "both"):
         raise InputError(f"The report has no language '{language}'. Choose nl, en or both.")

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
+from ..language import Message
 from .qgis_layout import Sheet, add_layout
-from .words import word
 
 _GEOMETRIES = {"marker": "Point", "line": "Line", "fill": "Polygon"}
 
 
 class MapLayer(NamedTuple):
-    name: str
+    name: Message
     file: str
     layer: str
     """Empty for a raster."""
@@ -35,7 +35,7 @@ def _system(parent: Element, tag: str, crs: Any) -> Element:
     return holder
 
 
-def _tree(layers: Sequence[tuple[str, MapLayer, str]], for_legend: bool) -> Element:
+def _tree(layers: Sequence[tuple[str, MapLayer, str]], language: str, for_legend: bool) -> Element:
     group = Element("layer-tree-group")
     for key, layer, source in layers:
         if layer.in_legend or not for_legend:
@@ -44,7 +44,7 @@ def _tree(layers: Sequence[tuple[str, MapLayer, str]], for_legend: bool) -> Elem
                 "expanded": "0",
                 "providerKey": "ogr" if layer.layer else "gdal",
             }
-            node = SubElement(group, "layer-tree-layer", state, id=key, name=layer.name, source=source)
+            node = SubElement(group, "layer-tree-layer", state, id=key, name=layer.name.text(language), source=source)
             if for_legend:
                 table = SubElement(SubElement(node, "customproperties"), "Option", type="Map")
                 SubElement(table, "Option", type="QString", name="legend/title-style", value="subgroup")
@@ -56,7 +56,7 @@ def _tree(layers: Sequence[tuple[str, MapLayer, str]], for_legend: bool) -> Elem
     return group
 
 
-def _map_layer(key: str, layer: MapLayer, source: str, crs: Any) -> Element:
+def _map_layer(key: str, layer: MapLayer, source: str, crs: Any, language: str) -> Element:
     style = fromstring(layer.style)
     element = Element(
         "maplayer", type="vector" if layer.layer else "raster", labelsEnabled=style.get("labelsEnabled", "0")
@@ -71,7 +71,7 @@ def _map_layer(key: str, layer: MapLayer, source: str, crs: Any) -> Element:
     for tag, text in (
         ("id", key),
         ("datasource", source),
-        ("layername", layer.name),
+        ("layername", layer.name.text(language)),
         ("provider", "ogr" if layer.layer else "gdal"),
     ):
         SubElement(element, tag).text = text
@@ -94,7 +94,7 @@ def write_qgis_project(
     root = Element("qgis", version="3.22.0", projectname=sheets[0].title)
     SubElement(root, "title").text = sheets[0].title
     _system(root, "projectCrs", crs)
-    root.append(_tree(keyed, False))
+    root.append(_tree(keyed, language, False))
     box = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, map(float, sheets[0].bounds)), strict=True))
     canvas = SubElement(root, "mapcanvas", name="theMapCanvas")
     SubElement(canvas, "units").text = "meters"
@@ -102,13 +102,13 @@ def write_qgis_project(
     for name, value in box.items():
         SubElement(extent, name).text = value
     _system(canvas, "destinationsrs", crs)
-    SubElement(root, "projectlayers").extend(_map_layer(*entry, crs) for entry in keyed)
+    SubElement(root, "projectlayers").extend(_map_layer(*entry, crs, language) for entry in keyed)
     properties = SubElement(root, "properties")
     SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
     SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
     layouts = SubElement(root, "Layouts")
     for sheet in sheets:
-        add_layout(layouts, sheet, _tree(keyed, True), word("Scale", language))
+        add_layout(layouts, sheet, _tree(keyed, language, True), Message("maps.scale").text(language))
     _system(SubElement(root, "ProjectViewSettings"), "DefaultViewExtent", crs).attrib |= box
     text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", tostring(root, "unicode"))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from .words import word
+from ..language import Message, number
 
 
 class Scale(NamedTuple):
@@ -14,9 +14,12 @@ class Scale(NamedTuple):
 
     def classes(self, language: str = "en") -> list[tuple[float, float, str, str]]:
         """Low, high, label and colour."""
-        to = f" {word('to', language)} " if self.bounds[0] < 0 else "–"
-        inner = [f"{low:g}{to}{high:g}" for low, high in pairwise(self.bounds)]
-        labels = [f"< {self.bounds[0]:g}", *inner, f"≥ {self.bounds[-1]:g}"]
+        bounds = [number(bound, language) for bound in self.bounds]
+        if self.bounds[0] < 0:  # a dash would read as a minus
+            inner = [Message("maps.from-to", low=low, high=high).text(language) for low, high in pairwise(self.bounds)]
+        else:
+            inner = [f"{low}–{high}" for low, high in pairwise(bounds)]
+        labels = [f"< {bounds[0]}", *inner, f"≥ {bounds[-1]}"]
         edges = (-999, *self.bounds, 999)
         return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
 
@@ -28,7 +31,10 @@ LEVELS = Scale(
 )
 
 
-CHANGES = Scale((-5, -3, -1, 1, 3, 5), ("#174a86", "#4a8cc2", "#aed0e6", "#f4f4f0", "#f6cf93", "#dc8a35", "#8f4709"))
+CHANGES = Scale(
+    (-5, -3, -1.5, -0.5, 0.5, 1.5, 3, 5),
+    ("#174a86", "#3f7fb8", "#84b6d9", "#cbe1ef", "#f4f4f0", "#fae0b5", "#efb060", "#cf7526", "#8f4709"),
+)
 
 
 def limit_scale(limit: float) -> Scale:
@@ -43,7 +49,10 @@ VERDICT_COLOURS = {
     "exempt": "#d9d9d9",
     "outside-zone": "#f2f2f2",
     "meets": "#b8ddb0",
+    "no-reconstruction": "#dfeccb",
     "higher-value": "#eb9747",
+    "above-standard": "#eb9747",
     "exceeds": "#75205f",
 }
 ROAD, SCREEN, BUILDING, QUIET = "#222222", "#0072b2", "#8d8d8d", "#009e73"
+SOFT_GROUND = "#cfe5c3"

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from .scales import CHANGES, LEVELS, QUIET, ROAD, ROOM, SCREEN, VERDICT_COLOURS, Scale, limit_scale
-from .words import word
+from ..language import Message, number
+from ..language.languages import MARKS
+from .scales import CHANGES, LEVELS, QUIET, ROAD, ROOM, SCREEN, SOFT_GROUND, VERDICT_COLOURS, Scale, limit_scale
+from .words import own_word
 
 _SYMBOLS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
 _THIN: dict[str, Any] = {"outline_color": "#333333", "outline_width": "0.12"}
@@ -121,7 +123,7 @@ def _classes(field: str, scale: Scale, language: str, only: str = "", rest: bool
         (f'{only}"{field}" >= {low:g} AND "{field}" < {high:g}', f"{label} dB", colour, options)
         for low, high, label, colour in scale.classes(language)
     ]
-    return [(f'{only}"{field}" IS NULL', word("no level", language), "#bbbbbb", options)] * rest + rules
+    return [(f'{only}"{field}" IS NULL', Message("maps.no-level").text(language), "#bbbbbb", options)] * rest + rules
 
 
 def raster_style(scale: Scale, language: str = "en") -> str:
@@ -136,7 +138,7 @@ def raster_style(scale: Scale, language: str = "en") -> str:
 
 
 def _decimal(field: str, language: str) -> str:
-    return f"""replace(to_string(round("{field}", 1)), '.', '{"," if language == "nl" else "."}')"""
+    return f"""replace(to_string(round("{field}", 1)), '.', '{MARKS[language].decimal}')"""
 
 
 def point_style(field: str, scale: Scale = LEVELS, language: str = "en", size: str = "1.3") -> str:
@@ -154,7 +156,7 @@ def contour_style(indicator: str, language: str) -> str:
 
 
 def grey_buildings(language: str) -> str:
-    return _plain("fill", "#a9a9ad", word("building", language), **_THIN)
+    return _plain("fill", "#a9a9ad", Message("maps.building").text(language), **_THIN)
 
 
 def room_style(language: str) -> str:
@@ -167,18 +169,20 @@ def room_style(language: str) -> str:
     )
 
 
-def path_style() -> str:
+def path_style(language: str) -> str:
     return _ruled(
-        "line", _classes("lden", LEVELS._replace(bounds=tuple(range(20, 51, 5))), "en", rest=False, line_width="0.2")
+        "line",
+        _classes("lden", LEVELS._replace(bounds=tuple(range(20, 51, 5))), language, rest=False, line_width="0.2"),
     )
 
 
 def road_style(language: str) -> str:
-    unit, rules = word("vehicles a day", language), []
+    unit, per_hour, rules = Message("maps.a-day").text(language), Message("maps.km-h").text(language), []
+    few, many = (number(count, language, ",d") for count in (2000, 10_000))
     for low, high, text, width in (
-        (0, 2000, "< 2000", 0.2),
-        (2000, 10_000, "2000–10 000", 0.5),
-        (10_000, 1e9, "≥ 10 000", 0.9),
+        (0, 2000, f"< {few}", 0.2),
+        (2000, 10_000, f"{few}–{many}", 0.5),
+        (10_000, 1e9, f"≥ {many}", 0.9),
     ):
         rules.append(
             (
@@ -188,15 +192,15 @@ def road_style(language: str) -> str:
                 {"line_width": str(width), "capstyle": "round"},
             )
         )
-    text = f"""concat("name", ': ', to_int("daily"), ' {unit}, ', to_int("v_lv_d"), ' {word("km/h", language)}')"""
+    text = f"""concat("name", ': ', to_int("daily"), ' {unit}, ', to_int("v_lv_d"), ' {per_hour}')"""
     return _ruled("line", rules, text, 4000, 6.5)
 
 
-def screen_style(language: str, colour: str = SCREEN, text: str = "screen") -> str:
+def screen_style(language: str, colour: str = SCREEN, code: str = "maps.screen") -> str:
     return _plain(
         "line",
         colour,
-        word(text, language),
+        Message(code).text(language),
         f"{_decimal('height', language)} || ' m'",
         6000,
         7,
@@ -208,15 +212,15 @@ def screen_style(language: str, colour: str = SCREEN, text: str = "screen") -> s
 
 def problem_style(language: str = "en") -> str:
     marks = (
-        ("other", "NOT IN ('error', 'warning', 'study')", "#999999"),
-        ("study", "= 'study'", "#0072b2"),
-        ("warning", "IN ('error', 'warning')", "#d55e00"),
+        ("maps.other-problem", "NOT IN ('error', 'warning', 'study')", "#999999"),
+        ("problems.study", "= 'study'", "#0072b2"),
+        ("problems.warning", "IN ('error', 'warning')", "#d55e00"),
     )
     return _ruled(
         "marker",
         [
-            (f'"severity" {test}', word(text, language), colour, {"size": "2.6", "name": "triangle", **_THIN})
-            for text, test, colour in marks
+            (f'"severity" {test}', Message(code).text(language), colour, {"size": "2.6", "name": "triangle", **_THIN})
+            for code, test, colour in marks
         ],
     )
 
@@ -235,28 +239,30 @@ def result_styles(language: str, over_contours: bool) -> dict[str, str]:
         "problems": problem_style(language),
         "input_roads": road_style(language),
         "input_screens": screen_style(language),
-        "input_ground": _ruled("fill", [('"b" > 0', "B > 0", "#cfe5c3", {"outline_style": "no"})]),
+        "input_ground": _ruled(
+            "fill", [('"b" > 0', Message("maps.soft-ground").text(language), SOFT_GROUND, {"outline_style": "no"})]
+        ),
     }
 
 
 def assessment_styles(language: str) -> dict[str, str]:
     """A building has a row for each road; its worst verdict lies on top."""
     verdicts = [
-        (f"\"verdict\" = '{name}'", word(name, language), colour, _THIN) for name, colour in VERDICT_COLOURS.items()
+        (f"\"verdict\" = '{name}'", own_word(name, language), colour, _THIN) for name, colour in VERDICT_COLOURS.items()
     ]
     zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
     return {
         "dwellings": _ruled("fill", verdicts, """if("verdict" IN ('higher-value', 'exceeds'), "legal", NULL)""", 2500),
-        "zones": _ruled("fill", [("", "zone", "#ffffff", zones)]),
+        "zones": _ruled("fill", [("", Message("maps.zone").text(language), "#ffffff", zones)]),
         "problems": problem_style(language),
     }
 
 
 def design_styles(limit: float, language: str) -> dict[str, str]:
     return {
-        "screens": screen_style(language, SCREEN, "Barrier"),
-        "screens_worthwhile": screen_style(language, "#56b4e9", "Barrier worth its points"),
-        "roads": _plain("line", QUIET, word("Quiet surface", language), line_width="1.4", capstyle="flat"),
+        "screens": screen_style(language, SCREEN, "maps.barrier"),
+        "screens_worthwhile": screen_style(language, "#56b4e9", "maps.worthwhile-barrier"),
+        "roads": _plain("line", QUIET, Message("maps.quiet-surface").text(language), line_width="1.4", capstyle="flat"),
         "dwellings": area_style("after", limit_scale(limit), language, labelled=True),
         "problems": problem_style(language),
     }
@@ -267,6 +273,6 @@ def change_styles(language: str) -> dict[str, str]:
         "facades": point_style("lden_diff", CHANGES, language),
         "receivers": point_style("lden_diff", CHANGES, language, "3"),
         "buildings": area_style("lden_max_diff", CHANGES, language),
-        "input_roads": _plain("line", ROAD, word("road", language), line_width="0.35"),
+        "input_roads": _plain("line", ROAD, Message("maps.road").text(language), line_width="0.35"),
         "input_screens": screen_style(language),
     }

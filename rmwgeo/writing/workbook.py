@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.assessment import Assessment
+from ..language import Message
 from ..language.format_1 import migrated
 from ..model.problems import describe, grouped
 from ..model.values import as_text
 from ..running.results import Results
-from .words import heading, in_words, word
+from .captions import colophon
+from .words import heading, in_language, in_words
 
 _ROWS = 1_048_575  # of a sheet, under its heading
 _POINT = ("layer", "id", "building", "x", "y", "height", "azimuth")
@@ -33,7 +35,7 @@ def _sheet(book: Any, title: str, table: pd.DataFrame, language: str) -> None:
     sheet, formats = book.add_worksheet(title), [book.add_format({"num_format": form}) for form in ("0.0", "0")]
     numeric = [pd.api.types.is_numeric_dtype(table[name]) for name in table]
     for n, name in enumerate(table):
-        label = heading(name, language)
+        label = in_language(heading(name), language)
         width = 10 if numeric[n] else table[name].head(500).map(lambda cell: len(as_text(cell))).max()
         sheet.set_column(
             n,
@@ -55,27 +57,24 @@ def workbook(results: Results, assessment: Assessment | None, language: str) -> 
     import xlsxwriter
 
     points = [_placed(getattr(results, name), layer=name) for name in ("receivers", "facades")]
-    about = [f"SRM2, {results.info['regulation']}. rmwgeo {results.info['version']}, {results.info['finished'][:10]}."]
-    about += [
-        f"{word(title, language)}: {word(text, language)}."
-        for title, text in (("Levels", "All roads, no deduction"), ("Contributions", "One road, after the deduction"))
-    ]
+    about = [colophon(results.info), Message("workbook.of-levels"), Message("workbook.of-contributions")]
     tables = {
-        "Levels": pd.concat([table for table in points if len(table)] or points[:1]),
-        "Contributions": _placed(results.contributions),
-        **({"Assessment": pd.DataFrame(assessment.dwellings.drop(columns="geometry"))} if assessment else {}),
-        "Traffic": pd.DataFrame(results.inputs["roads"].drop(columns="geometry")),
+        "levels": pd.concat([table for table in points if len(table)] or points[:1]),
+        "contributions": _placed(results.contributions),
+        **({"assessment": pd.DataFrame(assessment.dwellings.drop(columns="geometry"))} if assessment else {}),
+        "traffic": pd.DataFrame(results.inputs["roads"].drop(columns="geometry")),
     }
-    about += [migrated(assessment.info["notice"]).text(language)] if assessment else []
+    about += [migrated(assessment.info["notice"])] if assessment else []
     warned = [group for group in grouped(results.problems) if group["severity"] == "warning"]
-    tables["About"] = pd.DataFrame({"description": about + [describe(group).text(language) for group in warned]})
+    about += map(describe, warned)
+    tables["about"] = pd.DataFrame({"description": [line.text(language) for line in about]})
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"constant_memory": True}) as book:
         for title, table in tables.items():
             for n, first in enumerate(range(0, max(len(table), 1), _ROWS)):
                 _sheet(
                     book,
-                    word(title, language) + f" {n + 1}" * bool(n),
+                    Message(f"workbook.{title}").text(language) + f" {n + 1}" * bool(n),
                     in_words(table.iloc[first : first + _ROWS], language),
                     language,
                 )

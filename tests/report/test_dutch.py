@@ -6,42 +6,29 @@ from pathlib import Path
 import openpyxl
 import pytest
 from pytest import approx
-from scenes import ROOT, along, layer, road, save, village
+from scenes import along, layer, road, save, village
 
 import rmwgeo
 from rmwgeo.acoustics.editions import EDITIONS
-from rmwgeo.acoustics.surface_table import SURFACES
-from rmwgeo.language.format_1 import migrated
-from rmwgeo.law.regime import VERDICTS
+from rmwgeo.language.wordings import wordings_on
 from rmwgeo.report.maps import change_map
 from rmwgeo.running.point_rows import FLAG_TEXTS
 from rmwgeo.writing.publishing import publishing
-from rmwgeo.writing.words import DUTCH, SETTING_NAMES
 
 
 def test_every_setting_and_word_has_a_translation():
-    assert set(rmwgeo.Settings.model_fields) == set(SETTING_NAMES)
-    choices = set(
-        re.findall(r"'([a-z]+)'", " ".join(str(field.annotation) for field in rmwgeo.Settings.model_fields.values()))
-    )
+    assert set(rmwgeo.Settings.model_fields) <= set(wordings_on("setting_names"))
+    annotations = " ".join(str(field.annotation) for field in rmwgeo.Settings.model_fields.values())
+    choices = set(re.findall(r"'([a-z]+)'", annotations)) - {"numba", "shapely", "cnossos", "nl", "en"}
     flags, kinds = " ".join(FLAG_TEXTS).split(), EDITIONS["2012"].screen_kinds
-    assert choices - {"numba", "shapely", "nl", "en", "int", "float", "bool"} | {*flags, *kinds, *VERDICTS} <= set(
-        DUTCH
-    )
-    assert all(migrated(surface.source).text("nl") != surface.source for surface in SURFACES)
-
-
-def test_every_word_that_a_picture_asks_for_has_a_translation():
-    texts = [path.read_text("utf-8") for path in (ROOT / "rmwgeo").rglob("*.py")]
-    asked = {text for source in texts for _, text in re.findall(r"""\bword\((["'])([^"']+)\1,""", source)}
-    assert "points spent" in asked and asked - set(DUTCH) == set()
+    assert choices - {"int", "float", "bool"} | {*flags, *kinds} <= set(wordings_on("words"))
 
 
 @pytest.mark.parametrize("language, title", [("nl", "Verschil, dB"), ("en", "Change, dB")])
 def test_the_map_of_a_change_speaks_the_language_of_the_run(out, language, title):
-    legend = change_map(rmwgeo.read_results(out), {}, None, "", language).axes[0].get_legend()
+    legend = change_map(rmwgeo.read_results(out), {}, None, "", language).legends[0]
     words = {text.get_text() for text in legend.get_texts()}
-    assert legend.get_title().get_text() == title and ({"weg", "1 tot 3"} <= words) == (language == "nl")
+    assert legend.get_title().get_text() == title and ({"weg", "1,5 tot 3"} <= words) == (language == "nl")
 
 
 @pytest.fixture(scope="module")
