@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..language import Message
 from .console import say, show, show_json, show_table
 from .flags import Json, Out
 from .progress import watching
 
 Limit = Annotated[
     float | None,
-    Option(help="The limit for the legal value, in dB. Default: the project's, else 48 (Lden) or 50 (Letm)."),
+    Option(help="The limit for the legal value, in dB. Default: the project's, else the law's."),
 ]
 
 
@@ -29,9 +30,9 @@ def report(
     """Write the acoustic report, the workbook and the exposure table."""
     from ..workflows.report import write_report
 
-    with watching("Reading the results"):
+    with watching(Message("report.reading")):
         path = write_report(out, language=language, limit=limit, project=project, file=file)
-    show(f"Wrote {path} and {path.with_name('results.xlsx')}.")
+    show(Message("report.written", files=[path, path.with_name("results.xlsx")]))
 
 
 def compare(
@@ -47,15 +48,22 @@ def compare(
 
     summary = _api.compare(a, b, out, limit=limit, across_editions=across_editions)
     for setting in summary["other_settings"]:
-        say(f"warning: the runs differ in a setting: {setting}.")
+        say(
+            Message(
+                "common.at",
+                place=Message("problems.warning"),
+                message=Message("result_commands.other-setting", setting=setting),
+            )
+        )
     if as_json:
         show_json(summary)
         return
-    rows = [(name, *figures.values()) for name, figures in summary["lden_change"].items()]
-    show_table([("change in Lden", "compared", "min", "mean", "max", "with a level in one run only"), *rows], 2)
+    rows = [(Message(f"result_commands.{name}"), *figures.values()) for name, figures in summary["lden_change"].items()]
+    head = [Message(f"result_commands.{name}") for name in ("change", "compared", "min", "mean", "max", "lonely")]
+    show_table([head, *rows], 2)
     if over := summary.get("buildings_over_limit"):
-        show(f"Buildings with a legal value over {summary['limit']:g} dB: {over['a']} in A, {over['b']} in B.")
-    show(f"Edition {summary['edition']}. See {out}.")
+        show(Message("result_commands.over-limit", limit=summary["limit"], a=over["a"], b=over["b"]))
+    show(Message("result_commands.see", out=out))
 
 
 def install(
@@ -67,8 +75,7 @@ def install(
 
     for place in [folder] if folder else profile_folders(profile):
         installed = install_scripts(place)
-        show(f"Installed the scripts in {installed}.")
+        show(Message("result_commands.installed", folder=installed))
         if not installed.is_relative_to(place):
-            say("This Python, from the Microsoft Store, cannot write in the QGIS profile.")
-            say("In QGIS, add that folder under Settings > Options > Processing > Scripts > Scripts folder(s).")
-    show("Restart QGIS; they are in the Processing Toolbox under Scripts > rmwgeo.")
+            say(Message("result_commands.store-python"))
+    show(Message("result_commands.restart"))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._errors import InputError, suggestion
 from .._files import write_whole
+from ..language import Message
 
 _SCRIPTS = Path(__file__).parent / "scripts"
 
@@ -26,7 +27,8 @@ def profile_folders(profile: str) -> list[Path]:
         roots = [root for root in (data / "QGIS3", data / "QGIS4") if root.is_dir()] or [data / "QGIS3"]
     known = {path.name for root in roots for path in root.glob("profiles/*") if path.is_dir()}
     if profile != "default" and profile not in known:
-        raise InputError(f"QGIS has no profile '{profile}'. {suggestion(profile, ['default', *sorted(known)])}")
+        hint = suggestion(profile, ["default", *sorted(known)])
+        raise InputError(Message("result_commands.no-profile", name=profile, hint=hint))
     return [root / "profiles" / profile for root in roots]
 
 

@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProcessingOutputHtml,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
 )
 
 from .common import Script, call, model_parameter
@@ -30,6 +31,7 @@ class ExplainPoint(Script, QgsProcessingAlgorithm):
             self.addParameter(
                 QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, default, minValue=0)
             )
+        self.addParameter(QgsProcessingParameterString("VARIANT", "Variant; empty: the unedited model", optional=True))
         self.add_outputs(("paths",))
         self.addOutput(QgsProcessingOutputHtml("PAGE", "Explanation"))
 
@@ -45,6 +47,7 @@ class ExplainPoint(Script, QgsProcessingAlgorithm):
             f"--snap={snap}",
             "-o",
             out,
+            *self.options(parameters, context, "VARIANT"),
         ]
         if crs.isValid():
             arguments.append(f"--at-crs={crs.authid() if crs.authid().startswith('EPSG:') else crs.toWkt()}")
