@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..acoustics.editions import EDITIONS
 from ..acoustics.indicators import HOURS, LEVELS, PERIODS
 from ..acoustics.maths import OCTAVE_NAMES
+from ..acoustics.srm2.editions import EDITIONS
 from ..analysis.assessment import Assessment
 from ..analysis.exposure import exposure
 from ..language import named

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from ..acoustics.maths import OCTAVE_NAMES
-from ..acoustics.screening import Section, ray_heights
-from ..acoustics.transfer import CONSTANT
+from ..acoustics.srm2.screening import Section, ray_heights
+from ..acoustics.srm2.transfer import CONSTANT
 from ..analysis.explanation import TERMS, Account
 from ..language import Message
 from ..sectors.scene import field_of_view, sector_end

@@ -9,7 +9,7 @@ from pytest import approx
 from scenes import along, layer, road, save, village
 
 import rmwgeo
-from rmwgeo.acoustics.editions import EDITIONS
+from rmwgeo.acoustics.srm2.editions import EDITIONS
 from rmwgeo.language.wordings import wordings_on
 from rmwgeo.report.maps import change_map
 from rmwgeo.running.point_rows import FLAG_TEXTS
