@@ -1,17 +1,23 @@
 """Checking the user's own points: their heights, and where they stand to the buildings."""
 
 import numpy as np
+import pandas as pd
 import shapely
 
-from ..acoustics.spreading import SOURCE_HEIGHT
+from ..acoustics.srm2.spreading import SOURCE_HEIGHT
+from ..language import Message
 from .geometry import clean, outlines, rightward, segments, straight
 from .layer import Layer
 from .settings import Settings
 from .terrain.surface import Terrain
+from .values import match_ids
+from .whole_buildings import facade_heights, main_parts, storey_heights
 
 STANDOFF = 0.1
 """A facade point stands this far out from its wall, m."""
 _ON_WALL, _BY_WALL = 0.5 + 1e-6, 2.0
+FACADE_OF = "facade_of"
+"""The column with the main part of the building whose facade point this is, or -1."""
 
 
 def bearing(direction: np.ndarray) -> np.ndarray:
@@ -19,58 +25,97 @@ def bearing(direction: np.ndarray) -> np.ndarray:
 
 
 def check_receivers(receivers: Layer, settings: Settings, buildings: Layer, roads: Layer, terrain: Terrain) -> None:
-    """Leave one row per point and height, with `id`, `height`, `azimuth` and `indoors`."""
+    """Leave one row per point and height, with `id`, `height`, `azimuth`, `indoors`, `deaf` and `FACADE_OF`."""
     clean(receivers, 0)
     receivers["id"] = receivers.ids()
-    receivers["azimuth"] = receivers.number("azimuth", np.nan, -360, 360, "degrees") % 360
-    receivers["ceiling"] = receivers.number("ceiling", np.nan, 0, 120, "dB")
-    height = receivers.number("height", np.nan, 0, 400, "m above the ground")
-    defaults, missing = settings.heights or (settings.grid_height,), np.isnan(height)
-    message = f"The point has no height; it was computed at {', '.join(f'{h:g}' for h in defaults)} m above the ground."
-    receivers.report(missing, "warning", "default-height", message, "height")
+    receivers["azimuth"] = receivers.number("azimuth", np.nan, -360, 360, Message("receivers.degrees")) % 360
+    if "reference" not in receivers:
+        receivers["reference"] = False
     if (np.nan_to_num(shapely.get_z(receivers.geometry)) != 0).any():
-        receivers.remark("assumption", "receiver-z", "The points' Z was ignored; `height` counts from the ground.", "Z")
+        receivers.remark("assumption", "receiver-z", Message("receivers.z-ignored"), "Z")
     receivers.geometry = shapely.force_2d(receivers.geometry)
-    rows = np.repeat(np.arange(len(receivers)), np.where(missing, len(defaults), 1))
-    height = height[rows]
-    height[missing[rows]] = np.tile(defaults, missing.sum())
-    receivers.keep(rows)
-    receivers["height"], receivers["indoors"] = height, False
+    _find_buildings(receivers, buildings)
+    _fill_heights(receivers, settings, buildings)
+    height, receivers["indoors"] = receivers["height"], False
     twice = receivers.frame.duplicated(["id", "height"]).to_numpy()
-    receivers.report(
-        twice, "warning", "duplicate-id", "An earlier point has this id and height; both were computed.", "id"
-    )
+    receivers.report(twice, "warning", "duplicate-id", Message("receivers.duplicate"), "id")
     if len(receivers) and len(buildings):
         z = terrain.height(shapely.get_coordinates(receivers.geometry)) + height
         _settle_on_walls(receivers, z, buildings)
         footprints = shapely.STRtree(buildings.geometry)
-        point, building = footprints.query(receivers.geometry, "intersects")
+        places = _among_buildings(receivers)
+        point, building = footprints.query(places, "intersects")
         receivers["indoors"] = np.isin(np.arange(len(receivers)), point[z[point] < buildings["top"][building]])
-        message = "The point lies inside a building, under its roof, and has no level. Move it outside."
-        receivers.report(receivers["indoors"], "warning", "receiver-indoors", message)
-        point, building = footprints.query(receivers.geometry, "dwithin", distance=_BY_WALL)
+        receivers.report(receivers["indoors"], "warning", "receiver-indoors", Message("receivers.indoors"))
+        point, building = footprints.query(places, "dwithin", distance=_BY_WALL)
         free = np.isnan(receivers["azimuth"]) & ~receivers["indoors"]
-        message = (
-            "The point stands within 2 m of a wall but in the free field, so that wall's reflection counts. "
-            "For a facade level, move it onto the wall or give `azimuth`."
-        )
+        message = Message("receivers.by-wall", distance=_BY_WALL)
         receivers.report(
             np.unique(point[free[point] & (z[point] < buildings["top"][building])]), "warning", "by-wall", message
         )
     point = shapely.STRtree(roads.geometry).query(receivers.geometry, "dwithin", distance=0.5)[0]
-    message = "The point lies in the source line, where the method does not hold. Move it off the road."
+    message = Message("receivers.on-lane")
     receivers.report(np.unique(point[abs(height[point] - SOURCE_HEIGHT) < 0.5]), "warning", "receiver-on-lane", message)
+
+
+def _among_buildings(receivers: Layer) -> np.ndarray:
+    """The points, with None for a reference point: buildings do not exist for those."""
+    return np.where(receivers["reference"], np.array(None), receivers.geometry)
+
+
+def _find_buildings(receivers: Layer, buildings: Layer) -> None:
+    """Look up the column `building`. Of buildings with one id, a point belongs to the nearest."""
+    stated, facade_of = np.where(receivers["reference"], "", receivers.text("building")), np.full(len(receivers), -1)
+    if (stated != "").any() and len(buildings):
+        found = match_ids(stated, buildings["id"]).position
+        points = pd.DataFrame({"point": np.flatnonzero(found >= 0), "id": buildings["id"][found[found >= 0]]})
+        pairs = points.merge(pd.DataFrame({"part": np.arange(len(buildings)), "id": buildings["id"]}))
+        pairs["distance"] = shapely.distance(receivers.geometry[pairs["point"]], buildings.geometry[pairs["part"]])
+        nearest = pairs.sort_values("distance", kind="stable").drop_duplicates("point").sort_values("point")
+        facade_of[nearest["point"]] = main_parts(buildings)[nearest["part"]]
+        far = nearest["point"][nearest["distance"] > _BY_WALL]
+        receivers.report(
+            far, "warning", "off-building", Message("receivers.off-building", distance=_BY_WALL), "building"
+        )
+    # No error, as the building may be one that a variant adds or removes.
+    unknown = (stated != "") & (facade_of < 0)
+    receivers.report(unknown, "warning", "unknown-building", Message("receivers.unknown-building"), "building")
+    receivers[FACADE_OF], receivers["deaf"] = facade_of, receivers.switch("deaf", False)
+    idle = receivers["deaf"] & (stated == "")
+    receivers.report(idle, "warning", "deaf-without-building", Message("receivers.deaf-without-building"), "deaf")
+
+
+def _fill_heights(receivers: Layer, settings: Settings, buildings: Layer) -> None:
+    """Repeat a point without a height: at those of its building's facade points, else at those of the settings."""
+    height = receivers.number("height", np.nan, 0, 400, Message("receivers.above-ground"))
+    given = np.flatnonzero(~np.isnan(height))
+    on_facade, storeys = np.flatnonzero(np.isnan(height) & (receivers[FACADE_OF] >= 0)), np.empty(0)
+    if len(on_facade):
+        main = receivers[FACADE_OF][on_facade]
+        room = pd.Series(buildings["height"]).groupby(main_parts(buildings)).max().fillna(0)[main].to_numpy()
+        point, storeys = facade_heights(room, storey_heights(buildings, settings)[main], settings)
+        on_facade = on_facade[point]
+        message = Message("receivers.building-heights")
+        receivers.report(np.unique(on_facade), "assumption", "default-height", message, "height")
+    others = np.setdiff1d(np.flatnonzero(np.isnan(height)), on_facade)
+    defaults = settings.heights if isinstance(settings.heights, tuple) else (settings.grid_height,)
+    message = Message("receivers.default-height", heights=defaults)
+    receivers.report(others, "warning", "default-height", message, "height")
+    rows = np.r_[given, on_facade, np.repeat(others, len(defaults))]
+    order = np.argsort(rows, kind="stable")
+    receivers.keep(rows[order])
+    receivers["height"] = np.r_[height[given], storeys, np.tile(defaults, len(others))][order]
 
 
 def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
     """Make facade points of those that lie on a wall, under its roof."""
     points, azimuth = receivers.geometry.copy(), receivers["azimuth"].copy()
     footprints = shapely.STRtree(buildings.geometry)
-    close = np.unique(footprints.query(points, "dwithin", distance=_ON_WALL)[1])
+    close = np.unique(footprints.query(_among_buildings(receivers), "dwithin", distance=_ON_WALL)[1])
     rings, owner = outlines(buildings.geometry[close])
     a, b, ring = segments(rings)
     walls, normal = straight(a, b), rightward(a, b)
-    point, wall = shapely.STRtree(walls).query(points, "dwithin", distance=_ON_WALL)
+    point, wall = shapely.STRtree(walls).query(_among_buildings(receivers), "dwithin", distance=_ON_WALL)
     outside = ((shapely.get_coordinates(points[point]) - a[wall, :2]) * normal[wall]).sum(axis=1)
     free = np.isnan(azimuth[point])
     facing = np.cos(np.radians(azimuth[point] - bearing(normal[wall])))
@@ -98,6 +143,6 @@ def _settle_on_walls(receivers: Layer, z: np.ndarray, buildings: Layer) -> None:
     points[point] = moved[best]
     azimuth[point] = np.where(np.isnan(azimuth[point]), bearing(normal[wall[best]]), azimuth[point])
     receivers.geometry, receivers["azimuth"] = points, azimuth
-    message = "The point lies within 0.5 m of a wall and became a facade point, 0.1 m out. In brackets is its azimuth."
+    message = Message("receivers.on-wall", distance=_ON_WALL, standoff=STANDOFF)
     receivers.report(point[~far], "assumption", "on-wall", message, "azimuth")
     receivers.report(point[far], "warning", "on-wall", message, "azimuth")

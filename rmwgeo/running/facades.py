@@ -7,8 +7,8 @@ from ..model.geometry import outlines, ranks, rightward, segments, straight
 from ..model.receivers import STANDOFF, bearing
 from ..model.settings import Settings
 from ..model.terrain.surface import Terrain
+from ..model.whole_buildings import facade_heights
 
-_LOWEST, _STOREY = 1.5, 3.0
 _WOBBLE = 0.25  # a wall that strays less from a straight line is straight, m
 _CORNER = np.cos(np.radians(25))
 _SHORTEST = 1.0
@@ -54,29 +54,28 @@ def _spots(footprints: np.ndarray, spacing: float) -> tuple[np.ndarray, np.ndarr
 def facade_spots(
     footprints: np.ndarray, neighbours: np.ndarray, tops: np.ndarray, spacing: float
 ) -> dict[str, np.ndarray]:
-    """The points along some footprints: x, y, azimuth, `owner`, `number` within it, and the roof that covers them."""
+    """The points along some footprints: x, y, azimuth, `owner`, and the roof that covers them."""
     wall, normal, owner = _spots(footprints, spacing)
     xy = wall + STANDOFF * normal
     spot, neighbour = shapely.STRtree(neighbours).query(straight(xy, wall + SLOT * normal), "intersects")
     covered = np.full(len(xy), -np.inf)
     np.maximum.at(covered, spot, tops[neighbour])
-    number = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
     return {
         "x": xy[:, 0],
         "y": xy[:, 1],
         "azimuth": bearing(normal).round(6) % 360,
         "owner": owner,
-        "number": number,
         "covered": covered,
     }
 
 
 def at_storeys(
-    spots: dict[str, np.ndarray], top: np.ndarray, terrain: Terrain, settings: Settings
+    spots: dict[str, np.ndarray], top: np.ndarray, storey: np.ndarray, terrain: Terrain, settings: Settings
 ) -> dict[str, np.ndarray]:
-    """A row for each height of a spot that lies in the open and under its building's top."""
+    """A row for each height of a spot that lies in the open and under its `top`. `storey` is its storeys' height."""
     ground = terrain.height(np.column_stack([spots["x"], spots["y"]]))
-    heights = np.array(settings.heights or np.arange(_LOWEST, (top - ground).max(initial=0) + 1, _STOREY))
-    z = ground[:, None] + heights
-    spot, level = np.nonzero((z <= top[:, None] + 1e-6) & (z > spots["covered"][:, None] + 1e-6))
-    return {name: values[spot] for name, values in spots.items() if name != "covered"} | {"height": heights[level]}
+    spot, height = facade_heights(top - ground, storey, settings)
+    clear = ground[spot] + height > spots["covered"][spot] + 1e-6
+    return {name: values[spot[clear]] for name, values in spots.items() if name != "covered"} | {
+        "height": height[clear]
+    }

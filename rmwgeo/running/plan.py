@@ -1,7 +1,7 @@
 """Dividing the points of a run over square tiles. The points of a tile exist only while it is worked on."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,12 +13,15 @@ from .._errors import InputError
 from ..language import Message
 from ..model.checking import Checked
 from ..model.geometry import in_boxes
+from ..model.receivers import FACADE_OF
+from ..model.whole_buildings import PLAUSIBLE_STOREY, main_parts, stated_storey_heights, storey_heights
 from ..sectors.scene_cache import digest_of
 from .facades import SLOT, at_storeys, facade_spots
 from .grid import lay_grid
+from .study_buildings import buildings_asked_for, touching
 
 FACADE, RECEIVER, CELL = 0, 1, 2
-"""Values of the column `kind`. `owner` is then the building, the user's row, or the grid's row."""
+"""Values of the column `kind`. `owner` is then the building's main part, the user's row, or the grid's row."""
 Points = dict[str, np.ndarray]
 _CELLS_ACROSS = 100
 _BLOCK, _FEW = 4, 100
@@ -66,8 +69,16 @@ def rows_of(points: Points, rows: Any) -> Points:
     return {name: values[rows] for name, values in points.items()}
 
 
+def _joined(parts: Sequence[Points]) -> Points:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 class Plan:
-    def __init__(self, checked: Checked) -> None:
+    """The tiles of one model. `asked_for` marks the buildings that `only` chooses; see `plans_for`."""
+
+    def __init__(self, checked: Checked, asked_for: np.ndarray | None = None) -> None:
+        alone = asked_for is None
+        asked_for = buildings_asked_for([checked])[0] if asked_for is None else asked_for
         self.checked, settings = checked, checked.settings
         buildings, receivers = checked.layers["buildings"], checked.layers["receivers"]
         self.grid, self.area = lay_grid(checked), checked.extent
@@ -75,18 +86,25 @@ class Plan:
             self.area = shapely.box(*self.grid.bounds)
         self.footprints = shapely.STRtree(buildings.geometry)
         self._boxes, (x, y) = shapely.bounds(buildings.geometry), shapely.get_coordinates(receivers.geometry).T
-        self._own = {"x": x, "y": y, "indoors": receivers["indoors"].astype(bool)}
+        self._own = {"x": x, "y": y, "skipped": (receivers["indoors"] | receivers["reference"]).astype(bool)}
         self._own |= {name: receivers[name].astype(float) for name in ("azimuth", "height")}
-        self.key = digest_of(
-            buildings.identity, *self._own.values(), self.area.wkb, checked.terrain.given and checked.terrain
-        )
-        """Equal for variants that have the same points."""
         shapely.prepare(self.area)
+        self.main, self.storey = main_parts(buildings), storey_heights(buildings, settings)
+        self._own["facade_of"] = np.where(np.r_[asked_for, False][receivers[FACADE_OF]], receivers[FACADE_OF], -1)
+        with_own = np.isin(self.main, self._own["facade_of"][~self._own["skipped"]])
+        automatic = asked_for & touching(self.area, buildings.geometry, self.main) & settings.facades & ~with_own
+        self.chosen = automatic | with_own
+        """Which rows of the buildings get facade points."""
+        self._report(asked_for, automatic, with_own)
+        terrain = checked.terrain.given and checked.terrain
+        self.key = digest_of(buildings.identity, automatic, *self._own.values(), self.area.wkb, terrain)
+        """Equal for variants that have the same points."""
         size = min(settings.tile, _CELLS_ACROSS * self.grid.cell) if self.grid else settings.tile
         tiles: dict[tuple[int, int], Tile] = defaultdict(Tile)
 
-        chosen = np.flatnonzero(shapely.intersects(self.area, buildings.geometry) & settings.facades)
-        for key, rows in _groups(shapely.bounds(buildings.geometry[chosen])[:, :2], size):
+        chosen = np.flatnonzero(automatic)
+        chosen = chosen[np.argsort(self.main[chosen], kind="stable")]
+        for key, rows in _groups(self._boxes[self.main[chosen], :2], size):
             tiles[key].buildings = chosen[rows]
             tiles[key].weight += shapely.length(buildings.geometry[chosen[rows]]).sum() / settings.spacing
         if grid := self.grid:
@@ -98,8 +116,24 @@ class Plan:
                         tiles[i, j].weight += 2 * len(cells) * len(columns)
         _add_receivers(tiles, shapely.get_coordinates(receivers.geometry), size)
         self.tiles = [tiles[key] for key in sorted(tiles)]
-        if not self.tiles:
+        if alone and not self.tiles:
             raise InputError(Message("results.nothing-to-compute"))
+
+    def _report(self, asked_for: np.ndarray, automatic: np.ndarray, with_own: np.ndarray) -> None:
+        buildings, settings = self.checked.layers["buildings"], self.checked.settings
+        once = self.main == np.arange(len(self.main))
+        buildings.report(once & with_own, "assumption", "own-points", Message("receivers.own-points"))
+        if settings.only is not None and settings.facades:
+            buildings.report(
+                once & asked_for & ~self.chosen, "warning", "only-outside", Message("selection.outside-area")
+            )
+        if settings.heights == "storeys":
+            stated, (low, high) = stated_storey_heights(buildings), PLAUSIBLE_STOREY
+            message = Message("results.storey-height", height=settings.storey_height)
+            buildings.report(once & automatic & np.isnan(stated), "assumption", "storey-height", message)
+            message = Message("results.odd-storeys", low=low, high=high, height=settings.storey_height)
+            odd = once & automatic & ((stated < low) | (stated > high))
+            buildings.report(odd, "warning", "storey-height", message, "storeys")
 
     def outlines(self, tile: Tile) -> tuple[Any, ...]:
         """What `place` needs for a tile. Shapes go as WKB, which travels to a worker faster."""
@@ -115,25 +149,31 @@ class Plan:
         )
 
     def points(self, tile: Tile, spots: Points | None = None) -> Points:
-        """A row per point and height: kind, owner, number, x, y, azimuth, height."""
-        parts = [self._receivers(tile.receivers), self._cells(tile)]
+        """A row per point and height: kind, owner, number, x, y, azimuth, height, and the user's row or -1.
+
+        The facade points come first, building by building.
+        """
+        own = self._receivers(tile.receivers)
+        building = self._own["facade_of"][own["owner"]]
+        facades = [rows_of(own | {"owner": building}, building >= 0)]
         if len(tile.buildings):
-            spots, checked = spots or place(*self.outlines(tile)), self.checked
-            inside = shapely.intersects_xy(self.area, spots["x"], spots["y"])
-            spots = {
-                name: values[inside] for name, values in (spots | {"owner": tile.buildings[spots["owner"]]}).items()
-            }
-            facades = at_storeys(
-                spots, checked.layers["buildings"]["top"][spots["owner"]], checked.terrain, checked.settings
-            )
-            parts.insert(0, facades | {"kind": np.full(len(facades["x"]), FACADE)})
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+            facades.append(self._facades(tile, spots or place(*self.outlines(tile))))
+        joined = _joined([part | {"kind": np.full(len(part["x"]), FACADE)} for part in facades])
+        return _joined([rows_of(joined, np.argsort(joined["owner"], kind="stable")), own, self._cells(tile)])
+
+    def _facades(self, tile: Tile, spots: Points) -> Points:
+        checked, part = self.checked, tile.buildings[spots["owner"]]
+        owner = self.main[part]
+        number = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
+        spots = spots | {"owner": owner, "number": number, "receiver": np.full(len(owner), -1)}
+        top = checked.layers["buildings"]["top"][part]
+        return at_storeys(spots, top, self.storey[part], checked.terrain, checked.settings)
 
     def _receivers(self, rows: np.ndarray) -> Points:
-        rows = rows[~self._own["indoors"][rows]]
+        rows = rows[~self._own["skipped"][rows]]
         rows = rows[np.lexsort([self._own[name][rows] for name in ("azimuth", "y", "x")])]
         table = {name: self._own[name][rows] for name in ("x", "y", "azimuth", "height")}
-        return table | {"kind": np.full(len(rows), RECEIVER), "owner": rows, "number": 0 * rows}
+        return table | {"kind": np.full(len(rows), RECEIVER), "owner": rows, "number": 0 * rows, "receiver": rows}
 
     def _cells(self, tile: Tile) -> Points:
         if not tile.rows or not self.grid:
@@ -147,9 +187,18 @@ class Plan:
             "kind": CELL,
             "owner": row,
             "number": column,
+            "receiver": -1,
             "x": x,
             "y": y,
             "azimuth": np.nan,
             "height": self.checked.settings.grid_height,
         }
         return {name: np.broadcast_to(values, len(x))[outdoors] for name, values in table.items()}
+
+
+def plans_for(models: Sequence[Checked]) -> list[Plan]:
+    """The plans of a model and its variants. One may be empty, as where only a variant's buildings are asked for."""
+    plans = [Plan(*pair) for pair in zip(models, buildings_asked_for(models), strict=True)]
+    if not any(plan.tiles for plan in plans):
+        raise InputError(Message("results.nothing-to-compute"))
+    return plans

@@ -8,12 +8,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..acoustics.editions import Edition
 from ..acoustics.indicators import LDEN_WEIGHTS, LEVELS, PERIODS, indicators, legal_value, round_level
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
+from ..acoustics.srm2.editions import Edition
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS
-from .group_levels import Sums, summed
+from .group_levels import Sums
 from .jobs import END_ON, Outcome
 from .plan import CELL, FACADE, RECEIVER, Points, rows_of
 
@@ -53,11 +53,16 @@ class Labels(NamedTuple):
     """What a job's numbers stand for."""
 
     owners: np.ndarray
-    """Per row, the id of its building or receiver."""
+    """Per row, the id of the building that it is a facade point of, if any."""
+    own_ids: np.ndarray
+    """Per row, the id of the user's point that it is, if any."""
+    of_facades: dict[str, np.ndarray]
+    """Further columns of `facades`, for those rows alone."""
     flags: np.ndarray
     """Per row, those that are known without tracing."""
     groups: Groups
-    edition: Edition
+    edition: Edition | None
+    """That of the legal columns; None for a method that has none."""
     spectra: bool
 
 
@@ -132,32 +137,29 @@ def _roads_that_matter(heard: Sums, total: np.ndarray, groups: Groups) -> tuple[
     return row, first[road], *power
 
 
-def _heard(outcome: Any) -> Sums:
-    if "group" in Outcome._fields:
-        return Sums(outcome.row, outcome.group, outcome.power)
-    pair, fast = np.nonzero(outcome.power.any(axis=2))
-    return summed(outcome.row[pair], 2 * outcome.road[pair] + fast, outcome.power[pair, fast])
-
-
 def point_rows(
     points: Points, outcome: Outcome, labels: Labels, encode: Callable[[dict[str, Points]], Any]
 ) -> PointRows:
     """`encode` gets the columns of `facades` and `contributions`, with x and y for their geometry."""
-    facade, groups, heard = points["kind"] == FACADE, labels.groups, _heard(outcome)
+    facade, groups, heard = points["kind"] == FACADE, labels.groups, Sums(outcome.row, outcome.group, outcome.power)
     row, group, slow, fast = _roads_that_matter(heard, outcome.spectrum.sum(axis=2), groups)
     flags = outcome.flags | labels.flags
     flags[row[groups.incomplete[group]]] |= TRAFFIC
-    ids = labels.owners.copy()
-    ids[facade] = [f"{name}/{n}" for name, n in zip(ids[facade], points["number"][facade].tolist(), strict=True)]
-    where = {"id": ids, "building": np.where(facade, labels.owners, None)}  # type: ignore[call-overload]
+    ids, placed = labels.own_ids.copy(), facade & (points["receiver"] < 0)
+    numbers = points["number"][placed].tolist()
+    ids[placed] = [f"{name}/{n}" for name, n in zip(labels.owners[placed], numbers, strict=True)]
+    where = {"id": ids, "building": labels.owners}
     where |= {name: points[name] for name in ("x", "y", "height")}
     levels = level_columns(outcome.spectrum[facade], flags[facade], labels.spectra)
-    level, deduction, legal = legal_value(labels.edition, slow, fast)
-    shares = indicators(slow + fast) | {"level": level, "deduction": deduction, "legal": legal}
+    shares = indicators(slow + fast)
+    if labels.edition:
+        shares |= dict(zip(("level", "deduction", "legal"), legal_value(labels.edition, slow, fast), strict=True))
+    legal = shares.get("legal", np.full(len(row), np.nan))
     layers = {
         "facades": rows_of(where | {"azimuth": points["azimuth"]}, facade)
         | levels
-        | {"label": labels_by_height(rows_of(points, facade), levels["lden"])},
+        | {"label": labels_by_height(rows_of(points, facade), levels["lden"])}
+        | labels.of_facades,
         "contributions": {"layer": np.array(["receivers", "facades"], object)[facade[row].astype(int)]}
         | rows_of(where, row)
         | {"road": groups.name[group]}

@@ -1,5 +1,6 @@
 """From the outcomes of jobs to the layers that users get."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -7,34 +8,36 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..acoustics.indicators import HOURS, LEVELS
+from ..acoustics.indicators import LEVELS
 from ..language import Message
-from ..model.checking import Checked
 from ..model.problems import Severity
 from ..model.road_groups import link_groups
-from ..model.roads import traffic_columns
+from ..model.whole_buildings import whole_buildings
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import GridLevels
 from .group_levels import GroupWriter, Sums
-from .jobs import END_ON, Outcome
-from .plan import CELL, FACADE, RECEIVER, Points
-from .point_rows import DECIMALS, FLAG_TEXTS, TRAFFIC, Groups, Labels, PointRows, labels_by_height, level_columns
+from .input_layers import input_layers
+from .jobs import END_ON
+from .plan import CELL, FACADE, RECEIVER, Plan, Points
+from .point_rows import (
+    DECIMALS,
+    FLAG_TEXTS,
+    TRAFFIC,
+    Groups,
+    Labels,
+    PointRows,
+    as_frames,
+    labels_by_height,
+    level_columns,
+)
+from .results import has_legal_values
 
 _FLAG_PROBLEMS: dict[int, tuple[Severity, str, Message]] = {
     T_TOP | MEDIAN: ("warning", "reconstructed", Message("results.reconstructed")),
     HILL: ("study", "hill", Message("results.hill")),
     END_ON: ("study", "end-on", Message("results.end-on")),
 }
-_ROAD_COLUMNS = (
-    *("id", "name", "surface", "lanes", "lane_width", "gradient", "correction"),
-    *("authority", "erf", "oneway", "fast", "incomplete"),
-)
-_INPUT_COLUMNS = {
-    "screens": ["id", "kind", "height", "cp"],
-    "ground": ["b"],
-    "junctions": ["q"],
-    "obstacles": [],
-}
+_WHERE_KNOWN = ("address", "use", "hours", "storeys")
 
 
 class Sink(Protocol):
@@ -49,11 +52,30 @@ class Sink(Protocol):
     def add(self, layer: str, frame: gpd.GeoDataFrame) -> None: ...
 
 
+class FrameSink:
+    """Keeps the layers in memory."""
+
+    encode = staticmethod(as_frames)
+
+    def __init__(self, crs: Any) -> None:
+        self.crs = crs
+        self.parts: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
+
+    def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
+        self.parts[layer].append(frame)
+
+    def add_encoded(self, encoded: dict[str, gpd.GeoDataFrame]) -> None:
+        for layer, frame in encoded.items():
+            self.add(layer, frame.set_crs(self.crs))
+
+
 class ResultLayers:
     """Passes facade points and contributions on as they come, and gathers what needs the whole run."""
 
-    def __init__(self, checked: Checked, sink: Sink, cells: GridLevels | None, heard: GroupWriter) -> None:
-        self.checked, self.sink, self.emit, self.cells = checked, sink, sink.add, cells
+    def __init__(self, plan: Plan, sink: Sink, cells: GridLevels | None, heard: GroupWriter) -> None:
+        self.plan, self.checked, self.sink, self.emit, self.cells = plan, plan.checked, sink, sink.add, cells
+        checked = plan.checked
+        self.edition = checked.edition if has_legal_values(checked.settings.method) else None
         self.heard, self.facade_rows = heard, 0
         self.buildings = checked.layers["buildings"]
         self.receivers = checked.layers["receivers"]
@@ -67,6 +89,7 @@ class ResultLayers:
         self.uncounted = shapely.STRtree(links.geometry[silent & links["incomplete"].astype(bool)])
         self.building_ids = self.buildings["id"].astype(object)
         self.receiver_ids = self.receivers["id"].astype(object)
+        self.deaf = self.receivers["deaf"]
         count = len(self.buildings)
         self.loudest, self.quietest = (np.full((count, len(LEVELS)), np.nan) for _ in range(2))
         self.legal, self.legal_road = np.full(count, -np.inf), np.zeros(count, int)
@@ -80,18 +103,16 @@ class ResultLayers:
 
     def labels(self, points: Points, groups: np.ndarray) -> Labels:
         """For a job, which has the model's number for each of its groups."""
-        owners = np.full(len(points["kind"]), "", dtype=object)
-        for kind, ids in ((FACADE, self.building_ids), (RECEIVER, self.receiver_ids)):
-            owners[points["kind"] == kind] = ids[points["owner"][points["kind"] == kind]]
-        if "group" in Outcome._fields:
-            chosen = Groups(*(values[groups] for values in self.groups))
-        else:
-            number = np.zeros((len(self.road_names), 2), int)
-            number[self.groups.road] = self.groups.number[:, None]
-            number[self.groups.road, self.groups.fast.astype(int)] = self.groups.number
-            chosen = Groups(*(values[number[groups].ravel()] for values in self.groups))
+        facade, own = points["kind"] == FACADE, points["receiver"] >= 0
+        owners, own_ids, deaf = np.full(len(own), None), np.full(len(own), None), np.zeros(len(own), bool)
+        owners[facade] = self.building_ids[points["owner"][facade]]
+        own_ids[own], deaf[own] = (values[points["receiver"][own]] for values in (self.receiver_ids, self.deaf))
+        columns = {"deaf": deaf[facade]}
+        if self.checked.settings.heights == "storeys":
+            columns["storey"] = (points["height"][facade] // self.plan.storey[points["owner"][facade]]).astype(int)
+        chosen = Groups(*(values[groups] for values in self.groups))
         flags = TRAFFIC * self._near_uncounted(points)
-        return Labels(owners, flags, chosen, self.checked.edition, self.checked.settings.spectra)
+        return Labels(owners, own_ids, columns, flags, chosen, self.edition, self.checked.settings.spectra)
 
     def _near_uncounted(self, points: Points) -> np.ndarray:
         """A link without any count makes no sound, so it may matter wherever it is within reach."""
@@ -142,23 +163,15 @@ class ResultLayers:
             columns = {name: self.receivers[name] for name in ("id", "height", "azimuth")}
             columns |= level_columns(self.spectrum, self.receiver_flags, self.checked.settings.spectra)
             if np.isfinite(ceiling := self.receivers["ceiling"]).any():
-                columns |= {"ceiling": ceiling, "room": (ceiling - columns["lden"]).round(DECIMALS)}
+                room = np.where(self.receivers["has_room"], ceiling - columns["lden"], np.nan).round(DECIMALS)
+                columns |= {"ceiling": ceiling, "authority": self.receivers["authority"], "room": room}
             x, y = shapely.get_coordinates(self.receivers.geometry).T
             columns["label"] = labels_by_height({"x": x, "y": y, "height": columns["height"]}, columns["lden"])
             self.emit("receivers", self._frame(columns, self.receivers.geometry))
         if len(self.buildings):
-            self.emit("buildings", self._frame(self._building_columns(), self.buildings.geometry))
-        links = self.checked.roads.layer
-        columns = {name: links[name] for name in _ROAD_COLUMNS if name in links}
-        columns |= {"group": self.link_groups} | traffic_columns(self.checked.roads)
-        columns["daily"] = (self.checked.roads.flow.sum(axis=1) @ HOURS).round()
-        self.emit("input_roads", self._frame(columns, shapely.force_2d(links.geometry)))
-        for role, names in _INPUT_COLUMNS.items():
-            if len(layer := self.checked.layers[role]):
-                columns = {"id": layer.ids()} | {name: layer[name] for name in names}
-                if role == "screens":
-                    columns |= dict(zip(("alpha_l", "alpha_r"), self.checked.absorption.mean(axis=2).T, strict=True))
-                self.emit(f"input_{role}", self._frame(columns, shapely.force_2d(layer.geometry)))
+            self.emit("buildings", self._building_rows())
+        for name, frame in input_layers(self.checked):
+            self.emit(name, frame)
         self.emit("problems", self.checked.problems.frame(self.checked.crs))
 
     def close_groups(self) -> dict[str, Any]:
@@ -166,16 +179,18 @@ class ResultLayers:
         rows = {"facades": self.facade_rows, "receivers": len(self.receivers), "input_roads": len(self.link_groups)}
         return {"groups": {"checksum": self.heard.close(), "rows": rows}}
 
-    def _building_columns(self) -> dict[str, np.ndarray]:
-        columns = {name: self.buildings[name] for name in ("id", "height", "dwellings", "residents")} | {
-            "points": self.points
-        }
+    def _building_rows(self) -> gpd.GeoDataFrame:
+        wholes = whole_buildings(self.buildings)
+        known = [name for name in _WHERE_KNOWN if (wholes[name].notna() & (wholes[name] != "")).any()]
+        columns = {name: wholes[name].to_numpy() for name in ("id", "height", "dwellings", "residents")}
+        found = {"points": self.points}
         for n, name in enumerate(LEVELS):
-            columns |= {f"{name}_max": self.loudest[:, n], f"{name}_min": self.quietest[:, n]}
-        known = np.isfinite(self.legal)
-        roads = np.where(known, self.road_names[self.legal_road], "")
-        return columns | {
-            "legal": np.where(known, self.legal, np.nan),
-            "legal_road": roads,
-            "flags": FLAG_TEXTS[self.building_flags],
-        }
+            found |= {f"{name}_max": self.loudest[:, n], f"{name}_min": self.quietest[:, n]}
+        if self.edition:
+            heard = np.isfinite(self.legal)
+            found["legal"] = np.where(heard, self.legal, np.nan)
+            found["legal_road"] = np.where(heard, self.road_names[self.legal_road], "")
+        found |= {"flags": FLAG_TEXTS[self.building_flags], "chosen": self.plan.chosen}
+        columns |= {name: values[wholes.index] for name, values in found.items()}
+        columns |= {name: wholes[name].to_numpy() for name in ("added", *known)}
+        return self._frame(columns, np.asarray(wholes.geometry.array))

@@ -34,6 +34,7 @@ _LAYERS = {
     ),
 }
 LAYERS = tuple(_LAYERS)
+_LEGAL = ("level", "deduction", "legal", "legal_road")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,19 @@ class Results:
     """The level of every group of links at every point, to be added up at will. Results of format 1 have none."""
 
 
-def empty_layer(name: str, crs: Any) -> gpd.GeoDataFrame:
-    words, figures = _LAYERS[name]
+def has_legal_values(method: str) -> bool:
+    """Whether the results of a method have the columns that follow Dutch law, which knows SRM2 alone."""
+    return method == "srm2"
+
+
+def method_of(info: Mapping[str, Any]) -> str:
+    """The method of a run. Format 1 does not name it."""
+    return str(info.get("method", "srm2"))
+
+
+def empty_layer(name: str, crs: Any, method: str = "srm2") -> gpd.GeoDataFrame:
+    absent = () if has_legal_values(method) else _LEGAL
+    words, figures = ([column for column in columns if column not in absent] for columns in _LAYERS[name])
     table = gpd.GeoDataFrame(columns=[*words, *figures], geometry=[], crs=crs)
     return table.astype(dict.fromkeys(words, object) | dict.fromkeys(figures, float))
 
@@ -67,7 +79,7 @@ def gather(
 ) -> Results:
     """`groups` is groups.npz, or its contents."""
     crs = layers["input_roads"].crs
-    own = {name: layers[name] if name in layers else empty_layer(name, crs) for name in LAYERS}
+    own = {name: layers[name] if name in layers else empty_layer(name, crs, method_of(info)) for name in LAYERS}
     inputs = {name.removeprefix("input_"): frame for name, frame in layers.items() if name.startswith("input_")}
     heard = None
     if "groups" in info:

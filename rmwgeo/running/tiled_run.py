@@ -1,5 +1,6 @@
 """The whole job, from checked models to result layers, tile by tile. Variants go through the tiles together."""
 
+import io
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
@@ -11,15 +12,17 @@ import numpy as np
 from .._errors import InputError, RunError
 from .._progress import WATCHER, duration, step
 from ..language import Message
+from ..model.reference_models import reference_models
 from ..sectors.build import prepare_model
 from ..sectors.scene import Receivers
 from ..sectors.scene_cache import SceneCache
 from .checkpoints import as_checkpoint
 from .cutting import JobCutter
+from .group_levels import GroupWriter
 from .jobs import Job, Outcome, open_engine, solve_batch
 from .plan import CELL, Plan, Points, Tile, place, rows_of
 from .point_rows import Labels, PointRows, point_rows
-from .result_layers import ResultLayers
+from .result_layers import FrameSink, ResultLayers
 from .workers import Pending, Workers, in_order
 
 _LONG_RUN = {"numba": 20_000, "shapely": 100}  # half planes
@@ -169,6 +172,15 @@ def trace_tiles(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers, 
     deque(in_order((partial(finish, one) for one in _portions(cases, tiles, workers)), 2 * workers.threads + 1), 0)
 
 
+def _trace_reference_points(case: Case, workers: Workers) -> None:
+    """Points with a ceiling have a model of their own for each authority, and get no contributions or groups."""
+    for rows, model in reference_models(case.run.checked):
+        run = TiledRun(Plan(model))
+        own = ResultLayers(run.plan, FrameSink(model.crs), None, GroupWriter(io.BytesIO()))
+        trace_tiles([Case(run, own, case.store)], run.plan.tiles, workers, lambda _: None)
+        case.layers.spectrum[rows], case.layers.receiver_flags[rows] = own.spectrum, own.receiver_flags
+
+
 def run_cases(cases: Sequence[Case], workers: Workers) -> None:
     watcher, first = WATCHER.get(), cases[0].run
     together: dict[bytes, list[Case]] = defaultdict(list)
@@ -177,7 +189,7 @@ def run_cases(cases: Sequence[Case], workers: Workers) -> None:
     total, before = sum(group[0].run.weight for group in together.values()), 0.0
 
     def tell(done: float) -> None:
-        if watcher:
+        if watcher and total:
             watcher.progress((before + done) / total)
 
     step(Message("results.starting"))
@@ -189,4 +201,5 @@ def run_cases(cases: Sequence[Case], workers: Workers) -> None:
         before += group[0].run.weight
     tell(0)
     for case in cases:
+        _trace_reference_points(case, workers)
         case.layers.finish()

@@ -3,7 +3,7 @@
 import io
 import tempfile
 import time
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -22,9 +22,8 @@ from ..model.checking import Checked
 from ..running.checkpoints import Checkpoints
 from ..running.grid import RASTERS, GridLevels
 from ..running.group_levels import GROUPS, GroupWriter
-from ..running.plan import Plan
-from ..running.point_rows import as_frames
-from ..running.result_layers import ResultLayers
+from ..running.plan import Plan, plans_for
+from ..running.result_layers import FrameSink, ResultLayers
 from ..running.results import RECORD, RESULTS, Results, cell_points, empty_layer, extent_of, gather
 from ..running.tiled_run import Case, TiledRun, run_cases
 from ..running.workers import Pending, Workers, in_order, open_workers
@@ -55,23 +54,6 @@ _OF_A_RUN = (
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
 )
 _CONTOURS_ON_MAP = 4_000_000  # cells
-
-
-class _Frames:
-    """Keeps the layers in memory."""
-
-    encode = staticmethod(as_frames)
-
-    def __init__(self, crs: Any) -> None:
-        self.crs = crs
-        self.parts: dict[str, list[gpd.GeoDataFrame]] = defaultdict(list)
-
-    def add(self, layer: str, frame: gpd.GeoDataFrame) -> None:
-        self.parts[layer].append(frame)
-
-    def add_encoded(self, encoded: dict[str, gpd.GeoDataFrame]) -> None:
-        for layer, frame in encoded.items():
-            self.add(layer, frame.set_crs(self.crs))
 
 
 def _tiled_runs(plans: Sequence[Plan]) -> list[TiledRun]:
@@ -107,12 +89,12 @@ def in_memory(models: Sequence[Checked]) -> list[Results]:
     """The results of a valid model, and of its variants after it."""
     start, cases, results = time.perf_counter(), [], []
     files = [io.BytesIO() for _ in models]
-    for run, file in zip(_tiled_runs([Plan(checked) for checked in models]), files, strict=True):
+    for run, file in zip(_tiled_runs(plans_for(models)), files, strict=True):
         cells = GridLevels(run.plan.grid, io.BytesIO()) if run.plan.grid else None
-        cases.append(Case(run, ResultLayers(run.checked, _Frames(run.checked.crs), cells, GroupWriter(file)), None))
+        cases.append(Case(run, ResultLayers(run.plan, FrameSink(run.checked.crs), cells, GroupWriter(file)), None))
     _compute(cases)
     for (run, layers, _), file in zip(cases, files, strict=True):
-        grid, parts = run.plan.grid, cast(_Frames, layers.sink).parts
+        grid, parts = run.plan.grid, cast(FrameSink, layers.sink).parts
         whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
         levels = {name: layers.cells.read(name, *whole) for name in RASTERS} if layers.cells else {}
         frames = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
@@ -136,7 +118,7 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
 
     checked, cells, package = case.run.checked, case.layers.cells, cast(GeoPackage, case.layers.sink)
     if "contributions" not in package.rows:
-        package.add("contributions", empty_layer("contributions", checked.crs))
+        package.add("contributions", empty_layer("contributions", checked.crs, checked.settings.method))
     package.close(styles.result_styles(checked.settings.language, cells is not None))
     if cells:
         _write_rasters(staging, cells, checked)
@@ -146,7 +128,7 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
     results = read_run(
         staging, skip=("grid", "facades", "contributions", "problems", "input_ground", *["contours"] * large)
     )
-    if len(results.buildings) and checked.settings.facades:
+    if len(results.buildings) and (checked.settings.facades or case.run.plan.chosen.any()):
         table = exposure(results.buildings, checked.settings.edition, chosen_limit(results.info))
         (staging / "exposure.csv").write_text(csv_text(table), "utf-8-sig")
     write_run_project(staging / "map.qgz", results, cells.grid.bounds if cells else extent_of(results))
@@ -169,7 +151,7 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
 
     With `names` for the variants, the first folder also gets them side by side.
     """
-    start, plans = time.perf_counter(), [Plan(checked) for checked in models.values()]
+    start, plans = time.perf_counter(), plans_for(list(models.values()))
     inputs = [
         path for checked in models.values() for path in (*checked.model._origin.paths, *setting_paths(checked).values())
     ]
@@ -187,7 +169,7 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
             stores.append(Checkpoints(out, stores[0] if stores else None))
             heard = GroupWriter(staging / GROUPS)
             stack.callback(heard.abandon)
-            cases.append(Case(run, ResultLayers(run.checked, package, cells, heard), stores[-1]))
+            cases.append(Case(run, ResultLayers(run.plan, package, cells, heard), stores[-1]))
         _compute(cases)
         step(Message("results.writing"))
         abouts = [{"variant": names[n - 1]} if n and names else {} for n in range(len(cases))]
