@@ -23,7 +23,7 @@ from .formats.tables import TABLES, read_table, with_shapes
 from .formats.text import head
 from .formats.vectors import gdal_layers
 from .names import roles_by_name
-from .national.bag import from_geopackage, read_cityjson
+from .national.bag_3d import from_geopackage, read_cityjson
 from .national.bgt import from_table, is_citygml, read_citygml
 from .national.register import is_register, read_register
 
