@@ -37,7 +37,7 @@ def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) ->
 def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> None:
     remedy = Message("buildings.height-remedy")
     complete = buildings.require("height", "top", "storeys", remedy=remedy)
-    height = buildings.number("height", np.nan, 0, TALLEST, str(Message("buildings.metres-not-centimetres")))
+    height = buildings.number("height", np.nan, 0, TALLEST, Message("buildings.metres-not-centimetres"))
     top, base = (buildings.number(column, np.nan, -500, 8000, "m") for column in ("top", "base"))
     storeys = buildings.number("storeys", np.nan, 0, 150)
     ground = terrain.height(shapely.get_coordinates(shapely.centroid(buildings.geometry)))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._errors import InputError
 from .._files import WORK
+from ..language import Message, named
 from ..model.problems import Problems, Severity
 from .formats.companions import datasets, stem_of
 from .formats.content import Content
@@ -78,23 +79,20 @@ def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, accou
         try:
             contents = opened.contents(path)
         except InputError as error:
-            message = f'{error} To go on without it, write ignore = ["{file}"] in the project file.'
+            message = Message("opening.ignore-it", reason=error, file=file)
             problems.add(stop, "unreadable", "", message)
             continue
         for content in contents:
             label, role = label_of(file, content, contents), suggested_role(path, content, contents)
+            if content.kind == "spare" and not _ignored(label, account.ignore):
+                for code, message in content.warnings:
+                    problems.add("warning", code, "", message, file=label)
             if content.kind == "spare" or content.derived or (path.resolve(), content.name) in account.used:
                 continue
             if _ignored(label, account.ignore) or (content.path.suffix.lower() == ".txt" and not role):
                 continue
             if role:
-                message = (
-                    f"This seems to hold {role}, but is not used. Run `rmwgeo init`, add it to the project file, "
-                    "or list it there under `ignore`."
-                )
+                message = Message("opening.unused-with-role", role=named("layers", role))
                 problems.add(stop, "unused-file", "", message, file=label)
             else:
-                message = (
-                    "This has no known role and was not used. Add it to the project file, or list it under `ignore`."
-                )
-                problems.add("warning", "unused-file", "", message, file=label)
+                problems.add("warning", "unused-file", "", Message("opening.unused"), file=label)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, suggestion
+from ..language import Message
 from ..model.distributions import NAMED_DISTRIBUTIONS, distribution_columns
 from ..model.expressions import calculate, names_in, select
 from ..model.layer import FEATURE, FILE, OPTIONAL, Layer, with_values
 from ..model.schema import COLUMNS, NUMBERS, STRUCTURES
-from ..model.values import as_text, texts
+from ..model.values import as_text, holds_percentages, match_ids, texts, without_percent_signs
 from .names import recognise
 from .project import Join, Source, Table
 
@@ -23,7 +24,7 @@ def filter_rows(layer: Layer, table: Table) -> None:
     if table.where:
         keep = select(layer, table.where)
         if not keep.all():
-            message = f"The filter {table.where} kept {keep.sum()} of {len(keep)} rows."
+            message = Message("project.filter", filter=table.where, kept=keep.sum(), count=len(keep))
             layer.remark("assumption" if keep.any() else "warning", "filter", message)
         layer.keep(keep)
 
@@ -31,7 +32,9 @@ def filter_rows(layer: Layer, table: Table) -> None:
 def _ids(layer: Layer, column: str) -> np.ndarray:
     if column.casefold() not in layer:
         known = [name for name in layer.frame if name not in (FILE, FEATURE)]
-        raise InputError(f"{layer.file}: there is no column '{column}' to join on. {suggestion(column, known)}")
+        raise InputError(
+            Message("project.no-join-column", file=layer.file, column=column, hint=suggestion(column, known))
+        )
     return layer.text(column.casefold())
 
 
@@ -40,53 +43,21 @@ def join_table(layer: Layer, table: Layer, join: Join, used: set[str]) -> None:
     key = (join.key or join.on).casefold()
     own, theirs = _ids(layer, join.on), _ids(table, key)
     twice = pd.Series(theirs).duplicated(keep=False).to_numpy() & (theirs != "")
-    table.report(
-        twice,
-        "error",
-        "duplicate-key",
-        "This id has more than one row. Keep one, or filter the table with `where`.",
-        key,
-    )
-    rows = {text: n for n, text in enumerate(theirs) if text}
-    match = np.array([rows.get(text, -1) for text in own], int)
-
-    def loose(text: str) -> str:
-        return text.casefold().lstrip("0") or text[:1]
-
-    spare = pd.Series(np.setdiff1d(list(rows.values()), match).astype(int))
-    spare.index = [loose(theirs[n]) for n in spare]
-    spare = spare[~spare.index.duplicated(keep=False)].to_dict()
-    rivals = pd.Series([loose(text) for text in set(own)]).value_counts()
-    near = np.array([spare.get(loose(text), -1) if rivals[loose(text)] == 1 else -1 for text in own], int)
-    message = f"The id matched a row of {table.file} only apart from leading zeros or letter case."
-    layer.report((match < 0) & (near >= 0), "repair", "loose-match", message, join.on.casefold())
-    match = np.where(match < 0, near, match)
-    layer.report(
-        match < 0,
-        "warning" if (match >= 0).any() else "error",
-        "unmatched",
-        f"No row of {table.file} has this id. Check the ids and the join.",
-        join.on.casefold(),
-    )
-    table.report(
-        ~np.isin(np.arange(len(table)), match),
-        "warning",
-        "unmatched",
-        f"No feature of {layer.file} has this id; the row was not used.",
-        key,
-    )
+    table.report(twice, "error", "duplicate-key", Message("project.duplicate-key"), key)
+    match, respelled = match_ids(own, theirs, one_spelling=True)
+    on = join.on.casefold()
+    layer.report(respelled, "repair", "loose-match", Message("project.loose-match", table=table.file), on)
+    message = Message("project.no-row", table=table.file)
+    layer.report(match < 0, "warning" if (match >= 0).any() else "error", "unmatched", message, on)
+    unused = ~np.isin(np.arange(len(table)), match)
+    table.report(unused & ~twice, "warning", "unmatched", Message("project.no-feature", layer=layer.file), key)
 
     for column in table.frame.columns.drop([FILE, FEATURE, key, "geometry"], errors="ignore"):
         values = table.number(column) if column in used else table[column]
         if column in layer:
             if column in ("id", join.on.casefold()):
                 continue
-            table.remark(
-                "assumption",
-                "joined-column",
-                f"{layer.file} has this column too; the table's value is used where a row matches.",
-                column,
-            )
+            table.remark("assumption", "joined-column", Message("project.joined-column", layer=layer.file), column)
         layer[column] = with_values(layer, column, match >= 0, values[match[match >= 0]])
 
 
@@ -107,8 +78,14 @@ def _recognised(layer: Layer, settled: set[str], taken: set[str]) -> dict[str, s
         if name in COLUMNS[layer.name] and name not in settled and name != column
     }
     for name, column in found.items():
-        layer.remark("assumption", "recognised-column", f"The column was read as `{name}`.", column)
+        layer.remark("assumption", "recognised-column", Message("project.recognised-column", name=name), column)
     return found
+
+
+def allow_percent_signs(layer: Layer, name: str, column: str) -> None:
+    """Let a user's column show 6.6%, if it stands for one of ours that is in percent."""
+    if holds_percentages(name) and column in layer:
+        layer[column] = without_percent_signs(layer[column])
 
 
 def map_columns(layer: Layer, source: Source) -> None:
@@ -119,10 +96,7 @@ def map_columns(layer: Layer, source: Source) -> None:
     if source.distribution:
         constants = distribution_columns(source.distribution) | constants
         if (kind := source.distribution.strip().casefold()) in NAMED_DISTRIBUTIONS:
-            message = (
-                f"The daily total was divided as in the noise register's example of a {kind} road. "
-                "Use counts of your own road if you can."
-            )
+            message = Message("project.example-distribution", kind=Message(f"project.{kind}"))
             layer.remark("warning", "example-distribution", message, "q_24h")
     if source.recognise:
         given = _recognised(layer, {*given, *constants}, set().union(*map(names_in, given.values()))) | given
@@ -136,6 +110,7 @@ def map_columns(layer: Layer, source: Source) -> None:
         elif plain in layer and name in translations:
             columns[name] = _translated(layer[plain], translations[name])
         elif plain in layer:
+            allow_percent_signs(layer, name, plain)
             columns[name] = layer.number(plain) if numeric else layer.text(plain)
         elif origin:
             columns[name] = calculate(layer, origin)
@@ -146,7 +121,7 @@ def map_columns(layer: Layer, source: Source) -> None:
     # Kept so that the checks can refuse what looks like traffic or absorption but is not known.
     strays = [c for c in layer.frame if c.startswith(("q_", "alpha")) and c not in (*COLUMNS[role], *mentioned)]
     if given and strays and role in ("roads", "screens"):
-        layer.remark("warning", "unused-column", "Not used. Map it, if it should count.", ", ".join(strays))
+        layer.remark("warning", "unused-column", Message("project.stray-column"), ", ".join(strays))
         strays = []
     strays += [column for column in ("other_tags", OPTIONAL) if column in layer]
     layer.frame = layer.frame[[FILE, FEATURE, "geometry", *strays]].assign(**columns)
@@ -161,7 +136,7 @@ def fill_defaults(layer: Layer, source: Source) -> None:
             empty,
             "assumption" if name in ("id", "name", "dwellings", "residents") else "warning",
             "default",
-            f"The default {as_text(value)} was used.",
+            Message("project.default", value=value),
             name,
         )
         layer[name] = with_values(layer, name, empty, value if name in NUMBERS[role] else as_text(value))
@@ -170,9 +145,5 @@ def fill_defaults(layer: Layer, source: Source) -> None:
 def _mention_unused(layer: Layer, filled: set[str], mentioned: set[str]) -> None:
     for name, column in recognise(layer.name, list(layer.frame.columns)).items():
         replaced = name in ("top", "storeys", "cover") and filled & {"height", "top", "b"}
-        if name not in filled and column not in mentioned and name not in ("id", "z") and not replaced:
-            message = (
-                f"This column was not used, but looks like `{name}`. "
-                "Rename it, or map it in a project file (`rmwgeo init`)."
-            )
-            layer.remark("warning", "unused-column", message, column)
+        if name not in filled and column not in mentioned and name not in ("id", "x", "y", "z") and not replaced:
+            layer.remark("warning", "unused-column", Message("project.unused-column", name=name), column)

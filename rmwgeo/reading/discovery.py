@@ -13,8 +13,8 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
-from ..acoustics.surface_table import SURFACES
-from ..acoustics.surfaces import find_surface
+from ..acoustics.srm2.surface_table import SURFACES
+from ..acoustics.srm2.surfaces import find_surface
 from ..model.schema import ROLES
 from ..model.values import texts
 from .accounting import input_files, label_of, suggested_role

@@ -14,6 +14,7 @@ import pandas as pd
 from .._errors import InputError
 from .._files import existing
 from .._progress import step
+from ..language import Message
 from ..model.layer import FILE
 from .formats.archives import gunzip, open_zip
 from .formats.companions import companions, datasets, is_dataset, stem_of, unzipped_name
@@ -39,7 +40,8 @@ _DOCUMENTS = (
 ).split()
 _RASTERS = (".tif", ".tiff", ".asc", ".img", ".bil", ".flt", ".xyz", ".nc")
 _NESTING = 2
-NO_MAP_DATA = "it is no map data"
+PICTURE = Message("opening.picture")
+NO_MAP_DATA = Message("opening.no-map-data")
 
 
 class InputFiles:
@@ -55,13 +57,11 @@ class InputFiles:
         """All that a file holds. `raw` gives a national file as GDAL sees it."""
         key = path.resolve(), raw, encoding
         if key not in self._opened:
-            step(f"Reading {path.name}")
+            step(Message("opening.reading", file=path.name))
             try:
                 self._opened[key] = self._open(path if is_dataset(path) else existing(path), raw, encoding, 0)
             except PermissionError:
-                raise InputError(
-                    f"{path.name}: the file cannot be opened. Close it elsewhere, or get access."
-                ) from None
+                raise InputError(Message("opening.no-access", file=path.name)) from None
         return self._opened[key]
 
     def _unpack(self, path: Path) -> list[Path]:
@@ -78,13 +78,13 @@ class InputFiles:
 
     def _archive(self, path: Path, raw: bool, encoding: str | None, depth: int) -> list[Content]:
         if depth > _NESTING:
-            raise InputError(f"{path.name}: archives are nested too deeply. Unpack them yourself.")
+            raise InputError(Message("opening.nested", file=path.name))
         contents: dict[str, Content] = {}
         for member in self._unpack(path):
             try:
                 found = self._open(member, raw, encoding, depth + 1)
             except InputError as error:
-                raise InputError(f"{path.name}: {error}") from None
+                raise InputError(Message("common.at", place=path.name, message=error)) from None
             for content in found:
                 if content.name in contents:
                     inside = Path(*member.relative_to(self._scratch.name).parts[1:])
@@ -97,7 +97,7 @@ class InputFiles:
 
         raster = open_heights(path, path.name, self._scratch)
         return (
-            [spare(stem_of(path), path, "it is a picture")]
+            [spare(stem_of(path), path, PICTURE)]
             if raster is None
             else [
                 Content(
@@ -152,23 +152,23 @@ class InputFiles:
             chosen = chosen or (plain if len(plain) == 1 else [c for c in plain if c.name.casefold() == role][:1])
         if chosen:
             return chosen
-        if not raw and any(content.about not in ("", NO_MAP_DATA) for content in every):
+        if not raw and any(content.about not in (None, NO_MAP_DATA) for content in every):
             with suppress(InputError):
                 return self.choose(path, layer, role, True, encoding)
-        names = ", ".join(content.name for content in usable)
+        names = [content.name for content in usable]
         if not usable:
-            raise InputError(f"{path.name}: it holds no map layer. Check the file.")
+            raise InputError(Message("opening.no-map-layer", file=path.name))
         if layer:
-            raise InputError(f"{path.name}: there is no layer '{layer}'. Name one of: {names}.")
-        raise InputError(f"{path.name}: it is unclear which layer to read. Name one of: {names}.")
+            raise InputError(Message("opening.no-such-layer", file=path.name, layer=layer, names=names))
+        raise InputError(Message("opening.which-layer", file=path.name, names=names))
 
 
 def table_of(
     content: Content, expected: Collection[str], sheet: str | None = None, encoding: str | None = None
-) -> tuple[Any, list[str]]:
+) -> tuple[Any, list[Message]]:
     """A layer or a table as a frame, which has a geometry if it can."""
     if content.kind == "raster":
-        raise InputError(f"{content.path.name}: this is a raster, which can only give heights. Give a map layer.")
+        raise InputError(Message("opening.raster-for-layer", file=content.path.name))
     frame, notes = (
         read_table(content.path, expected, sheet, encoding)
         if content.kind == "table" and content.drawing
@@ -177,7 +177,7 @@ def table_of(
     return (frame if content.kind == "map" else with_shapes(frame, content.path.name)), notes
 
 
-def read_layer(path: Path, role: str) -> tuple[gpd.GeoDataFrame, list[str]]:
+def read_layer(path: Path, role: str) -> tuple[gpd.GeoDataFrame, list[Message]]:
     """One layer with all its columns, from a file or from a folder in which a file has its name."""
     if path.is_dir() and not is_dataset(path):
         named = [
@@ -186,11 +186,12 @@ def read_layer(path: Path, role: str) -> tuple[gpd.GeoDataFrame, list[str]]:
             if stem_of(file).casefold() == role and file.suffix.lower() not in _DOCUMENTS
         ]
         if len(named) != 1:
-            raise InputError(f"{path}: it needs one file called '{role}', and has {len(named)}. Give the file itself.")
+            raise InputError(Message("opening.one-file", folder=path, name=role, count=len(named)))
         path = named[0]
     opened = InputFiles()
     frames, notes = zip(*(table_of(content, ("wkt", "id")) for content in opened.choose(path, None, role)), strict=True)
     if not all(isinstance(frame, gpd.GeoDataFrame) for frame in frames):
-        raise InputError(f"{path.name}: it holds no map layer. Check the file.")
+        raise InputError(Message("opening.no-map-layer", file=path.name))
     frame = pd.concat(frames, ignore_index=True)
-    return frame.assign(**{FILE: path.name}), [f"{path.name}: {note}" for own in notes for note in own]
+    said = [Message("common.at", place=path.name, message=note) for own in notes for note in own]
+    return frame.assign(**{FILE: path.name}), said

@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._errors import InputError
 from .._files import file_hashes
+from ..language import Message
 from ..model.crs import harmonise
 from ..model.layer import Layer
 from ..model.model import Model, Origin
@@ -54,16 +55,13 @@ def _by_name(path: Path, opened: InputFiles) -> Project:
             else:
                 others.append(label_of(file.name, content, contents))
     if not found["roads"]:
-        seen = f" It has: {', '.join(others[:12])}." if others else ""
-        raise InputError(
-            f"{path}: there is no layer called 'roads'.{seen} Rename it, or run `rmwgeo init` on the folder."
-        )
+        if others:
+            raise InputError(Message("project.no-roads-among", path=path, names=others[:12]))
+        raise InputError(Message("project.no-roads", path=path))
     for role, sources in found.items():
         if len(sources) > 1:
-            files = " and ".join(source.file for source in sources)
-            raise InputError(
-                f"{path}: both {files} hold '{role}'. Remove one, or list those you want in a project file."
-            )
+            files = [source.file for source in sources]
+            raise InputError(Message("project.two-layers", path=path, files=files, role=role))
     return Project(format=FORMAT, **found)  # type: ignore[arg-type]
 
 
@@ -78,7 +76,7 @@ def _noting(problems: Problems) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problems.add("error", "unreadable", "", str(error))
+        problems.add("error", "unreadable", "", error.message)
 
 
 def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> list[Layer]:
@@ -126,7 +124,9 @@ def _read_variant(folder: Path, project: Project, name: str, model: Model) -> Mo
     edits = {role: [e if e.add is None else with_features(role, e) for e in getattr(variant, role)] for role in ROLES}
     hashes, files = {**model._origin.hashes, **file_hashes(paths)}, [*model._origin.paths, *paths.values()]
     origin = replace(model._origin, problems=problems, hashes=hashes, paths=files)
-    return edited(replace(model, _origin=origin), variant.model_copy(update=edits), f"variant {name}")
+    return edited(
+        replace(model, _origin=origin), variant.model_copy(update=edits), Message("project.variant", name=name)
+    )
 
 
 def load_model(
@@ -137,7 +137,7 @@ def load_model(
     `beside` are files that the command uses in another way.
     """
     if not path.exists():
-        raise InputError(f"{path}: there is no such folder or file. Give a folder, a GeoPackage or a {PROJECT_FILE}.")
+        raise InputError(Message("project.no-model", path=path, project=PROJECT_FILE))
     if path.is_dir():
         path = next((file for file in path.iterdir() if file.name.casefold() == PROJECT_FILE), path)
     problems, opened, written = Problems(), InputFiles(), path.suffix.lower() == ".toml" and path.is_file()

@@ -49,6 +49,9 @@ _SIMPLE = {
         "lane_width": "lanewidth rijstrookbreedte",
         "gradient": "gradient helling hellingpercentage slope",
         "oneway": "oneway eenrichting eenrichtingsverkeer",
+        "direction": "direction rijrichtng rijrichting richting",
+        "authority": "authority wegbehsrt wegbeheerder beheerder bronbeheerder wegbeheerdersoort",
+        "erf": "erf woonerf",
         "elevation": "elevation",
         "q_24h": "q24h etmaal etmaalint etmaalintensiteit intetmaal intetm mvtetmaal mvtetm totintens "
         "weekdag aadt daily",

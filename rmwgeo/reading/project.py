@@ -2,12 +2,14 @@
 
 import tomllib
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from .._errors import InputError, suggestion
+from ..language import Message
 from ..model.schema import COLUMNS, ROLES
 from ..model.settings import Settings, Strict, validated
 from ..model.variants import Edit, Variant, require_folder_names
@@ -105,19 +107,14 @@ class Project(Strict):
         sources = [added_source(edit) for edit in edits if edit.add is not None]
         return [table.file for source in sources for table in (source, source.join) if table]
 
-    @model_validator(mode="after")
-    def _known_columns(self) -> "Project":
-        for role in ROLES:
+    def require_known_columns(self, file: str) -> None:
+        for role, table in product(ROLES, ("columns", "constants", "defaults", "values")):
             known = (*COLUMNS[role], "x", "y")
-            for source in getattr(self, role):
-                for table in ("columns", "constants", "defaults", "values"):
-                    for name in getattr(source, table):
-                        if name.casefold() not in known:
-                            raise ValueError(
-                                f"'{role}.{table}.{name}' is not a column of {role}. "
-                                f"{str(suggestion(name, known)).rstrip('.')}"
-                            )
-        return self
+            for name in (name for source in getattr(self, role) for name in getattr(source, table)):
+                if name.casefold() not in known:
+                    key, hint = f"{role}.{table}.{name}", suggestion(name, known)
+                    message = Message("project.not-a-column", key=key, role=role, hint=hint)
+                    raise InputError(Message("common.at", place=file, message=message))
 
 
 def locate(folder: Path, file: str | Path) -> Path:
@@ -129,17 +126,15 @@ def read_project(path: Path) -> Project:
     try:
         values = tomllib.loads(read_text(path)[0])
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path.name}: this is not valid TOML: {error}. Start a remark with #, put text in straight quotes, "
-            "and write numbers with a decimal point and paths with /."
-        ) from None
+        raise InputError(Message("project.not-toml", file=path.name, reason=error)) from None
     if isinstance(version := values.get("format"), int) and version > FORMAT:
-        raise InputError(f"{path.name}: it has format {version}, and this rmwgeo reads up to {FORMAT}. Upgrade rmwgeo.")
+        raise InputError(Message("project.too-new", file=path.name, format=version, known=FORMAT))
     project = validated(Project, values, path.name)
+    project.require_known_columns(path.name)
     require_folder_names(project.variants)
     files = {name: locate(path.parent, value) for name, value in project.settings if isinstance(value, Path)}
     return project.model_copy(update={"settings": project.settings.model_copy(update=files)})
 
 
 def added_source(edit: Edit) -> Source:
-    return validated(Source, _listed(edit.add)[0], "variants, add")
+    return validated(Source, _listed(edit.add)[0], Message("project.added"))

@@ -11,12 +11,13 @@ import pandas as pd
 import shapely
 
 from .._errors import InputError
+from ..language import Message
 from ..model.crs import parse_crs
 from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, RASTER
-from .columns import filter_rows, join_table, lowered, map_columns
+from .columns import allow_percent_signs, filter_rows, join_table, lowered, map_columns
 from .formats.companions import companions, stem_of
 from .formats.content import Content
 from .input_files import InputFiles, table_of
@@ -50,7 +51,7 @@ class SourceReader:
             named = table.layer or (content.about and content.name != stem_of(path)) or len(chosen) > 1
             yield content, path.name + f" ({content.name})" * bool(named)
 
-    def _layer(self, role: str, table: Table, frame: pd.DataFrame, notes: list[str], label: str) -> Layer:
+    def _layer(self, role: str, table: Table, frame: pd.DataFrame, notes: list[Message], label: str) -> Layer:
         layer = Layer(role, frame.drop(columns=FILE, errors="ignore"), self.problems, label, table.decimal)
         layer.nodata = table.nodata
         for note in notes:
@@ -64,7 +65,7 @@ class SourceReader:
             if content.kind == "raster" and role in ("terrain", ROOFS):
                 layer = self._raster(role, source, content, label)
             elif role == ROOFS:
-                raise InputError(f"{label}: roofs come from a raster, such as the AHN's surface model. Give one.")
+                raise InputError(Message("project.roofs-need-raster", file=label))
             else:
                 expected = {"x", "y", "wkt", *COLUMNS[role]}.union(*map(names_in, given.values()))
                 layer = self._layer(role, source, *table_of(content, expected, source.sheet, source.encoding), label)
@@ -76,9 +77,12 @@ class SourceReader:
                 self.unplaced.append(layer)
             self._name_crs(layer, source)
             layer.identify(given.get("id", "id").strip("`").casefold())
+            for code, message in content.warnings:
+                layer.remark("warning", code, message)
+            given_height = role == "screens" and {"height", "top"} & {*source.constants, *source.defaults}
             if not len(layer):
-                layer.remark("warning", "empty-layer", "The file holds no features.")
-            elif content.review and not {"height", "top"} & {*source.constants, *source.defaults}:
+                layer.remark("warning", "empty-layer", Message("project.empty-layer"))
+            elif content.review and not given_height:
                 content.review(layer)
             yield layer
 
@@ -90,16 +94,14 @@ class SourceReader:
         )
         if (text := source.crs or (self.project.crs if lacking else None)) and (crs := parse_crs(text)) != stated:
             _assign(layer, crs)
-            layer.remark("assumption", "named-crs", f"The coordinates were read as {crs.name}.")
+            layer.remark("assumption", "named-crs", Message("project.named-crs", crs=crs.name))
 
     def lend_crs(self, roads: Any) -> None:
         """Tables and drawings are read in the CRS of the roads. The overlap check guards this."""
         for layer in self.unplaced:
             if roads and layer.frame.crs is None:
                 _assign(layer, roads)
-                layer.remark(
-                    "assumption", "named-crs", f"The coordinates were read as {roads.name}, the CRS of the roads."
-                )
+                layer.remark("assumption", "named-crs", Message("project.crs-of-roads", crs=roads.name))
 
     def _raster(self, role: str, source: Source, content: Content, label: str) -> Layer:
         raster = replace(content.loaded[0], nodata=tuple(source.nodata))
@@ -123,6 +125,8 @@ class SourceReader:
             content, label = next(self._choose("", join))
             table = self._layer(role, join, *table_of(content, expected, join.sheet, join.encoding), label)
             filter_rows(table, join)
+            for name, column in given.items():
+                allow_percent_signs(table, name, column.strip().strip("`").casefold())
             numeric = [names_in(given.get(name, name)) for name in NUMBERS[role] if name not in source.values]
             join_table(layer, table, join, set().union(*numeric))
         map_columns(layer, source)
@@ -145,15 +149,13 @@ def _assign(layer: Layer, crs: Any) -> None:
 def _place_points(layer: Layer, given: dict[str, str]) -> None:
     given = recognise("receivers", layer.frame.columns) | given
     if not {"x", "y"} <= set(given):
-        raise InputError(
-            f"{layer.file}: a table needs columns x and y, or one with WKT; it has "
-            f"{', '.join(layer.frame.columns.drop([FILE, FEATURE]))}. Add them, or map them in a project file."
-        )
+        names = layer.frame.columns.drop([FILE, FEATURE])
+        raise InputError(Message("project.no-coordinates", file=layer.file, names=names))
     x, y = (
         layer.number(given[a].casefold()) if given[a].casefold() in layer else calculate(layer, given[a]) for a in "xy"
     )
     for axis, values in (("x", x), ("y", y)):
-        message = "The coordinate is missing. Fill it in, or delete the row."
+        message = Message("project.missing-coordinate")
         layer.report(np.isnan(values), "error", "missing-value", message, given[axis].casefold())
     layer.frame = gpd.GeoDataFrame(layer.frame.drop(columns="geometry", errors="ignore"), geometry=shapely.points(x, y))
     layer.keep(~np.isnan(x + y))

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from ...language import Message
 from ...model.layer import OPTIONAL, Layer
 
 
@@ -17,11 +18,11 @@ class Content:
     kind: Literal["map", "table", "raster", "spare"]
     path: Path
     """Where it lies, which may be a temporary folder."""
-    read: Callable[[], tuple[Any, list[str]]] = lambda: (None, [])
+    read: Callable[[], tuple[Any, list[Message]]] = lambda: (None, [])
     """Gives the frame or raster, and what was assumed."""
     role: str = ""
     """Known for the national data sets, whose frames have our columns."""
-    about: str = ""
+    about: Message | None = None
     """The national data set; or, for what is spare, why."""
     columns: Sequence[str] = ()
     derived: bool = False
@@ -30,20 +31,22 @@ class Content:
     """From a format that has no coordinate system and draws areas as closed lines."""
     review: Callable[[Layer], None] | None = None
     """Reports, and leaves out, what cannot be used."""
+    warnings: Sequence[tuple[str, Message]] = ()
+    """What may affect sound but is not used, each with the code of its problem."""
 
     @cached_property
-    def loaded(self) -> tuple[Any, list[str]]:
+    def loaded(self) -> tuple[Any, list[Message]]:
         return self.read()
 
 
-def at_hand(frame: Any, notes: list[str]) -> Callable[[], tuple[Any, list[str]]]:
+def at_hand(frame: Any, notes: list[Message]) -> Callable[[], tuple[Any, list[Message]]]:
     return lambda: (frame, notes)
 
 
-def spare(name: str, path: Path, why: str) -> Content:
-    return Content(name, "spare", path, about=why)
+def spare(name: str, path: Path, why: Message, **others: Any) -> Content:
+    return Content(name, "spare", path, about=why, **others)
 
 
-def national(name: str, path: Path, role: str, about: str, frame: Any, *notes: str, **others: Any) -> Content:
+def national(name: str, path: Path, role: str, about: Message, frame: Any, *notes: Message, **others: Any) -> Content:
     frame = frame.assign(**{OPTIONAL: "yes"}).reset_index(drop=True)
     return Content(name, "map", path, at_hand(frame, list(notes)), role, about, **others)

@@ -15,6 +15,7 @@ import shapely
 
 from ..._errors import InputError
 from ..._files import is_plain_path
+from ...language import Message
 from ...model.values import texts
 from .companions import companions, stem_of
 from .content import Content, at_hand
@@ -62,31 +63,31 @@ def _gdal(label: str, staged: Path) -> Iterator[list[warnings.WarningMessage]]:
             yield caught
     except _FAULTS as error:
         reason = str(error).replace(str(staged), label).replace(str(staged.parent), "").split(";")[0].rstrip(". ")
-        raise InputError(f"{label}: the file cannot be read ({reason}). Export it again from your GIS.") from None
+        raise InputError(Message("opening.unreadable", file=label, reason=reason)) from None
     finally:
         pyogrio.set_gdal_config_options(previous)
 
 
-def _staged(path: Path, scratch: Callable[[], Path], encoding: str | None) -> tuple[Path, list[str]]:
+def _staged(path: Path, scratch: Callable[[], Path], encoding: str | None) -> tuple[Path, list[Message]]:
     """A path that GDAL reads correctly and may write beside, and what was assumed."""
     suffix, start = path.suffix.lower(), head(path)
     if not start.startswith(_SIGNATURES.get(suffix, b"")):
-        raise InputError(f"{path.name}: this is not a valid {suffix} file. Export it again from your GIS.")
+        raise InputError(Message("opening.wrong-format", file=path.name, suffix=suffix))
     if not start.startswith(b"SQLite") and _INDIRECT.search(start):
-        raise InputError(f"{path.name}: it only points at other files or at a server. Give the data themselves.")
+        raise InputError(Message("opening.points-elsewhere", file=path.name))
     if suffix == ".shx":
-        raise InputError(f"{path.name}: its .shp file is missing. Copy all parts of the shapefile.")
+        raise InputError(Message("opening.no-shp", file=path.name))
     if suffix == ".shp":
         require_whole(path, start)
     if suffix not in _COPIED and is_plain_path(path):
         return path.absolute(), []
-    copy, notes = scratch() / f"data{suffix}", list[str]()
+    copy, notes = scratch() / f"data{suffix}", list[Message]()
     if path.is_dir():
         shutil.copytree(path, copy)
     elif suffix in (".geojson", ".json"):
         text, notes = read_text(path, encoding)
         if not text.lstrip().startswith("{"):
-            raise InputError(f"{path.name}: this is not GeoJSON. Export it again from your GIS.")
+            raise InputError(Message("opening.not-geojson", file=path.name))
         copy.write_text(text, "utf-8")
     else:
         for part in companions(path):
@@ -104,7 +105,7 @@ def _has_curves(path: Path, layer: str) -> bool:
     return any(re.search("CURVE|CIRCULAR", str(kind)) or kind == "MULTISURFACE" for kind in kinds.to_numpy().ravel())
 
 
-def _frame(staged: Path, name: str, encoding: str | None) -> tuple[Any, list[str]]:
+def _frame(staged: Path, name: str, encoding: str | None) -> tuple[Any, list[Message]]:
     read = partial(pyogrio.read_dataframe, staged, layer=name, fid_as_index=True, on_invalid="fix", **_options(staged))
     if staged.suffix in (".shp", ".dbf"):
         used, notes = (known_encoding(encoding), []) if encoding else dbase_encoding(staged)
@@ -116,14 +117,15 @@ def _frame(staged: Path, name: str, encoding: str | None) -> tuple[Any, list[str
 
 
 def _read(
-    label: str, staged: Path, name: str, key: str, encoding: str | None, notes: list[str]
-) -> tuple[Any, list[str]]:
+    label: str, staged: Path, name: str, key: str, encoding: str | None, notes: list[Message]
+) -> tuple[Any, list[Message]]:
     with _gdal(label, staged) as caught:
         frame, own = _frame(staged, name, encoding)
         if "geometry" in frame and _has_curves(staged, name):
-            own.append("Curves were turned into short straight segments.")
+            own.append(Message("opening.curves"))
     said = {str(warning.message) for warning in caught if warning.category in (RuntimeWarning, UserWarning)}
-    own += sorted({"M values were ignored." if "(M)" in text else f"GDAL: {text}" for text in said})[:5]
+    gdal = (Message("opening.m-values") if "(M)" in text else Message("opening.gdal", text=text) for text in said)
+    own += sorted(set(gdal), key=str)[:5]
     if key and key.casefold() not in map(str.casefold, frame.columns):
         frame[key] = frame.index  # a GeoPackage's key column is often the user's id
     if _options(staged) and "geometry" in frame and frame.crs is None:
@@ -137,10 +139,18 @@ def _cad_layers(drawing: Content) -> list[Content]:
     layers = []
     for name, rows in frame.groupby("Layer"):
         labels = (shapely.get_dimensions(rows.geometry.array) == 0) & (texts(rows["Text"]) != "")
-        own = [*notes, *[f"{labels.sum()} texts of the drawing were left out."] * bool(labels.any())]
+        own = [*notes, *[Message("opening.drawn-texts", count=labels.sum())] * bool(labels.any())]
         rows = rows[~labels].rename(columns={"EntityHandle": "id"})[["id", "geometry"]].reset_index(drop=True)
         layers.append(Content(str(name), "map", drawing.path, at_hand(rows, own), drawing=True))
     return layers
+
+
+def _partial_download(start: bytes) -> list[tuple[str, Message]]:
+    """A WFS sends only so many features at a time, and says so at the top."""
+    counts = dict(re.findall(rb'number(Matched|Returned)"?\s*[=:]\s*"?(\d+)', start))
+    matched, returned = (int(counts.get(name, 0)) for name in (b"Matched", b"Returned"))
+    message = Message("opening.partial-download", matched=matched, returned=returned)
+    return [("partial-download", message)] if 0 < returned < matched else []
 
 
 def gdal_layers(path: Path, scratch: Callable[[], Path], encoding: str | None = None) -> list[Content]:
@@ -155,6 +165,7 @@ def gdal_layers(path: Path, scratch: Callable[[], Path], encoding: str | None = 
             read = partial(_read, path.name, staged, name, info["fid_column"], encoding, notes)
             own = stem_of(path) if name == staged.stem else name
             layer = Content(own, "map" if shape else "table", path, read, columns=list(info["fields"]))
+            layer.warnings = _partial_download(head(path))
             if info["driver"] == "DXF":
                 layers += _cad_layers(layer)
             elif name not in ("layer_styles", "qgis_projects"):
