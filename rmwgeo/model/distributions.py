@@ -3,8 +3,9 @@
 import re
 
 from .._errors import InputError
-from ..acoustics.editions import MAIN_VEHICLES
 from ..acoustics.indicators import PERIODS
+from ..acoustics.vehicles import MAIN_VEHICLES
+from ..language import Message
 
 # The means, by vehicle kilometres, of the example files of the Centrale Voorziening Geluidgegevens (RIVM, CC0).
 NAMED_DISTRIBUTIONS = {
@@ -25,10 +26,7 @@ def distribution_columns(text: str) -> dict[str, float]:
     except ValueError:
         groups = []
     if len(groups) not in (2, 4) or any(len(group) != 3 for group in groups):
-        raise InputError(
-            f"distribution: '{text}' cannot be read. Give {', '.join(NAMED_DISTRIBUTIONS)}, or percentages such as "
-            "'6.5 3.5 1; 92 5 3': an hour of day, evening and night; then light, medium and heavy, once or per period."
-        )
+        raise InputError(Message("traffic.unreadable-distribution", text=text, names=list(NAMED_DISTRIBUTIONS)))
     shares = zip(PERIODS, (groups[1:] * 3)[:3], strict=True)
     columns = {
         f"pct_{vehicle}_{period}": value

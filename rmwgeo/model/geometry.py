@@ -5,13 +5,14 @@ from typing import Any, get_args
 import numpy as np
 import shapely
 
+from ..language import Message
 from . import limits
 from .layer import Layer
 from .settings import ZMode
 
 HAIRLINE = 0.05
 """Things this close, in m, were meant to touch."""
-_KINDS = ("points", "lines", "polygons")
+_KINDS = (Message("geometry.points"), Message("geometry.lines"), Message("geometry.polygons"))
 
 
 def segments(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -136,27 +137,22 @@ def outline_areas(layer: Layer) -> None:
 def clean(layer: Layer, *dimensions: int) -> None:
     """Leave a layer with valid shapes of these dimensions: points and lines single, polygons valid."""
     if (vertices := int(shapely.get_num_coordinates(layer.geometry).sum())) > limits.VERTICES:
-        message = f"It has {vertices:,} vertices; the limit is {limits.VERTICES:,}. Clip or simplify the layer."
+        message = Message("geometry.too-large", count=vertices, limit=limits.VERTICES)
         layer.remark("error", "too-large", message)
         layer.keep(np.zeros(len(layer), bool))
     xyz, of = shapely.get_coordinates(layer.geometry, include_z=True, return_index=True)
     wild = np.zeros(len(layer), bool)
     wild[of[~(abs(xyz[:, :2]) < 1e8).all(axis=1)]] = True
-    layer.report(wild, "error", "bad-coordinate", "A coordinate is not a finite place. Correct or delete the feature.")
+    layer.report(wild, "error", "bad-coordinate", Message("geometry.not-finite"))
     layer.keep(~wild)
 
     parts, owner = simple_parts(layer.geometry)
     fits = np.isin(shapely.get_dimensions(parts), dimensions)
     usable, other = (np.isin(np.arange(len(layer)), owner[chosen]) for chosen in (fits, ~fits))
-    wanted = " or ".join(_KINDS[dimension] for dimension in dimensions)
-    layer.report(~usable & ~other, "repair", "empty-geometry", "The feature has no geometry and was left out.")
-    layer.report(
-        other & ~usable,
-        "error",
-        "wrong-geometry",
-        f"This layer needs {wanted}. Convert the feature or filter it out.",
-    )
-    layer.report(other & usable, "repair", "mixed-geometry", f"Only the {wanted} of the feature were kept.")
+    wanted = [_KINDS[dimension] for dimension in dimensions]
+    layer.report(~usable & ~other, "repair", "empty-geometry", Message("geometry.missing"))
+    layer.report(other & ~usable, "error", "wrong-geometry", Message("geometry.wrong-kind", kind=wanted))
+    layer.report(other & usable, "repair", "mixed-geometry", Message("geometry.mixed", kind=wanted))
     if dimensions == (2,):
         layer.keep(usable)
         _clean_polygons(layer)
@@ -168,20 +164,20 @@ def clean(layer: Layer, *dimensions: int) -> None:
 
 def _clean_polygons(layer: Layer) -> None:
     shapes = shapely.force_2d(layer.geometry)
-    layer.report(~shapely.is_valid(shapes), "repair", "invalid-polygon", "The outline crosses itself and was repaired.")
+    layer.report(~shapely.is_valid(shapes), "repair", "invalid-polygon", Message("geometry.self-crossing"))
     layer.geometry = polygonal(shapes)
     flat = shapely.area(layer.geometry) < 1e-6
-    layer.report(flat, "repair", "empty-geometry", "The feature has no area and was left out.")
+    layer.report(flat, "repair", "empty-geometry", Message("geometry.no-area"))
     layer.keep(~flat)
 
 
 def _clean_lines(layer: Layer) -> None:
     dot = (shapely.get_dimensions(layer.geometry) == 1) & (shapely.length(layer.geometry) < 1e-3)
-    layer.report(dot, "repair", "empty-geometry", "The line has no length and was left out.")
+    layer.report(dot, "repair", "empty-geometry", Message("geometry.no-length"))
     layer.keep(~dot)
     a, b, owner = segments(layer.geometry)
     stray = np.unique(owner[np.hypot(*(b - a)[:, :2].T) > limits.SEGMENT])
-    layer.report(stray, "error", "bad-coordinate", "Two vertices lie over 100 km apart. Correct the stray one.")
+    layer.report(stray, "error", "bad-coordinate", Message("geometry.stray-vertex"))
     layer.keep(~np.isin(np.arange(len(layer)), stray))
 
 
@@ -198,21 +194,9 @@ def stated_z_modes(layer: Layer, setting: str | None) -> tuple[np.ndarray, np.nd
     low, high = z_range(layer.geometry)
     used = np.isin(modes, ("absolute", "relative"))
     flat = np.isnan(low)
-    layer.report(
-        used & flat,
-        "assumption",
-        "no-z",
-        "The line has no Z, so its height comes from its columns and the ground.",
-    )
+    layer.report(used & flat, "assumption", "no-z", Message("geometry.no-z"))
     wild = ~flat & (modes != "ignore") & ((low < -500) | (high > 8000))
-    layer.report(
-        wild & used,
-        "error",
-        "placeholder",
-        "Z holds a code for 'unknown'. Correct it, or ignore Z.",
-        "Z",
-        low,
-    )
+    layer.report(wild & used, "error", "placeholder", Message("geometry.z-placeholder"), "Z", low)
     modes[flat | (wild & used)] = "ignore"
     return modes, (low != 0) | (high != 0)
 

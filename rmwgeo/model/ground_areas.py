@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..language import Message
 from .geometry import clean
 from .layer import Layer
 
@@ -24,18 +25,13 @@ def check_ground(ground: Layer) -> None:
     """Leave the layer with a ground factor `b` for every area."""
     clean(ground, 2)
     b = ground.number("b", np.nan, 0, 1)
-    if ground.require("b", "cover", remedy="Add the ground factor, from 0 (hard) to 1 (soft)"):
+    if ground.require("b", "cover", remedy=Message("ground-areas.add-factor")):
         ground["cover"] = np.where(np.isnan(b), ground.text("cover"), "")
         by_cover = np.array([COVERS.get(cover, np.nan) for cover in ground.choice("cover", COVERS, "")])
         if not np.isnan(by_cover).all():
-            message = (
-                "Land cover gave the ground factor: paving, yards, water and structures 0; "
-                "vegetation, banks, sand and unpaved 1."
-            )
+            message = Message("ground-areas.land-cover")
             ground.remark("assumption", "land-cover", message, "cover")
         missing = np.isnan(b) & (ground["cover"] == "")
-        ground.report(
-            missing, "error", "missing-value", "The ground factor is missing. Give 0 (hard) to 1 (soft).", "b"
-        )
+        ground.report(missing, "error", "missing-value", Message("ground-areas.no-factor"), "b")
         b = np.where(np.isnan(b), by_cover, b)
     ground["b"] = b

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import shapely
 
+from ..language import Message
 from .geometry import HAIRLINE, corners, rightward, segments
 from .layer import Layer
 from .terrain.surface import Terrain
@@ -118,9 +119,7 @@ def follow_terrain(roads: Layer, chosen: np.ndarray, terrain: Terrain, tolerance
             )
     roads.geometry = shapes
     for link, length, place in spans:
-        message = (
-            "The road spans a gap in the terrain, as a bridge; in brackets is its length in m. If not, give it a Z."
-        )
+        message = Message("roads.span")
         roads.report(
             [link], "warning", "span", message, value=np.full(len(roads), round(length)), at=shapely.points([place])
         )

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..acoustics.editions import FAST_ROAD, MAIN_VEHICLES, VEHICLES, Edition
 from ..acoustics.indicators import PERIODS
-from ..acoustics.surfaces import Surface
+from ..acoustics.srm2.editions import FAST_ROAD, Edition
+from ..acoustics.srm2.surfaces import Surface
+from ..acoustics.vehicles import MAIN_VEHICLES, VEHICLES
+from ..language import Message
 from . import limits
 from .authorities import check_authority
 from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
@@ -81,7 +83,7 @@ def traffic_columns(roads: Roads) -> dict[str, np.ndarray]:
 
 def _check_cross_section(roads: Layer) -> None:
     lanes = roads.number("lanes", 1, 1, limits.LANES)
-    roads.report(lanes % 1 != 0, "error", "out-of-range", "The number of lanes must be whole. Correct it.", "lanes")
+    roads.report(lanes % 1 != 0, "error", "out-of-range", Message("roads.whole-lanes"), "lanes")
     roads["lanes"] = lanes.astype(int)
     roads["lane_width"] = roads.number("lane_width", LANE_WIDTH, 0.5, 20, "m")
     roads["width"] = np.maximum(roads.number("width", 0, 0, 200, "m"), roads["lanes"] * roads["lane_width"])
@@ -91,44 +93,23 @@ def _check_cross_section(roads: Layer) -> None:
 
 def _check_heights(roads: Layer, setting: str | None, terrain: Terrain) -> None:
     modes, has_z = stated_z_modes(roads, setting)
-    elevation = roads.number("elevation", 0, -100, 200, "m above the ground")
+    elevation = roads.number("elevation", 0, -100, 200, Message("roads.metres-above-ground"))
     open_question = (modes == "") & has_z
-    choose = 'Say how to read it: road_z = "absolute", "relative" (above the ground) or "ignore"; --road-z as a flag.'
+    choose = Message("roads.choose-z")
     if open_question.any() and terrain.given:
         xyz, owner = shapely.get_coordinates(roads.geometry, include_z=True, return_index=True)
         buried = np.unique(owner[open_question[owner] & (xyz[:, 2] < terrain.height(xyz) - OFF_GROUND)])
-        roads.report(
-            buried,
-            "error",
-            "road-z",
-            f"As an absolute height, the line's Z lies under the terrain. {choose}",
-            "Z",
-        )
+        roads.report(buried, "error", "road-z", Message("roads.z-under-terrain", advice=choose), "Z")
         if not len(buried):
-            roads.remark(
-                "assumption",
-                "road-z",
-                f"The lines' Z was read as the absolute height of the road surface. {choose}",
-                "Z",
-            )
+            roads.remark("assumption", "road-z", Message("roads.z-absolute", advice=choose), "Z")
             modes[open_question] = "absolute"
     elif open_question.any():
-        roads.remark(
-            "warning",
-            "road-z",
-            f"The lines have a Z, which was ignored because there is no terrain. {choose}",
-            "Z",
-        )
+        roads.remark("warning", "road-z", Message("roads.z-ignored", advice=choose), "Z")
     from_z = np.isin(modes, ("absolute", "relative"))
-    message = "The line's Z gives the height, so this column was not used."
+    message = Message("roads.z-before-elevation")
     roads.report(from_z & (elevation != 0), "assumption", "road-z", message, "elevation")
     if (modes == "absolute").any() and not terrain.given:
-        roads.remark(
-            "assumption",
-            "no-terrain",
-            "There is no terrain, so absolute heights count from a ground level of 0.",
-            "Z",
-        )
+        roads.remark("assumption", "no-terrain", Message("roads.no-terrain"), "Z")
     roads.geometry = with_z(roads.geometry, from_z, np.where(from_z, 0, elevation))
     roads["absolute"], roads["grounded"] = modes == "absolute", ~from_z & (elevation == 0)
 
@@ -143,7 +124,7 @@ def _structure(roads: Layer, name: str) -> np.ndarray:
         )
     values, other = switches(words)
     named = np.array([re.search(STRUCTURES[name][1], word.casefold()) is not None for word in words], bool)
-    message = "This is not known as yes or no, and was read as no."
+    message = Message("roads.read-as-no")
     roads.report(other & ~named, "warning", "not-yes-or-no", message, column)
     return (values == 1) | (other & named)
 
@@ -151,14 +132,14 @@ def _structure(roads: Layer, name: str) -> np.ndarray:
 def _check_structures(roads: Layer, terrain: Terrain, tolerance: float) -> np.ndarray:
     """Lay the links without a height of their own on the terrain. Returns which lie in the open."""
     tunnel, roads["bridge"] = _structure(roads, "tunnel"), _structure(roads, "bridge")
-    message = "The link lies in a tunnel and does not radiate. The sound from its mouths needs further study (§ 8.6)."
+    message = Message("roads.tunnel")
     roads.report(tunnel, "study", "tunnel", message)
     chosen = roads["grounded"] & ~tunnel
     if terrain.given and chosen.any():
         follow_terrain(roads, np.flatnonzero(chosen), terrain, tolerance)
         roads["absolute"] = roads["absolute"] | chosen
     else:
-        message = "Without terrain this bridge lies on the ground. If it is higher, give `elevation` or a Z."
+        message = Message("roads.flat-bridge")
         roads.report(chosen & roads["bridge"], "warning", "flat-bridge", message)
     return ~tunnel
 
@@ -169,18 +150,10 @@ def _without_duplicates(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np
     either_way = shapely.normalize(roads.geometry)
     twice = repeats(roads, roads.geometry, *same)
     turned = repeats(roads, either_way, *same) & ~twice & ~roads["oneway"]
-    roads.report(
-        twice,
-        "repair",
-        "duplicate-road",
-        "An earlier road has the same line and traffic; this copy was left out.",
-    )
-    message = (
-        "An earlier road has the same traffic on the same line, drawn the other way. "
-        "Delete the copy, or set oneway = 1 on both if each carries one direction."
-    )
+    roads.report(twice, "repair", "duplicate-road", Message("roads.copy"))
+    message = Message("roads.turned-copy")
     roads.report(turned, "error", "duplicate-road", message)
-    message = "An earlier road lies on the same line; the traffic of both counts. Delete one if it is a copy."
+    message = Message("roads.shared-line")
     roads.report(repeats(roads, either_way) & ~twice & ~turned, "warning", "shared-line", message)
     return ~twice
 
@@ -195,7 +168,7 @@ def _name_roads(roads: Layer) -> None:
         labels = pd.Series([f"unnamed {id}" for id in roads["id"][first]])
         count = labels.groupby(labels).cumcount()
         names[nameless] = labels.where(count == 0, labels + "." + count.astype(str)).to_numpy(object)[chain]
-        message = "Links without a name count as one road in law where they join up. Name them for valid legal values."
+        message = Message("roads.unnamed-roads")
         roads.remark("assumption", "unnamed-roads", message, "name")
     roads["road"], _ = pd.factorize(np.array([" ".join(name.casefold().split()) for name in names], dtype=object))
     roads["name"] = names[np.unique(roads["road"], return_index=True)[1]][roads["road"]]

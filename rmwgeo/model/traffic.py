@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from .._errors import suggestion
-from ..acoustics.editions import VEHICLES
 from ..acoustics.indicators import HOURS, PERIODS
+from ..acoustics.vehicles import VEHICLES
 from ..language import Message
 from .layer import Layer
 from .schema import NUMBERS, SHARED_VEHICLES
 
-_EMPTY_COUNT = "An empty count was read as no traffic, so levels may be too low. Fill it in; 0 means none."
+_EMPTY_COUNT = Message("traffic.empty-count")
 NO_SPEED = 1.0
 """Stands in for a speed that is not given, in formulas that take its logarithm."""
 _BUSY_LANE = 2500.0  # vehicles an hour; a plausibility check, not an acoustic figure
@@ -23,19 +23,12 @@ def _periods(roads: Layer, stem: str, default: np.ndarray | float = np.nan, high
 
 
 def _as_fractions(
-    roads: Layer, total: np.ndarray, used: np.ndarray, margin: float, column: str, what: str
+    roads: Layer, total: np.ndarray, used: np.ndarray, margin: float, column: str, what: Message
 ) -> np.ndarray:
     """The divisor that turns shares into fractions: 100 for percentages, 1 if they are fractions already."""
     percent, fraction = abs(total - 100) <= margin, abs(total - 1) <= margin / 100
-    roads.report(
-        used & fraction,
-        "assumption",
-        "fractions",
-        f"{what} add up to 1 and were read as fractions.",
-        column,
-        total,
-    )
-    message = f"{what} must add up to 100; in brackets is their sum. Correct them or fill in the missing ones."
+    roads.report(used & fraction, "assumption", "fractions", Message("traffic.fractions", what=what), column, total)
+    message = Message("traffic.shares-sum", what=what)
     roads.report(used & ~percent & ~fraction, "error", "shares", message, column, total)
     return np.where(fraction, 1.0, 100.0)
 
@@ -43,28 +36,23 @@ def _as_fractions(
 def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
     flow, used = np.zeros((len(roads), len(VEHICLES), 3)), daily > 0
     hourly = np.nan_to_num(_periods(roads, "pct", high=100))
-    message = "A daily total needs a distribution. Give pct_d and its like, or choose or type a `distribution`."
+    message = Message("traffic.no-distribution")
     roads.report(used & ~hourly.any(axis=1), "error", "shares", message, "pct_d")
-    what = "The hourly percentages (12 × day + 4 × evening + 8 × night)"
+    what = Message("traffic.hourly-percentages")
     hourly /= _as_fractions(roads, hourly @ HOURS, used, 3, "pct_d", what)[:, None]
     shares = np.stack(
-        [_periods(roads, f"pct_{v}", roads.number(f"pct_{v}", np.nan, 0, 100), 100) for v in SHARED_VEHICLES],
-        axis=1,
+        [_periods(roads, f"pct_{v}", roads.number(f"pct_{v}", np.nan, 0, 100), 100) for v in SHARED_VEHICLES], axis=1
     )
     for n, period in enumerate(PERIODS):
         light = shares[:, 0, n]
         others = np.nansum(shares[:, 1:, n], axis=1)
         busy = used & (hourly[:, n] > 0)
         rest = busy & np.isnan(light) & ~np.isnan(shares[:, 1:, n]).all(axis=1)
-        message = (
-            "Light vehicles have no share of their own: the others were read as percentages, and they got the rest."
-        )
+        message = Message("traffic.light-share")
         roads.report(rest, "assumption", "light-share", message, f"pct_lv_{period}", others)
         shares[rest, 0, n] = np.maximum(100 - others[rest], 0)
         share = np.nan_to_num(shares[:, :, n])
-        scale = _as_fractions(
-            roads, share.sum(axis=1), busy, 1, f"pct_lv_{period}", "The shares of the vehicle classes"
-        )
+        scale = _as_fractions(roads, share.sum(axis=1), busy, 1, f"pct_lv_{period}", Message("traffic.class-shares"))
         flow[:, : len(SHARED_VEHICLES), n] = (np.nan_to_num(daily) * hourly[:, n] / scale)[:, None] * share
     return flow
 
@@ -72,10 +60,10 @@ def _from_daily_total(roads: Layer, daily: np.ndarray) -> np.ndarray:
 def _from_total_and_heavy(roads: Layer, total: np.ndarray, heavy: np.ndarray) -> np.ndarray:
     flow = np.zeros((len(roads), len(VEHICLES), 3))
     for n, period in enumerate(PERIODS):
-        message = "There are more heavy vehicles than vehicles in all. Correct one of the two."
+        message = Message("traffic.too-many-heavy")
         roads.report(heavy[:, n] > np.nan_to_num(total[:, n]), "error", "shares", message, f"q_hv_{period}")
     if not np.isnan(total).all():
-        roads.remark("assumption", "heavy-as-zv", "Heavy vehicles (q_hv) count as zv, and the rest of q_all as lv.")
+        roads.remark("assumption", "heavy-as-zv", Message("traffic.heavy-as-zv"))
     flow[:, 0], flow[:, 2] = np.maximum(np.nan_to_num(total) - heavy, 0), heavy
     return flow
 
@@ -90,18 +78,18 @@ def check_flows(roads: Layer, lanes: np.ndarray) -> np.ndarray:
     known = [column for column in NUMBERS["roads"] if column.startswith("q_")]
     for column in roads.frame:
         if re.fullmatch(r"q_[a-z]+_[den]", column) and column not in known:
-            message = f"This looks like traffic of an unknown class, which would not count. {suggestion(column, known)}"
+            message = Message("traffic.unknown-class", hint=suggestion(column, known))
             roads.remark("error", "unknown-column", message, column)
-    remedy = "Add it, or let `rmwgeo init` map your own column names in a project file"
+    remedy = Message("traffic.add-counts")
     complete = roads.require("q_lv_d", "q_24h", "q_all_d", remedy=remedy)
 
     hourly = np.stack([_periods(roads, f"q_{vehicle}") for vehicle in VEHICLES], axis=1)
-    daily = roads.number("q_24h", np.nan, 0, 500_000, "vehicles a day")
+    daily = roads.number("q_24h", np.nan, 0, 500_000, Message("traffic.vehicles-a-day"))
     total, heavy = _periods(roads, "q_all"), _periods(roads, "q_hv")
     by_hour = ~np.isnan(hourly[:, 0]).all(axis=1)
     by_day = ~np.isnan(daily)
     by_total = ~np.isnan(total).all(axis=1)
-    message = "Traffic is given in more than one form; q_lv_d and its like came first, then q_24h, then q_all."
+    message = Message("traffic.two-forms")
     roads.report(by_hour.astype(int) + by_day + by_total > 1, "assumption", "two-forms", message)
     derived = np.where(
         by_day[:, None, None],
@@ -132,12 +120,12 @@ def _check_plausible(
     roads.report(incomplete, "warning", "no-traffic", Message("roads.no-counts"))
     roads.report(silent & ~incomplete, "warning", "no-traffic", Message("roads.no-traffic"))
     if len(roads) and silent.all():
-        roads.remark("error", "no-traffic", "No road has any traffic. Fill in the counts.", "q_lv_d")
+        roads.remark("error", "no-traffic", Message("traffic.none-at-all"), "q_lv_d")
         return
     for n, period in enumerate(PERIODS):
         column = f"q_lv_{period}" if by_hour.any() else f"q_all_{period}" if "q_all_d" in roads else "q_24h"
         if len(roads) and not per_period[:, n].any():
-            message = "No road has traffic in this period, so Lden is too low: by some 4 dB with day traffic alone."
+            message = Message("traffic.silent-period")
             roads.remark("warning", "silent-period", message, column)
             incomplete[:] = True
         else:
@@ -150,12 +138,9 @@ def _check_plausible(
             incomplete |= gaps
         crowded = per_period[:, n] > _BUSY_LANE * np.maximum(lanes, 2)
         absurd = crowded & (per_period[:, n] >= _BUSIEST_LINK)
-        message = (
-            "This looks like a daily total, not vehicles per hour. Put a daily total in q_24h; "
-            "if it is right, give `lanes`."
-        )
+        message = Message("traffic.daily-total")
         roads.report(absurd, "error", "daily-total", message, column, per_period[:, n])
-        message = "This is more than its lanes carry in an hour. It was used as given; check that it is no daily total."
+        message = Message("traffic.crowded")
         roads.report(crowded & ~absurd, "warning", "daily-total", message, column, per_period[:, n])
         for m, vehicle in enumerate(VEHICLES):
             gaps = ~other_form & ~silent & np.isnan(hourly[:, m, n]) & per_period[:, n].any() & (m < 3)
@@ -167,27 +152,21 @@ def _check_plausible(
 
 def check_speeds(roads: Layer, flow: np.ndarray) -> np.ndarray:
     """Speeds in km/h, with the shape of `flow`. NaN where there is none."""
-    complete = roads.require("v_lv", "v_lv_d", remedy="Add the speed in km/h, or give it in a project file")
+    complete = roads.require("v_lv", "v_lv_d", remedy=Message("traffic.add-speed"))
     speed = np.empty_like(flow)
     for m, vehicle in enumerate(VEHICLES):
-        general = roads.number(f"v_{vehicle}", np.nan, 0, 250, "km/h")
+        general = roads.number(f"v_{vehicle}", np.nan, 0, 250, Message("traffic.kilometres-an-hour"))
         given = _periods(roads, f"v_{vehicle}", general, 250)
         given = np.where(np.isnan(given), given[:, :1], given)
         if m:
             borrowed = (np.isnan(given) & (flow[:, m] > 0)).any(axis=1)
             if borrowed.any():
-                message = "Where this class has no speed of its own, it drives as fast as light vehicles."
+                message = Message("traffic.speed-of-lv")
                 roads.remark("assumption", "speed-of-lv", message, f"v_{vehicle}")
             given = np.where(np.isnan(given), speed[:, 0], given)
         speed[:, m] = given
         for n, period in enumerate(PERIODS):
             column = next((c for c in (f"v_{vehicle}_{period}", f"v_{vehicle}") if c in roads), "v_lv")
             standing = complete & ~(given[:, n] > 0) & (flow[:, m, n] > 0)
-            roads.report(
-                standing,
-                "error",
-                "no-speed",
-                "There is traffic but its speed is zero or missing. Give km/h.",
-                column,
-            )
+            roads.report(standing, "error", "no-speed", Message("traffic.no-speed"), column)
     return np.where(speed > 0, speed, np.nan)

@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
-from ...acoustics.screening import BLUNT
+from ...acoustics.srm2.screening import BLUNT
 from ...model.crs import RD_NEW
 from ...model.layer import Layer
 from ..formats.content import Content, national, spare
