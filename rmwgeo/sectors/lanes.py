@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..acoustics.editions import HEAVY, VEHICLES
-from ..acoustics.emission import CLIMB, STEEP, gradient_correction
 from ..acoustics.maths import energy
-from ..acoustics.screening import BLUNT
-from ..acoustics.spreading import SOURCE_HEIGHT
+from ..acoustics.srm2.emission import CLIMB, STEEP, gradient_correction
+from ..acoustics.srm2.screening import BLUNT
+from ..acoustics.srm2.spreading import SOURCE_HEIGHT
+from ..acoustics.vehicles import HEAVY, VEHICLES
 from ..model.geometry import joined_end_to_end, ranks, rightward, segments, straight
 from ..model.road_groups import link_groups
 from ..model.roads import OFF_GROUND, Roads
 from ..model.terrain.surface import Terrain
-from .profiles import Stretches, drape
+from .profiles import drape
 from .scene import LANE, NONE, WALL, Records, records
 
 _SAME_LINK = ["lanes", "lane_width", "width", "oneway", "gradient", "absolute", "porous"]
@@ -26,6 +26,31 @@ class Carriageways(NamedTuple):
     power: np.ndarray
     link: np.ndarray
     """Per emitter, the first of its links."""
+    deck_edges: Records
+
+
+class CentreLines(NamedTuple):
+    """Straight stretches of the roads' centre lines."""
+
+    start: np.ndarray
+    end: np.ndarray
+    z: np.ndarray
+    """Of the road at both ends."""
+    link: np.ndarray
+    percent: np.ndarray
+    """The gradient in the direction of the line, as given or else as drawn."""
+
+
+class Layout(NamedTuple):
+    """Where the traffic drives, whatever the method."""
+
+    centre: CentreLines
+    lanes: Records
+    """On the road surface, and without an emitter."""
+    stretch: np.ndarray
+    """Per lane, its row of `centre`."""
+    forward: np.ndarray
+    """Per lane, the share of its traffic that follows the direction of the line."""
     deck_edges: Records
 
 
@@ -73,10 +98,10 @@ def _mitres(a: np.ndarray, b: np.ndarray, line: np.ndarray) -> tuple[np.ndarray,
     return mitre(normal[before]), mitre(normal[after])
 
 
-def _gradients(parts: Stretches, start: np.ndarray, end: np.ndarray, given: np.ndarray, road: np.ndarray) -> np.ndarray:
+def _climbs(parts: CentreLines, given: np.ndarray, road: np.ndarray) -> np.ndarray:
     """The gradient in percent along each stretch, or 0 where it is no part of a climb that counts (§ 2.4.3)."""
+    start, end, percent = parts.start, parts.end, parts.percent
     length = np.hypot(*(end - start).T)
-    percent = np.where(np.isnan(given), 100 * (parts.z[:, 1] - parts.z[:, 0]) / length, given).round(6)
     steep = np.flatnonzero(abs(percent) >= STEEP)
     climb = joined_end_to_end(straight(start[steep], end[steep]), road[steep])
     stated = np.where(np.isnan(given), 0, length * abs(percent) / 100)
@@ -105,7 +130,7 @@ def _emitters(
     return emitter.ravel(), power, link
 
 
-def build_lanes(roads: Roads, terrain: Terrain) -> Carriageways:
+def lay_out(roads: Roads, terrain: Terrain) -> Layout:
     links = roads.layer
     lines, link_of_line = _chains(roads)
     a, b, line = _corners_only(lines)
@@ -113,26 +138,8 @@ def build_lanes(roads: Roads, terrain: Terrain) -> Carriageways:
     link = link_of_line[line[parts.segment]]
     start, end = parts.between(a, b)
     shift_start, shift_end = parts.between(*_mitres(a, b, line))
-    percent = _gradients(parts, start, end, links["gradient"][link], links["road"][link])
     deck = np.where((parts.z - parts.ground).mean(axis=1) > OFF_GROUND, links["road"][link], NONE)
 
-    part, rank = ranks(links["lanes"][link])
-    offset = (rank - (links["lanes"][link[part]] - 1) / 2) * links["lane_width"][link[part]]
-    # Traffic keeps right; a lane on the centre line carries both directions.
-    forward = np.where(links["oneway"][link[part]], 1.0, (np.sign(offset) + 1) / 2)
-    emitter, power, first_link = _emitters(
-        roads, link[part], abs(percent[part]), np.where(percent[part] > 0, forward, 1 - forward)
-    )
-    lanes = records(
-        LANE,
-        start[part] + offset[:, None] * shift_start[part],
-        end[part] + offset[:, None] * shift_end[part],
-        az=parts.z[part, 0] + SOURCE_HEIGHT,
-        bz=parts.z[part, 1] + SOURCE_HEIGHT,
-        emitter=emitter,
-        deck=deck[part],
-        porous=links["porous"][link[part]],
-    )
     part = np.repeat(np.flatnonzero(deck != NONE), 2)
     offset = (links["width"][link[part]] / 2 * np.resize([-1, 1], len(part)))[:, None]
     edges = records(
@@ -147,6 +154,38 @@ def build_lanes(roads: Roads, terrain: Terrain) -> Carriageways:
         deck=deck[part],
         **dict.fromkeys(("object", "left", "right"), NONE),
     )
-    return Carriageways(
-        lanes[np.hypot(lanes["bx"] - lanes["ax"], lanes["by"] - lanes["ay"]) > 1e-7], power, first_link, edges
+
+    part, rank = ranks(links["lanes"][link])
+    offset = (rank - (links["lanes"][link[part]] - 1) / 2) * links["lane_width"][link[part]]
+    lanes = records(
+        LANE,
+        start[part] + offset[:, None] * shift_start[part],
+        end[part] + offset[:, None] * shift_end[part],
+        az=parts.z[part, 0],
+        bz=parts.z[part, 1],
+        deck=deck[part],
+        porous=links["porous"][link[part]],
     )
+    # Traffic keeps right; a lane on the centre line carries both directions.
+    forward = np.where(links["oneway"][link[part]], 1.0, (np.sign(offset) + 1) / 2)
+    real = np.hypot(lanes["bx"] - lanes["ax"], lanes["by"] - lanes["ay"]) > 1e-7
+    measured = 100 * (parts.z[:, 1] - parts.z[:, 0]) / np.hypot(*(end - start).T)
+    percent = np.where(np.isnan(links["gradient"][link]), measured, links["gradient"][link]).round(6)
+    return Layout(CentreLines(start, end, parts.z, link, percent), lanes[real], part[real], forward[real], edges)
+
+
+def raised(lanes: Records, height: float, emitter: np.ndarray) -> Records:
+    """The lanes as source lines, at a height above the road."""
+    sources = lanes.copy()
+    sources["az"], sources["bz"], sources["emitter"] = lanes["az"] + height, lanes["bz"] + height, emitter
+    return sources
+
+
+def build_lanes(roads: Roads, terrain: Terrain) -> Carriageways:
+    """The sources of SRM2."""
+    centre, lanes, part, forward, edges = lay_out(roads, terrain)
+    percent = _climbs(centre, roads.layer["gradient"][centre.link], roads.layer["road"][centre.link])[part]
+    emitter, power, link = _emitters(
+        roads, centre.link[part], abs(percent), np.where(percent > 0, forward, 1 - forward)
+    )
+    return Carriageways(raised(lanes, SOURCE_HEIGHT, emitter), power, link, edges)
