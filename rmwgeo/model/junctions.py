@@ -5,36 +5,37 @@ import pandas as pd
 import shapely
 
 from .._errors import suggestion
-from ..acoustics.surcharges import MODEL_SPEED, junction_factor
+from ..acoustics.cnossos.sound_power import JUNCTION_KINDS
+from ..acoustics.srm2.surcharges import MODEL_SPEED, junction_factor
+from ..language import Message
 from .geometry import clean
-from .layer import Layer
+from .layer import OPTIONAL, Layer
 from .roads import Roads
 
 _VERGE = 10.0  # how far from the edge of a road a point may be drawn, m
+_ISLAND = 30.0  # the same for the middle of a roundabout
+_NAMED = 100.0  # and for a point that names its roads
+_KINDS = {"lights": ("lights", "verkeerslichten", "vri"), "roundabout": ("roundabout", "rotonde")}
 
 
 def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     """Per junction and road, the places from which the distance a of § 2.5.1 counts: x, y, q, road."""
     clean(junctions, 0)
-    junctions.require("q", "order", "signals", remedy="Give q from table 2.4, or order, balanced and green_wave")
+    junctions.require("q", "order", "signals", "kind", remedy=Message("junctions.type-remedy"))
     q, order = junctions.number("q", np.nan, 0, 1), junctions.number("order", np.nan, 1, 2)
-    signals = junctions.switch("signals", True)
+    roundabout = np.isin([word.casefold() for word in junctions.text("kind")], _KINDS["roundabout"])
+    signals = junctions.switch("signals", ~(roundabout & np.isnan(q) & np.isnan(order)))
     open_case = signals & np.isnan(q)
-    message = "Give q from table 2.4, or the order of the junction: 1 or 2."
-    junctions.report(
-        open_case & ~np.isin(order, (1, 2)),
-        "error",
-        "missing-value",
-        message,
-        "order" if "order" in junctions else "q",
-    )
-    message = "The junction was taken as balanced (gelijkwaardig), which gives the higher surcharge."
-    junctions.report(open_case & (junctions.text("balanced") == ""), "assumption", "balanced", message, "balanced")
+    column = "order" if "order" in junctions else "q"
+    unknown = open_case & ~np.isin(order, (1, 2))
+    junctions.report(unknown, "error", "missing-value", Message("junctions.no-order"), column)
+    unsaid = open_case & (junctions.text("balanced") == "")
+    junctions.report(unsaid, "assumption", "balanced", Message("junctions.balanced"), "balanced")
     by_type = junction_factor(order, junctions.switch("balanced", True), junctions.switch("green_wave", False))
     junctions["q"] = signals * np.where(np.isnan(q), by_type, q)
 
     links, places = roads.layer, []
-    for n, own in _members(junctions, roads, nearest_only=False):
+    for n, own in _surcharged(junctions, roads, nearest_only=False):
         centre = junctions.geometry[n]
         for road in np.unique(links["road"][own]):
             mine = own[links["road"][own] == road]
@@ -52,43 +53,73 @@ def check_obstacles(obstacles: Layer, roads: Roads) -> pd.DataFrame:
     clean(obstacles, 0)
     places = [
         (obstacles.geometry[n].x, obstacles.geometry[n].y, 0, road)
-        for n, own in _members(obstacles, roads, nearest_only=True)
+        for n, own in _surcharged(obstacles, roads, nearest_only=True)
         for road in np.unique(roads.layer["road"][own])
     ]
     return pd.DataFrame(places, columns=["x", "y", "q", "road"], dtype=float)
 
 
-def _members(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int, np.ndarray]]:
-    """For each point its links: those of the roads that its column `road` names, else those it lies on."""
+def _check_cnossos_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
+    """Per junction and road: x, y, road, and `kind` as an index into `JUNCTION_KINDS`."""
+    clean(junctions, 0)
+    word = junctions.choice("kind", [word for words in _KINDS.values() for word in words], "")
+    roundabout = np.isin(word, _KINDS["roundabout"])
+    signals = junctions.switch("signals", True) & (junctions.number("q", 1, 0, 1) > 0)
+    junctions.report(
+        (word == "") & signals, "assumption", "junction-kind", Message("junctions.taken-as-lights"), "kind"
+    )
+    junctions.report((word == "") & ~signals, "assumption", "junction-kind", Message("junctions.no-lights"), "kind")
+    kind = np.where(roundabout, JUNCTION_KINDS.index("roundabout"), JUNCTION_KINDS.index("lights"))
+    places = [
+        (junctions.geometry[n].x, junctions.geometry[n].y, road, kind[n])
+        for n, own in _members(junctions, roads, np.where(roundabout, _ISLAND, _VERGE))
+        for road in np.unique(roads.layer["road"][own])
+        if word[n] or signals[n]
+    ]
+    return pd.DataFrame(places, columns=["x", "y", "road", "kind"], dtype=float)
+
+
+def check_sites(junctions: Layer, obstacles: Layer, roads: Roads, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Where the junctions and the obstacles act on which roads, as the method needs it."""
+    if method != "cnossos":
+        return check_junctions(junctions, roads), check_obstacles(obstacles, roads)
+    if len(obstacles):
+        obstacles.remark("warning", "unused-layer", Message("junctions.no-obstacle-rule"))
+    return _check_cnossos_junctions(junctions, roads), pd.DataFrame(columns=["x", "y", "q", "road"], dtype=float)
+
+
+def _surcharged(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int, np.ndarray]]:
+    found = _members(points, roads, np.full(len(points), _VERGE), nearest_only)
+    off_speed = [n for n, own in found if (roads.speed[own, 0, 0] != MODEL_SPEED).any()]
+    points.report(off_speed, "study", "surcharge-speed", Message("junctions.surcharge-speed"))
+    return found
+
+
+def _members(
+    points: Layer, roads: Roads, verge: np.ndarray, nearest_only: bool = False
+) -> list[tuple[int, np.ndarray]]:
+    """For each point its links: those of the roads that its column `road` names, else those within its `verge`."""
     links, found = roads.layer, []
     if not len(points) or not len(links):
         return []
     tree = shapely.STRtree(links.geometry)
     names = np.array([name.casefold() for name in links["name"]])
     ids = np.array([name.casefold() for name in links["id"]])
-    astray, off_speed = np.zeros(len(points), bool), np.zeros(len(points), bool)
+    known, national = {*names, *ids}, points.switch(OPTIONAL, False)
     for n, (point, listed) in enumerate(zip(points.geometry, points.text("road"), strict=True)):
-        own = tree.query(point, "dwithin", distance=links["width"].max() / 2 + (10 if listed else 1) * _VERGE)
+        wanted = [name.strip().casefold() for name in listed.split(";") if name.strip()]
+        if national[n]:  # its links may have been filtered out, and users cannot mend the file
+            wanted = [name for name in wanted if name in known]
+        own = tree.query(point, "dwithin", distance=links["width"].max() / 2 + (_NAMED if wanted else verge[n]))
         distance = shapely.distance(links.geometry[own], point)
-        if wanted := [name.strip().casefold() for name in listed.split(";") if name.strip()]:
-            for name in sorted(set(wanted) - {*names, *ids}):
-                points.report(
-                    [n],
-                    "error",
-                    "unknown-road",
-                    f"No road is called '{name}'. {suggestion(name, links['name'])}",
-                    "road",
-                )
+        if wanted:
+            for name in sorted(set(wanted) - known):
+                message = Message("junctions.unknown-road", name=name, hint=suggestion(name, links["name"]))
+                points.report([n], "error", "unknown-road", message, "road")
             own = own[np.isin(names[own], wanted) | np.isin(ids[own], wanted)]
         else:
-            reach = links["width"][own] / 2 + _VERGE
+            reach = links["width"][own] / 2 + verge[n]
             own = own[distance <= (np.minimum(reach, distance.min(initial=np.inf) + 1) if nearest_only else reach)]
-        astray[n], off_speed[n] = not len(own), (roads.speed[own, 0, 0] != MODEL_SPEED).any()
         found.append((n, own))
-    message = (
-        "The point lies on no road and gives no surcharge. Move it onto its road, or name that in the column `road`."
-    )
-    points.report(astray, "warning", "off-road", message)
-    message = "The surcharge was made for 50 km/h; at this road's speed it needs further study (§ 8.5)."
-    points.report(off_speed, "study", "surcharge-speed", message)
+    points.report([n for n, own in found if not len(own)], "warning", "off-road", Message("junctions.off-road"))
     return found

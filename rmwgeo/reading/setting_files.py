@@ -5,14 +5,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..acoustics.editions import MAIN_VEHICLES, VEHICLES, Vehicle
 from ..acoustics.maths import OCTAVE_NAMES, OCTAVES
-from ..acoustics.surface_table import SURFACES
-from ..acoustics.surfaces import Correction, Surface
+from ..acoustics.srm2.editions import EDITIONS, Vehicle, sharing_surfaces
+from ..acoustics.srm2.surface_table import SURFACES
+from ..acoustics.srm2.surfaces import Correction, Surface
+from ..acoustics.vehicles import MAIN_VEHICLES, VEHICLES
+from ..language import Message
 from ..model.layer import FILE, Layer
 from ..model.model import SettingFiles
 from ..model.problems import Problems
 from ..model.settings import Settings
+from .cnossos_tables import read_cnossos_tables
 from .formats.tables import table_layer
 from .input_files import read_layer
 
@@ -34,44 +37,33 @@ def _octaves(table: Layer, stem: str, low: float, high: float) -> np.ndarray:
 def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
     table = table_layer(path, ("code", "vehicles", "tau", "sigma_63"), problems)
     newer = table.number("format", SURFACE_FORMAT) > SURFACE_FORMAT
-    table.report(newer, "error", "format", "This format is newer than this rmwgeo reads. Upgrade rmwgeo.", "format")
+    table.report(newer, "error", "format", Message("emission.newer-format"), "format")
     table.require("code")
     table.require("vehicles")
     code = table.text("code")
     classes = table.choice("vehicles", (*MAIN_VEHICLES, "mv+zv", "lv+mv+zv", "mf"), "")
     for column, values in (("code", code), ("vehicles", classes)):
         table.report(
-            (values == "") & (column in table),
-            "error",
-            "missing-value",
-            "The value is missing. Fill it in.",
-            column,
+            (values == "") & (column in table), "error", "missing-value", Message("model.missing-value"), column
         )
     sigma = _octaves(table, "sigma", -30, 30)
     tau = table.filled("tau", -50, 50)
     overall = table.number("sigma", np.nan, -30, 30)
     low, high = table.filled("v_min", 0, 250), table.filled("v_max", 0, 250)
-    table.report(low > high, "error", "out-of-range", "v_min lies above v_max. Correct them.", "v_min")
+    table.report(low > high, "error", "out-of-range", Message("emission.speeds-reversed"), "v_min")
     porous = table.switch("porous", False)
     tyres = table.number("tyre_reduction", 2, 0, 2, "dB")
-    editions = table.choice("edition", ("2002", "2006", "2012"), "")
+    editions = table.choice("edition", EDITIONS, "")
     surfaces = []
     for rows in pd.DataFrame({"code": [text.casefold() for text in code]}).groupby("code", sort=False).indices.values():
         corrections, first = {}, rows[0]
         for n in rows:
             for vehicle in filter(None, classes[n].split("+")):
                 if vehicle in corrections:
-                    table.report(
-                        [n],
-                        "error",
-                        "duplicate-key",
-                        f"The surface has two rows for {vehicle}. Keep one.",
-                        "vehicles",
-                    )
+                    table.report([n], "error", "duplicate-key", Message("emission.two-rows", name=vehicle), "vehicles")
                 corrections[vehicle] = Correction(
                     tuple(sigma[n]), tau[n], (low[n], high[n]), None if np.isnan(overall[n]) else overall[n]
                 )
-        own = {"": ("2002", "2006", "2012"), "2012": ("2012",)}.get(editions[first], ("2002", "2006"))
         name = table.text("name")[first] or code[first]
         source = table.text("source")[first] or path.name
         surfaces.append(
@@ -80,7 +72,7 @@ def read_surfaces(path: Path, problems: Problems) -> list[Surface]:
                 name,
                 source,
                 corrections,
-                editions=own,
+                editions=sharing_surfaces(editions[first]) if editions[first] else tuple(EDITIONS),
                 porous=bool(porous[first]),
                 tyre_reduction=tyres[first],
             )
@@ -100,13 +92,7 @@ def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
     table = table_layer(path, ("vehicle", "v0", "alpha_63", "beta_63"), problems)
     vehicles = table.choice("vehicle", VEHICLES, "")
     wrong = (vehicles == "") | pd.Series(vehicles).duplicated().to_numpy()
-    table.report(
-        wrong,
-        "error",
-        "missing-value",
-        f"Each row needs a class of its own: {', '.join(VEHICLES)}.",
-        "vehicle",
-    )
+    table.report(wrong, "error", "missing-value", Message("emission.class-per-row", known=VEHICLES), "vehicle")
     alpha = _octaves(table, "alpha", 0, 150)
     beta = _octaves(table, "beta", -100, 100)
     reference = table.filled("v0", 1, 250, "km/h")
@@ -121,5 +107,7 @@ def read_setting_files(settings: Settings, problems: Problems) -> SettingFiles:
     area = None
     if isinstance(settings.area, Path):
         area = read_layer(settings.area, "area")[0][["geometry", FILE]]
+    if settings.method == "cnossos":
+        return SettingFiles(area=area, cnossos=read_cnossos_tables(settings.emission, settings.surfaces, problems))
     surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
     return SettingFiles(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,8 @@ JUNCTION_KINDS = ("lights", "roundabout")
 JUNCTION_REACH = 100.0
 """m."""
 REFERENCE_SPEED, SLOWEST = 70.0, 20.0
+FASTEST = 250.0
+"""Where the speeds of a surface have no upper end, this stands in for it."""
 STEEPEST = 12.0
 """A steeper gradient counts as this many percent."""
 
@@ -50,11 +53,11 @@ class RoadSurface:
     name: str
     corrections: Mapping[str, tuple[Spectrum, float]]
     """α per octave and β, by category."""
-    speeds: tuple[float, float] = (0, inf)
+    speeds: tuple[float, float] = (0, FASTEST)
+    source: str = "Directive (EU) 2021/1226, table F-4, from a transcription"
 
 
-@dataclass(frozen=True)
-class Driving:
+class Driving(NamedTuple):
     """What holds for all traffic on some stretches of road. The last three may be arrays."""
 
     temperature: float = 20.0
