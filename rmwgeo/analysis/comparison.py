@@ -1,6 +1,7 @@
 """The differences between two runs: B less A."""
 
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 from typing import Any
 
 import geopandas as gpd
@@ -9,47 +10,68 @@ import pandas as pd
 
 from .._errors import InputError
 from ..acoustics.indicators import LEVELS, round_level
+from ..language import Message, lines
+from ..model.settings import Settings, foreign_settings
 from ..running.grid import Grid
-from ..running.results import Results
+from ..running.results import Results, method_of
 from .exposure import COUNTS, exposure
 
-_PLACES = {
-    "spacing": "their facade points lie at other places",
-    "heights": "their points lie at other heights",
-    "grid": "their raster cells differ in size",
-    "grid_height": "their rasters lie at other heights",
-    "area": "they cover other areas",
-}
 _NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra", "language")
+_TABLES = ("surfaces", "emission")
+"""The settings whose file may have changed under one name, and with it the levels."""
+
+
+def _contents(info: Mapping[str, Any], name: str) -> str | None:
+    """The hash of the file that a setting names. Format 1 has it among the inputs, by the file's name."""
+    value = info["settings"].get(name)
+    if "setting_files" in info or not isinstance(value, str):
+        return info.get("setting_files", {}).get(name)  # type: ignore[no-any-return]
+    return info["inputs"].get(PureWindowsPath(value).name)  # type: ignore[no-any-return]
+
+
+def _differing_settings(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, Message]:
+    """Those that can change a level or a point. A file is known by its contents, wherever it lay."""
+    defaults, differ = Settings().model_dump(mode="json"), {}
+    idle = {*_NO_EFFECT, *foreign_settings(method_of(a)), *foreign_settings(method_of(b))}
+    for name in (name for name in defaults if name not in idle):
+        first, second = (str(info["settings"].get(name, defaults[name])) for info in (a, b))
+        one, other = _contents(a, name), _contents(b, name)
+        if one and other and one != other and name in _TABLES:
+            differ[name] = Message("comparison.contents", name=name, first=first, second=second)
+        elif first != second and not (one and one == other):
+            differ[name] = Message("comparison.setting", name=name, first=first, second=second)
+    return differ
 
 
 def check_comparable(
-    a: Mapping[str, Any], b: Mapping[str, Any], across_editions: bool, rasters: bool = True
-) -> list[str]:
-    """Refuse runs whose differences would mean nothing. Returns the settings that differ otherwise."""
-    one, other = a["settings"], b["settings"]
-    differ = {
-        name: f"{name} = {one[name]} and {other[name]}" for name in one if one[name] != other.get(name, one[name])
-    }
-    facades, grids = (one[name] and other[name] for name in ("facades", "grid"))
+    a: Mapping[str, Any],
+    b: Mapping[str, Any],
+    across_editions: bool,
+    rasters: bool = True,
+    across_methods: bool = False,
+) -> dict[str, Message]:
+    """Refuse runs whose differences would mean nothing. Returns the settings that differ otherwise, by name.
+
+    Without `rasters` only the facade points that both runs have are compared, so it is no matter which each chose.
+    """
+    differ = _differing_settings(a, b)
+    facades, grids = (a["settings"][name] and b["settings"][name] for name in ("facades", "grid"))
     grids = grids and rasters
     matter = {"spacing": facades, "heights": facades, "grid": grids, "grid_height": grids, "area": facades and rasters}
     reasons = [
-        f"{why} ({differ[name]}); run both with one setting"
-        for name, why in _PLACES.items()
+        Message("comparison.other-places", why=Message(f"comparison.{name}"), setting=differ[name])
+        for name in matter
         if name in differ and matter[name]
     ]
     if a["crs"] != b["crs"]:
-        reasons.append(
-            f"they were computed in other coordinate systems ({a['crs'][:40]} and {b['crs'][:40]}); set `crs` for both"
-        )
+        reasons.append(Message("comparison.other-crs", first=a["crs"][:40], second=b["crs"][:40]))
     if "edition" in differ and not across_editions:
-        reasons.append(
-            f"they follow other editions ({differ['edition']}); add --across-editions if that is what you study"
-        )
+        reasons.append(Message("comparison.other-editions", setting=differ["edition"]))
+    if "method" in differ and not across_methods:
+        reasons.append(Message("comparison.other-methods", setting=differ["method"]))
     if reasons:
-        raise InputError("\n".join(f"The runs cannot be compared: {reason}." for reason in reasons))
-    return [text for name, text in differ.items() if name not in _NO_EFFECT]
+        raise InputError(lines(reasons))
+    return {name: setting for name, setting in differ.items() if rasters or name != "only"}
 
 
 def _keys(frame: gpd.GeoDataFrame, *columns: str) -> pd.DataFrame:
@@ -63,7 +85,8 @@ def differences(a: Results, b: Results, layer: str) -> gpd.GeoDataFrame:
     """The rows of both runs, with `_a`, `_b` and `_diff` per level. `match` says which runs have the row."""
     one, other = (getattr(run, layer) for run in (a, b))
     on = () if layer == "buildings" else ("height", "azimuth")
-    levels = [f"{name}_max" for name in LEVELS] + ["legal"] if layer == "buildings" else list(LEVELS)
+    levels = [f"{name}_max" for name in LEVELS] if layer == "buildings" else list(LEVELS)
+    levels += ["legal"] * ("legal" in one and "legal" in other)
     pairs = _keys(one, *on).merge(_keys(other, *on), "outer", ["x", "y", *on, "copy"], indicator=True)
     rows_a, rows_b = (
         run.reset_index(drop=True).reindex(pairs[f"index_{end}"]).reset_index(drop=True)
@@ -76,13 +99,14 @@ def differences(a: Results, b: Results, layer: str) -> gpd.GeoDataFrame:
         table[f"{name}_a"], table[f"{name}_b"] = rows_a[name], rows_b[name]
         table[f"{name}_diff"] = (rows_b[name] - rows_a[name]).round(3)
     if a.info["indicator"] == b.info["indicator"]:
-        # Art. 5(2): of a difference, only the result is rounded.
+        # Of a difference, only the result is rounded.
         table["rounded_diff"] = round_level(table[f"{a.info['indicator']}{'_max' * (layer == 'buildings')}_diff"])
     return gpd.GeoDataFrame(table, geometry="geometry", crs=one.crs)
 
 
 def exposure_change(a: Results, b: Results, limit: float) -> pd.DataFrame:
     one, other = (exposure(run.buildings, run.info["edition"], limit) for run in (a, b))
+    one, other = one[: len(other)], other[: len(one)]  # the last row is of legal values, which a method may lack
     table = one[["indicator", "band"]].assign(edition_a=one["edition"], edition_b=other["edition"])
     for name in COUNTS:
         table = table.assign(

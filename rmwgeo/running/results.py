@@ -64,7 +64,7 @@ def has_legal_values(method: str) -> bool:
 
 def method_of(info: Mapping[str, Any]) -> str:
     """The method of a run. Format 1 does not name it."""
-    return str(info.get("method", "srm2"))
+    return str(info["settings"].get("method", "srm2"))
 
 
 def empty_layer(name: str, crs: Any, method: str = "srm2") -> gpd.GeoDataFrame:

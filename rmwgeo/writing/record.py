@@ -12,15 +12,31 @@ import pandas as pd
 
 from .._files import file_hashes
 from .._version import __version__
+from ..language import Message
 from ..model.checking import Checked
+from ..model.cnossos_emission import surface_records
 from ..model.layer import FEATURE, FILE
 from ..model.schema import ROLES
+from ..model.settings import Settings
 from ..running.results import FORMAT
+
+_CNOSSOS = "CNOSSOS-EU: annex II of Directive 2002/49/EC, as amended by Directive (EU) 2021/1226"
+_WITHOUT_EDITIONS = {"cnossos": {"regulation": _CNOSSOS, "indicator": "lden"}}
 
 
 def tags(edition: str) -> dict[str, Any]:
     """What every output file says about itself."""
     return {"rmwgeo_format": FORMAT, "rmwgeo_version": __version__, "edition": edition}
+
+
+def _edition(settings: Settings) -> str:
+    """The method's own name stands in where it has no editions, so that no table passes for one of SRM2."""
+    return settings.method if settings.method in _WITHOUT_EDITIONS else settings.edition
+
+
+def run_tags(settings: Settings) -> dict[str, Any]:
+    """What every file with levels of a run says about itself."""
+    return tags(_edition(settings)) | {"method": settings.method}
 
 
 def _digest(frame: gpd.GeoDataFrame) -> str:
@@ -34,41 +50,51 @@ def _digest(frame: gpd.GeoDataFrame) -> str:
 
 
 def setting_paths(checked: Checked) -> dict[str, Path]:
-    return {value.name: value for _, value in checked.settings if isinstance(value, Path)}
+    """The settings that name a file."""
+    return {name: value for name, value in checked.settings if isinstance(value, Path)}
+
+
+def _surfaces(checked: Checked) -> list[dict[str, Any]]:
+    if checked.settings.method == "cnossos":
+        return surface_records(checked.roads.layer, checked.setting_files.cnossos)
+    return [
+        {
+            "code": surface.code,
+            "name": surface.name,
+            "source": str(surface.source),
+            **({"source_wording": surface.source.to_json()} if isinstance(surface.source, Message) else {}),
+            "corrections": {
+                vehicle: {"sigma": c.sigma, "tau": c.tau, "speeds": c.speeds}
+                for vehicle, c in surface.corrections.items()
+            },
+            "broadband": {str(speed): value for speed, value in surface.broadband.items()},
+        }
+        for surface in {surface.code: surface for surface in checked.roads.surfaces}.values()
+    ]
 
 
 def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[str, Any]:
     """What run.json holds."""
     assert checked.crs
-    model = checked.model
-    used = {surface.code: surface for surface in checked.roads.surfaces}
+    model, method, paths = checked.model, checked.settings.method, setting_paths(checked)
+    hashes = file_hashes({name: path for name, path in paths.items() if path.is_file()})
+    rules = _WITHOUT_EDITIONS.get(method, {"regulation": checked.edition.title, "indicator": checked.edition.indicator})
     return {
         "format": FORMAT,
         "version": __version__,
-        "edition": checked.settings.edition,
-        "regulation": checked.edition.title,
-        "indicator": checked.edition.indicator,
+        "method": method,
+        "edition": _edition(checked.settings),
+        **rules,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "seconds": round(seconds, 1),
         "crs": checked.crs.to_string(),
         "settings": checked.settings.model_dump(mode="json"),
-        "inputs": {**model._origin.hashes, **file_hashes(setting_paths(checked))},
+        "inputs": {**model._origin.hashes, **{paths[name].name: digest for name, digest in hashes.items()}},
+        "setting_files": hashes,
         "layers": {role: _digest(frame) for role in ROLES if (frame := getattr(model, role)) is not None},
         "terrain": checked.terrain.given,
         "complete": not checked.roads.layer["incomplete"].any(),
-        "surfaces": [
-            {
-                "code": surface.code,
-                "name": surface.name,
-                "source": surface.source,
-                "corrections": {
-                    vehicle: {"sigma": c.sigma, "tau": c.tau, "speeds": c.speeds}
-                    for vehicle, c in surface.corrections.items()
-                },
-                "broadband": {str(speed): value for speed, value in surface.broadband.items()},
-            }
-            for surface in used.values()
-        ],
+        "surfaces": _surfaces(checked),
         "tiles": dict(tiles),
         "report": dict(model._origin.report),
     }
