@@ -4,7 +4,7 @@ import io
 import tempfile
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -30,29 +30,14 @@ from ..running.workers import Pending, Workers, in_order, open_workers
 from ..sectors.scene_cache import SceneCache
 from ..stored.stored_run import read_run
 from ..writing import scales, styles
+from ..writing.captions import language_of
 from ..writing.geopackage import GeoPackage
-from ..writing.map_projects import language_of, level_caption, write_run_project
+from ..writing.map_projects import write_run_project
 from ..writing.publishing import guard_inputs, publishing
-from ..writing.record import record, setting_paths, tags, write_json
+from ..writing.record import record, run_tags, setting_paths, write_json
 from ..writing.spreadsheets import csv_text
-from ..writing.words import word
+from .run_folders import OF_A_RUN, VARIANTS, without_stale_variants
 
-_OF_A_RUN = (
-    *(
-        RESULTS,
-        RECORD,
-        GROUPS,
-        "map.png",
-        "map.qgz",
-        "exposure.csv",
-        "report.html",
-        "results.xlsx",
-        "variants.csv",
-        "variants.png",
-    ),
-    *("assessment.gpkg", "assessment.json", "assessment.qgz"),
-    *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
-)
 _CONTOURS_ON_MAP = 4_000_000  # cells
 
 
@@ -106,15 +91,15 @@ def in_memory(models: Sequence[Checked]) -> list[Results]:
 def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
     from ..writing.geotiff import write_raster  # rasterio is slow to import
 
-    about = tags(checked.settings.edition) | {"height": checked.settings.grid_height, "unit": "dB(A)"}
+    about = run_tags(checked.settings) | {"height": checked.settings.grid_height, "unit": "dB(A)"}
     for name in RASTERS:
         write_raster(staging / f"{name}.tif", cells.grid, checked.crs, partial(cells.read, name), about)
-        (staging / f"{name}.qml").write_text(styles.raster_style(scales.LEVELS), "utf-8")
+        (staging / f"{name}.qml").write_text(styles.raster_style(scales.LEVELS, checked.settings.language), "utf-8")
 
 
 def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: float) -> Results:
     """Close a run's files and add its overviews. Returns its lighter layers."""
-    from ..report.maps import level_map
+    from ..report.maps import quick_look
 
     checked, cells, package = case.run.checked, case.layers.cells, cast(GeoPackage, case.layers.sink)
     if "contributions" not in package.rows:
@@ -129,12 +114,10 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
         staging, skip=("grid", "facades", "contributions", "problems", "input_ground", *["contours"] * large)
     )
     if len(results.buildings) and (checked.settings.facades or case.run.plan.chosen.any()):
-        table = exposure(results.buildings, checked.settings.edition, chosen_limit(results.info))
+        table = exposure(results.buildings, info["edition"], chosen_limit(results.info))
         (staging / "exposure.csv").write_text(csv_text(table), "utf-8-sig")
     write_run_project(staging / "map.qgz", results, cells.grid.bounds if cells else extent_of(results))
-    language = checked.settings.language
-    title = f"{level_caption(results, not large)} SRM2, {word('edition', language)} {checked.settings.edition}"
-    level_map(results, title, language).savefig(staging / "map.png")
+    quick_look(results, contoured=not large).savefig(staging / "map.png")
     return results
 
 
@@ -146,22 +129,23 @@ def _write_side_by_side(staging: Path, runs: Mapping[str, Results]) -> None:
     variant_map(runs, with_change(runs), language_of(runs[UNEDITED].info)).savefig(staging / "variants.png")
 
 
+def _inputs(models: Iterable[Checked]) -> list[Path]:
+    return [path for checked in models for path in (*checked.model._origin.paths, *setting_paths(checked).values())]
+
+
 def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> list[dict[str, Any]]:
     """Run a valid model and its variants, resuming from checkpoints. Returns their records.
 
     With `names` for the variants, the first folder also gets them side by side.
     """
     start, plans = time.perf_counter(), plans_for(list(models.values()))
-    inputs = [
-        path for checked in models.values() for path in (*checked.model._origin.paths, *setting_paths(checked).values())
-    ]
-    guard_inputs([out / name for out in models for name in _OF_A_RUN], inputs)
+    guard_inputs([out / name for out in models for name in OF_A_RUN], _inputs(models.values()))
     with ExitStack() as stack:
-        stagings = [stack.enter_context(publishing(out, _OF_A_RUN)) for out in models]
+        stagings = [stack.enter_context(publishing(out, OF_A_RUN)) for out in models]
         cases: list[Case] = []
         stores: list[Checkpoints] = []
         for out, staging, run in zip(models, stagings, _tiled_runs(plans), strict=True):
-            package = GeoPackage(staging / RESULTS, tags(run.checked.settings.edition))
+            package = GeoPackage(staging / RESULTS, run_tags(run.checked.settings))
             stack.callback(package.abandon)
             package.expect_points(run.checked.crs)
             scratch = stack.enter_context(tempfile.TemporaryFile(dir=out / WORK))
@@ -182,6 +166,7 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
 
 
 def into_folder(checked: Checked, out: Path, variants: Mapping[str, Checked]) -> list[dict[str, Any]]:
-    return into_folders(
-        {out: checked} | {out / "variants" / name: own for name, own in variants.items()}, list(variants)
-    )
+    """The same for a model in `out`, with its variants in folders under it."""
+    models = {out: checked} | {out / VARIANTS / name: own for name, own in variants.items()}
+    with without_stale_variants(out, variants, _inputs(models.values())):
+        return into_folders(models, list(variants))
