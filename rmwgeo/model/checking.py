@@ -13,7 +13,6 @@ from pyproj import CRS
 from .._errors import InputError
 from .._progress import step
 from ..acoustics.srm2.editions import EDITIONS, Edition
-from ..acoustics.srm2.surface_table import SURFACES
 from ..language import Message
 from . import study
 from .buildings import check_buildings
@@ -21,7 +20,7 @@ from .ceilings import check_ceilings
 from .crs import harmonise
 from .geometry import clean
 from .ground_areas import check_ground
-from .junctions import check_junctions, check_obstacles
+from .junctions import check_sites
 from .layer import Layer
 from .model import Model, SettingFiles
 from .problems import Problems
@@ -116,7 +115,7 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
     bounds = np.nan_to_num(links.frame.total_bounds) + settings.max_distance * np.array([-1, -1, 1, 1])
     step(Message("model.checking-roads"))
     terrain = like.terrain if like and "terrain" in same else check_terrain(layers["terrain"], bounds)
-    roads = check_roads(links, settings, edition, (*setting_files.surfaces, *SURFACES), terrain)
+    roads = check_roads(links, settings, edition, setting_files, terrain)
     if not len(links) and not problems.has_errors:
         links.remark("error", "no-roads", Message("model.no-roads"))
     step(Message("model.checking-buildings"))
@@ -132,8 +131,7 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
         buildings = layers["buildings"]
     check_ceilings(layers["receivers"], links, settings)
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
-    junctions = check_junctions(layers["junctions"], roads)
-    obstacles = check_obstacles(layers["obstacles"], roads)
+    junctions, obstacles = check_sites(layers["junctions"], layers["obstacles"], roads, settings.method)
     study.check_cover(terrain, links, screens, layers["receivers"])
     study.check_crossings(links, buildings)
     study.study_roads(roads, terrain)

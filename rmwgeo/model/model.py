@@ -7,6 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from ..acoustics.cnossos.emission_tables import TABLES_2021, Tables
 from ..acoustics.srm2.editions import Vehicle
 from ..acoustics.srm2.surfaces import Surface
 from .problems import Problems
@@ -64,3 +65,4 @@ class SettingFiles:
     area: gpd.GeoDataFrame | None = None
     only: pd.DataFrame | None = None
     """Shapes or ids that choose the buildings with facade points."""
+    cnossos: Tables = TABLES_2021
