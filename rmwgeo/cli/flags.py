@@ -72,6 +72,10 @@ _OF_POINTS = {
             help="Where to compute. Default: around the buildings, else the roads.",
         ),
     ],
+    "contours_of": Annotated[
+        list[str] | None,
+        Option(metavar="ROAD|TYPE", help="Contours of this road or source type at the law's values. May be repeated."),
+    ],
 }
 _OF_WORK = {
     "spectra": Annotated[bool | None, Option("--spectra/--no-spectra", help="Add the octave bands. Default: off.")],
@@ -88,7 +92,7 @@ RUN_SETTINGS = tuple(_FLAGS)
 
 
 def _as_settings(flags: dict[str, Any]) -> GivenSettings:
-    given = {name: value for name, value in flags.items() if value is not None}
+    given = {name: value for name, value in flags.items() if value not in (None, [])}
     for name, form in (("heights", "1.5,4.5"), ("favourable", "0.5")):
         if name in given and not given[name].strip().isalpha():
             given[name] = numbers(given[name], f"--{name}", form)

@@ -83,6 +83,8 @@ class Settings(Strict):
     """The raster's height above the ground."""
     area: tuple[float, float, float, float] | Path | None = None
     """Where to compute: a file of polygons, or (xmin, ymin, xmax, ymax). By default around the buildings."""
+    contours_of: tuple[str, ...] = ()
+    """Roads, or types of source, that get contours of their own at the law's values."""
     spectra: bool = False
     """Whether the points also get their octave bands."""
 
@@ -122,6 +124,11 @@ class Settings(Strict):
     def _each_period(cls, value: Any) -> Any:
         shares = (value,) if isinstance(value, int | float) else value
         return tuple(shares) * 3 if isinstance(shares, tuple | list) and len(shares) == 1 else shares
+
+    @field_validator("contours_of", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, str) else value
 
     @field_validator("only")
     @classmethod
@@ -183,6 +190,7 @@ class SettingsByName(TypedDict, total=False):
     grid: float | None
     grid_height: float
     area: Sequence[float] | str | PathLike[str] | None
+    contours_of: str | Sequence[str]
     spectra: bool
     engine: Literal["numba", "shapely"]
     threads: int | None
