@@ -15,7 +15,15 @@ import typer
 from .._errors import InputError, RunError
 from .._version import __version__
 from ..language import Message
-from . import explain_command, init_command, legal_commands, method_commands, model_commands, result_commands
+from . import (
+    explain_command,
+    init_command,
+    legal_commands,
+    method_commands,
+    model_commands,
+    result_commands,
+    surfaces_command,
+)
 from .console import say, show, speak, spoken
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -32,7 +40,7 @@ for _command in (
         legal_commands.design,
     ),
     *(
-        model_commands.surfaces,
+        surfaces_command.surfaces,
         method_commands.srm1,
         method_commands.measurement,
         method_commands.cwegdek,

@@ -1,14 +1,13 @@
 """The commands that take a model. Each imports the library itself, so that --help is quick."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from ..language import Message, named
-from .console import say, show, show_json, show_table
-from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, Surfaces, with_settings
+from .console import say, show, show_json
+from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, with_settings
 from .progress import watching
 
 if TYPE_CHECKING:
@@ -114,37 +113,3 @@ def check(
         method = Message(f"run.under-{checked.settings.method}", edition=checked.settings.edition)
         show(Message("run.cannot-run") if errors.any() else Message("run.can-run", method=method, sizes=sizes))
     raise Exit(2 if errors.any() else 0)
-
-
-def surfaces(surfaces: Surfaces = None, as_json: Json = False) -> None:
-    """List the road surfaces, with their sources."""
-    from dataclasses import asdict
-
-    from ..reading.setting_files import known_surfaces
-
-    known = known_surfaces(surfaces)
-    if as_json:
-        show_json([asdict(surface) | {"indicative": bool(surface.broadband)} for surface in known])
-        return
-    sources = list(dict.fromkeys(surface.source for surface in known))
-    rows: list[Sequence[Message | str]] = [
-        [*(Message(f"run.{heading}") for heading in ("code", "name", "speeds", "edition", "source")), ""]
-    ]
-    for surface in known:
-        low, high = surface.speeds("lv")
-        speeds = f"{low:g}-{high:g}" if low else ""
-        source = f"[{sources.index(surface.source) + 1}]"
-        rows.append(
-            (
-                surface.code,
-                surface.name,
-                speeds,
-                " ".join(surface.editions),
-                source,
-                Message("run.indicative") if surface.broadband else "",
-            )
-        )
-    show_table(rows)
-    show()
-    for n, source in enumerate(sources, 1):
-        show(Message("common.sentences", parts=[f"[{n}]", source]))
