@@ -23,6 +23,7 @@ _PORTION = 20_000
 _SHAPES = {
     "buildings": "MultiPolygon",
     "contours": "MultiPolygon",
+    "legal_contours": "MultiPolygon",
     "input_ground": "MultiPolygon",
     "districts": "MultiPolygon",
 }
