@@ -1,7 +1,5 @@
 """The sound power of each link, by the method that the settings name."""
 
-from typing import Any
-
 import numpy as np
 
 from ..acoustics.srm2.editions import Edition
@@ -14,7 +12,7 @@ from .srm2_emission import check_srm2_emission
 
 
 def check_emission(
-    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, files: Any
+    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, files: SettingFiles
 ) -> tuple[np.ndarray, list[Surface]]:
     """The A-weighted power on a level road per link, vehicle class, period and octave, and SRM2's surface per link.
 
@@ -22,8 +20,6 @@ def check_emission(
     missing, which has been reported and lies outside no range.
     """
     roads["correction"] = roads.number("correction", 0, -20, 20, "dB")
-    if not isinstance(files, SettingFiles):
-        files = SettingFiles(files)
     if settings.method == "cnossos":
         return check_cnossos_emission(roads, flow, speed, settings, files.cnossos), []
     return check_srm2_emission(roads, flow, speed, settings, edition, files.surfaces)

@@ -1,5 +1,6 @@
-"""Users' own surfaces and emission numbers, and the area to compute."""
+"""Users' own surfaces and emission numbers, and the area and the buildings to compute."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..model.settings import Settings
 from .cnossos_tables import read_cnossos_tables
 from .formats.tables import table_layer
 from .input_files import read_layer
+from .selection import read_selection
 
 SURFACE_FORMAT = 1
 
@@ -107,7 +109,9 @@ def read_setting_files(settings: Settings, problems: Problems) -> SettingFiles:
     area = None
     if isinstance(settings.area, Path):
         area = read_layer(settings.area, "area")[0][["geometry", FILE]]
+    files = SettingFiles(area=area, only=read_selection(settings.only) if isinstance(settings.only, Path) else None)
     if settings.method == "cnossos":
-        return SettingFiles(area=area, cnossos=read_cnossos_tables(settings.emission, settings.surfaces, problems))
+        return replace(files, cnossos=read_cnossos_tables(settings.emission, settings.surfaces, problems))
     surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
-    return SettingFiles(surfaces, read_emission(settings.emission, problems) if settings.emission else {}, area)
+    vehicles = read_emission(settings.emission, problems) if settings.emission else {}
+    return replace(files, surfaces=surfaces, vehicles=vehicles)
