@@ -27,7 +27,7 @@ _SHAPES = {
     "input_ground": "MultiPolygon",
     "districts": "MultiPolygon",
 }
-_SHAPES |= dict.fromkeys(("dwellings", "zones"), "MultiPolygon")
+_SHAPES |= dict.fromkeys(("dwellings", "storeys", "zones"), "MultiPolygon")
 _SHAPES |= dict.fromkeys(
     ("input_roads", "input_screens", "paths", "screens", "screens_worthwhile", "roads"), "LineString"
 )
