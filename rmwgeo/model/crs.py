@@ -10,20 +10,22 @@ import shapely
 from pyproj import CRS, Transformer
 
 from .._errors import InputError
+from ..language import Message
 from .layer import Layer
 
 RD_NEW = 28992
 _BESSEL = 6377397.155  # the semi-major axis of its ellipsoid, m
 _NETHERLANDS = (3.2, 50.7, 7.3, 53.7)
 _STRETCH = 0.004  # under 0.02 dB
-_ASSIGN = 'Assign the right one in your GIS, or name it in a project file: crs = "EPSG:28992".'
+_ASSIGN = Message("crs.assign")
 
 
 def parse_crs(text: Any) -> CRS:
+    """The system that `text` names: a code such as EPSG:28992, WKT, or anything else that PROJ knows."""
     try:
         return CRS.from_user_input(text)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"'{text}' is not a coordinate system. Write it as, for example, EPSG:28992.") from None
+        raise InputError(Message("crs.unknown", text=str(text))) from None
 
 
 @cache
@@ -57,6 +59,12 @@ def _transformer(source: Any, target: Any) -> Transformer:
     return Transformer.from_crs(source, target, always_xy=True)
 
 
+def in_degrees(place: np.ndarray, crs: CRS) -> tuple[float, float]:
+    """The longitude and latitude of a `place`, whose x and y are in `crs`."""
+    longitude, latitude = _transformer(crs, 4326).transform(*place)
+    return longitude, latitude
+
+
 def _is_true_metric(crs: CRS, longitude: float, latitude: float) -> bool:
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
         return False
@@ -69,32 +77,26 @@ def _is_true_metric(crs: CRS, longitude: float, latitude: float) -> bool:
 def _stated_crs(layer: Layer) -> CRS | None:
     """The layer's system, or None after reporting why it cannot be believed."""
     crs, bounds = layer.frame.crs, layer.frame.total_bounds
-    in_degrees = bool((abs(bounds) <= [180, 90, 180, 90]).all())
+    like_degrees = bool((abs(bounds) <= [180, 90, 180, 90]).all())
     if crs is None or not (crs.is_geographic or crs.is_projected):
-        layer.remark("error", "missing-crs", f"The layer has no coordinate system (CRS). {_ASSIGN}")
-    elif crs.is_geographic and np.isfinite(bounds).all() and not in_degrees:
-        layer.remark("error", "wrong-crs", f"Its CRS, {crs.name}, is in degrees but its coordinates are not. {_ASSIGN}")
-    elif crs.is_projected and in_degrees and layer.name == "roads" and np.hypot(*(bounds[2:] - bounds[:2])) < 3:
-        layer.remark(
-            "error",
-            "wrong-crs",
-            f"Its CRS, {crs.name}, is in metres but its coordinates look like degrees. {_ASSIGN}",
-        )
+        layer.remark("error", "missing-crs", Message("crs.missing", advice=_ASSIGN))
+    elif crs.is_geographic and np.isfinite(bounds).all() and not like_degrees:
+        layer.remark("error", "wrong-crs", Message("crs.not-degrees", crs=crs.name, advice=_ASSIGN))
+    elif crs.is_projected and like_degrees and layer.name == "roads" and np.hypot(*(bounds[2:] - bounds[:2])) < 3:
+        layer.remark("error", "wrong-crs", Message("crs.not-metres", crs=crs.name, advice=_ASSIGN))
     else:
         return horizontal(crs)
     return None
 
 
 def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
-    longitude, latitude = _transformer(systems[0], 4326).transform(*centre)
+    longitude, latitude = in_degrees(centre, systems[0])
     if not np.isfinite([longitude, latitude]).all():
-        raise InputError(f"The coordinates of the roads lie outside their CRS, {systems[0].name}. {_ASSIGN}")
+        raise InputError(Message("crs.outside", crs=systems[0].name, advice=_ASSIGN))
     if wanted:
         crs = horizontal(parse_crs(wanted))
         if not _is_true_metric(crs, longitude, latitude):
-            raise InputError(
-                f"settings: crs = {wanted} does not give true metres here. Choose another, or leave it out."
-            )
+            raise InputError(Message("crs.stretched", crs=wanted))
         return crs
     west, south, east, north = _NETHERLANDS
     rd = CRS.from_epsg(RD_NEW)
@@ -105,7 +107,10 @@ def _choose(systems: list[CRS], centre: np.ndarray, wanted: str | None) -> CRS:
 
 
 def harmonise(layers: Sequence[Layer], wanted: str | None) -> CRS | None:
-    """Reproject the layers, of which the first decides. Those without a credible CRS are emptied, with an error."""
+    """Reproject the `layers` to the system `wanted`, else to one that suits the first. Returns that system.
+
+    Layers without a credible CRS are emptied, with an error.
+    """
     systems = [_stated_crs(layer) if len(layer) else None for layer in layers]
     known = [(layer, crs) for layer, crs in zip(layers, systems, strict=True) if crs is not None]
     placed = [(layer, crs) for layer, crs in known if np.isfinite(layer.frame.total_bounds).all()]
@@ -128,11 +133,9 @@ def _reproject(layer: Layer, crs: CRS, target: CRS) -> None:
         layer.geometry = shapely.transform(
             layer.geometry, lambda xyz: xyz * [1, 1, unit][: xyz.shape[1]], include_z=None
         )
-        layer.remark("repair", "reprojected", f"Z was converted from {axes[2].unit_name} to metres.")
+        layer.remark("repair", "reprojected", Message("crs.z-converted", unit=axes[2].unit_name))
     if crs == CRS.from_epsg(RD_NEW) and abs(layer.frame.crs.ellipsoid.semi_major_metre - _BESSEL) > 1:
-        layer.remark(
-            "warning", "named-crs", "The CRS has the projection of RD New but another datum; it was read as RD New."
-        )
+        layer.remark("warning", "named-crs", Message("crs.other-datum"))
     if crs != target:
         layer.frame = layer.frame.set_crs(crs, allow_override=True).to_crs(target)
-        layer.remark("repair", "reprojected", f"Reprojected from {crs.name} to {target.name}.")
+        layer.remark("repair", "reprojected", Message("crs.reprojected", source=crs.name, target=target.name))

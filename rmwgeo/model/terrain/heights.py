@@ -3,13 +3,17 @@
 import numpy as np
 import shapely
 
+from ...language import Message
 from .. import limits
 from ..geometry import clean, outline_areas, straight
-from ..layer import Layer
+from ..layer import FILE, Layer
 from ..schema import RASTER
+from .drawn_checks import coded, report_spikes, report_unit
 from .mosaic import Mosaic
+from .raster_checks import checked_raster
 from .surface import BLOCK, Block, Cells, Terrain
 from .triangles import Triangles
+from .units import HIGHEST, LOWEST
 
 _JOINED, _VERGE = 50.0, 5.0
 
@@ -57,6 +61,25 @@ class _DrawnOnRaster(Terrain):
         return Cells(self.height(xy).reshape(size, size), usable, cell, margin, spacing)
 
 
+def _with_heights(layer: Layer, xyz: np.ndarray, owner: np.ndarray) -> bool:
+    """Give the vertices the height in their row's column, where it has one. False if some are left without."""
+    flat = ~layer.frame[FILE].isin(layer[FILE][owner[np.nan_to_num(xyz[:, 2]) != 0]]).to_numpy()
+    heights, last_used = np.full(len(layer), np.nan), "z"
+    for name in (name for name in ("z", "height", "elevation") if name in layer):
+        wanted = np.isnan(heights) & (flat | (name == "z"))
+        heights[wanted] = layer.number(name)[wanted] if wanted.any() else np.nan
+        if not np.isnan(heights[wanted]).all():
+            last_used = name
+            layer.remark("assumption", "terrain-z", Message("terrain.from-column"), name)
+    xyz[:, 2] = np.where(np.isnan(heights[owner]), xyz[:, 2], heights[owner])
+    missing, impossible = np.isnan(xyz[:, 2]), (xyz[:, 2] < LOWEST) | (xyz[:, 2] > HIGHEST)
+    layer.report(np.unique(owner[missing]), "error", "missing-value", Message("terrain.missing"), last_used)
+    heights[owner[impossible]] = xyz[impossible, 2]
+    message = Message("terrain.impossible-vertex", lowest=LOWEST, highest=HIGHEST)
+    layer.report(np.unique(owner[impossible]), "error", "out-of-range", message, last_used, heights)
+    return not (missing | impossible).any()
+
+
 def _drawn_heights(layer: Layer) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]] | None:
     """The points and the segments of a layer, at the height of its column z, else of the Z of its geometry."""
     outline_areas(layer)
@@ -65,44 +88,45 @@ def _drawn_heights(layer: Layer) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarr
         return None
     xyz, owner = shapely.get_coordinates(layer.geometry, include_z=True, return_index=True)
     if len(xyz) > limits.HEIGHTS:
-        message = f"It has {len(xyz):,} heights; the limit is {limits.HEIGHTS:,}. Clip it, or give it as a raster."
-        layer.remark("error", "too-large", message)
+        layer.remark("error", "too-large", Message("terrain.too-many", count=len(xyz), limit=limits.HEIGHTS))
         return None
-    stand_ins = ("height", "elevation") if not np.nan_to_num(xyz[:, 2]).any() else ()
-    name = next((name for name in ("z", *stand_ins) if name in layer), "z")
-    column = layer.number(name, np.nan, -500, 8000, "m")[owner]
-    if not np.isnan(column).all():
-        layer.remark("assumption", "terrain-z", "Heights were read from this column, as absolute heights.", name)
-    xyz[:, 2] = np.where(np.isnan(column), xyz[:, 2], column)
-    wrong = ~((xyz[:, 2] >= -500) & (xyz[:, 2] <= 8000))
-    message = "The height is missing or a code for 'unknown'. Give 3D geometry or a column z, or delete the feature."
-    layer.report(np.unique(owner[wrong]), "error", "missing-value", message, name)
-    if wrong.any():
+    if not _with_heights(layer, xyz, owner):
         return None
+    unknown = coded(xyz[:, 2])
+    for value in np.unique(xyz[unknown, 2]):
+        rows = np.unique(owner[xyz[:, 2] == value])
+        layer.report(rows, "warning", "undeclared-nodata", Message("terrain.code-vertex", value=value))
+    xyz, owner = xyz[~unknown], owner[~unknown]
+    if not len(xyz):
+        return None
+    on_line = (shapely.get_dimensions(layer.geometry) == 1)[owner] & (np.bincount(owner)[owner] > 1)
+    report_spikes(layer, xyz, owner, on_line)
 
     order = np.lexsort(xyz.round(3).T[::-1])
     change = abs(np.diff(xyz[order].round(3), axis=0))
     clash = order[1:][(change[:, :2] == 0).all(axis=1) & (change[:, 2] > 0.05)]
-    message = "Two heights lie in one place; the higher was used. For a vertical step, draw two lines 0.3 m apart."
+    message = Message("terrain.step")
     layer.report(owner[clash], "repair", "terrain-step", message, at=shapely.points(xyz[clash, :2]))
 
-    on_line = shapely.get_dimensions(layer.geometry)[owner] == 1
     real = on_line[1:] & (owner[1:] == owner[:-1]) & (np.hypot(*np.diff(xyz[:, :2], axis=0).T) > 1e-7)
     return xyz[~on_line], (xyz[:-1][real], xyz[1:][real])
 
 
 def check_terrain(layer: Layer, bounds: np.ndarray) -> Terrain:
-    """The surface through a layer's heights. A row with a raster in it stands for that raster."""
+    """The surface through the heights of `layer`, out to `bounds`. A row with a raster in it stands for that raster."""
     mosaic = None
     if RASTER in layer and (gridded := layer.frame[RASTER].notna().to_numpy()).any():
-        mosaic = Mosaic(list(layer[RASTER][gridded]), layer.geometry[gridded], layer.frame.crs, bounds)
-        message = "Cells without data take their height from the rim of their hole."
+        rasters = [checked_raster(layer, row, bounds) for row in np.flatnonzero(gridded)]
+        mosaic = Mosaic(rasters, layer.geometry[gridded], layer.frame.crs, bounds)
+        message = Message("terrain.holes")
         layer.report(gridded, "assumption", "terrain-holes", message)
         layer = Layer(layer.name, layer.frame[~gridded], layer.problems)
     if (drawn := _drawn_heights(layer)) is None:
         return mosaic or Terrain()
     if mosaic is None:
-        return Triangles(*drawn, bounds)
-    message = "The lines and points replace the raster within 5 m of them, and between those under 50 m apart."
-    layer.remark("assumption", "terrain-drawn", message)
-    return _DrawnOnRaster(mosaic, *drawn, bounds)
+        report_unit(layer, surface := Triangles(*drawn, bounds))
+        return surface
+    layer.remark("assumption", "terrain-drawn", Message("terrain.drawn", verge=_VERGE, joined=_JOINED))
+    reshaped = _DrawnOnRaster(mosaic, *drawn, bounds)
+    report_unit(layer, reshaped.triangles)
+    return reshaped

@@ -6,29 +6,21 @@ import weakref
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ..._errors import InputError
 from ..._progress import step
+from ...language import Message
 from .holes import filled
+from .source import HeightSource
 from .surface import BLOCK, Block, Cells, Terrain, pooled
 
 _MARGIN = 32.0
 _COARSE = 16.0
 _IN_MEMORY = 64  # blocks
-
-
-class HeightSource(Protocol):
-    """A raster that stays on disk."""
-
-    @property
-    def cell(self) -> float: ...
-
-    def read(self, crs: Any, west: float, south: float, cell: float, rows: int, columns: int) -> np.ndarray:
-        """Heights with rows running northward, and NaN where there are none."""
 
 
 def _working_cell(own: float) -> float:
@@ -41,6 +33,7 @@ class Mosaic(Terrain):
     given = True
 
     def __init__(self, rasters: Sequence[HeightSource], outlines: np.ndarray, crs: Any, reach: np.ndarray) -> None:
+        """`outlines` are those of the `rasters` in `crs`, and `reach` the bounds within which heights are wanted."""
         order = np.lexsort((*shapely.bounds(outlines).T, [raster.cell for raster in rasters]))
         self.rasters, self.outlines, self.crs = [rasters[n] for n in order], shapely.STRtree(outlines[order]), crs
         self.cover = shapely.union_all(outlines)
@@ -76,15 +69,13 @@ class Mosaic(Terrain):
         columns, rows = self._last - self._first + 1
         z = np.full((rows, per_block, columns, per_block), np.nan, np.float32)
         for row, column in product(range(rows), range(columns)):
-            step(f"Reading the terrain, strip {row + 1} of {rows}")
+            step(Message("terrain.reading", strip=row + 1, strips=rows))
             cells = self._read((self._first[0] + column, self._first[1] + row), 0)
             known = ~np.isnan(cells)
             with np.errstate(invalid="ignore"):
                 z[row, :, column] = pooled(np.where(known, cells, 0), pool) / pooled(known.astype(np.float32), pool)
         if np.isnan(z).all():
-            raise InputError(
-                "terrain: the rasters hold no heights within reach of the roads. Check their nodata value."
-            )
+            raise InputError(Message("terrain.no-heights"))
         return np.pad(filled(z.reshape(rows * per_block, -1)), int(_MARGIN / _COARSE), "edge")
 
     def _prepare(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
