@@ -1,0 +1,50 @@
+"""The command that designs measures."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .console import say, show, show_json
+from .flags import RUN_SETTINGS, GivenSettings, Json, ModelPath, Out, Receivers, with_settings
+from .progress import watching
+
+
+@with_settings(*RUN_SETTINGS)
+def design(
+    model: ModelPath,
+    settings: GivenSettings,
+    out: Out,
+    road: Annotated[str, Option(metavar="NAME", help="The road to take measures for.")],
+    along: Annotated[Path, Option(metavar="FILE", help="Lines where a barrier may stand.")],
+    limit: Annotated[float, Option(help="The limit for the legal value, in dB.")] = 48,
+    no_surfaces: Annotated[bool, Option("--no-surfaces", help="Leave the road surface as it is.")] = False,
+    step: Annotated[float, Option(help="Heights are multiples of this, in metres.")] = 0.5,
+    stretch: Annotated[float, Option(help="The least length of one height, in metres.")] = 25,
+    max_height: Annotated[float, Option(help="The greatest height, in metres.")] = 6,
+    alpha: Annotated[float, Option(help="The barrier's absorption, from 0 to 1.")] = 0.8,
+    seconds: Annotated[float, Option(help="About how long the solver may search.")] = 30,
+    receivers: Receivers = None,
+    as_json: Json = False,
+) -> None:
+    """Find the barrier and the quiet surface that meet a limit for the fewest points."""
+    asked = {"limit": limit, "surfaces": not no_surfaces, "step": step, "stretch": stretch}
+    asked |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
+    with watching():
+        from ..analysis.design.package import conclusions
+        from ..model.problems import problem_lines
+        from ..workflows.check import as_model, require_valid
+        from ..workflows.design import design_model
+
+        checked = require_valid(as_model(model, settings, receivers, [along]))
+        for line in problem_lines(checked.problems.frame()):
+            say(line)
+        found = design_model(checked, road, along, asked, out)
+    for line in problem_lines(found.problems):
+        say(line)
+    if as_json:
+        show_json(found.info)
+        return
+    for conclusion in conclusions(found.info):
+        show(conclusion)
+    show(f"See {out / 'design.gpkg'}, the pictures beside it, and the runs in before and after.")
