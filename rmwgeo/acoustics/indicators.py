@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .editions import Edition
 from .maths import Value, decibels, energy
+from .srm2.editions import Edition
 
 PERIODS = ("d", "e", "n")
 HOURS = np.array([12.0, 4.0, 8.0])

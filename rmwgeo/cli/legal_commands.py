@@ -1,58 +1,114 @@
-"""The commands that rest on the law."""
+"""The command that tests a run against the law."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from .._errors import InputError
+from ..language import Message
 from .console import say, show, show_json, show_table
 from .design_command import design as design
 from .flags import Json
 from .progress import watching
 
+_CASES = (
+    "wgh: general (the default), new-dwelling, new-road, farm or replacement. "
+    "omgevingswet: new-dwelling, replacement, conversion, new-road, changed-road or indirect."
+)
 
-def _lanes(entries: list[str]) -> dict[str, str]:
-    for entry in (entry for entry in entries if "=" not in entry):
-        raise InputError(f"--lanes: '{entry}' cannot be read. Write the road and its lanes as A12=4.")
-    return {name: count for name, _, count in (entry.rpartition("=") for entry in entries)}
+
+def _by_road(entries: list[str] | None) -> dict[str, str]:
+    """Entries such as A12=4. One without a road has the empty name."""
+    return {name.strip(): value for name, _, value in (entry.rpartition("=") for entry in entries or ())}
+
+
+def _show_counts(info: Mapping[str, Any]) -> None:
+    titles = [Message(f"assessment.{name}") for name in ("verdict", "buildings", "dwellings", f"pairs-{info['unit']}")]
+    counts = [info[name] for name in ("buildings", "dwellings", "verdicts")]
+    show_table([titles, *([verdict, *(count[verdict] for count in counts)] for verdict in info["verdicts"])])
+    if "reconstructions" in info:
+        show(Message("assessment.reconstructions", count=info["reconstructions"]))
+    if info["without_quiet_side"]:
+        show(Message("assessment.without-quiet-side", count=info["without_quiet_side"]))
 
 
 def assess(
     out: Annotated[Path, Argument(metavar="OUT", help="The output folder of a run.")],
-    rural: Annotated[bool, Option("--rural", help="The dwellings lie outside the built-up area.")] = False,
-    urban: Annotated[bool, Option("--urban", help="They lie inside it.")] = False,
-    before: Annotated[
-        Path | None, Option(metavar="OUT_0", help="The run before a change: test for reconstruction.")
+    law: Annotated[
+        str | None, Option(metavar="wgh|omgevingswet", help="Default: wgh, the repealed Wet geluidhinder.")
     ] = None,
-    case: Annotated[
-        str | None, Option(metavar="general|new-dwelling|new-road|farm|replacement", help="Default: general.")
+    case: Annotated[str | None, Option("--case", metavar="CASE", help=_CASES)] = None,
+    before: Annotated[Path | None, Option(metavar="OUT_0", help="The run without the change to the roads.")] = None,
+    only: Annotated[
+        str | None, Option(metavar="FILTER|FILE|added", help="Test these buildings alone. Default: all of the run.")
     ] = None,
+    deaf: Annotated[Path | None, Option(metavar="FILE", help="Lines along deaf facades, which are not tested.")] = None,
+    quiet_side: Annotated[
+        float | None, Option(metavar="DB", help="The most on a quiet side. Default: the law's standard value.")
+    ] = None,
+    authority: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[ROAD=]TYPE",
+            help="national, provincial, municipal or water-board: for a road, or for all that have none. "
+            "May be repeated.",
+        ),
+    ] = None,
+    min_traffic: Annotated[
+        float | None, Option(metavar="N", help="Leave out municipal and water board roads of N a day or fewer.")
+    ] = None,
+    exempt: Annotated[list[str] | None, Option(metavar="ROAD", help="A woonerf. May be repeated.")] = None,
+    road: Annotated[
+        list[str] | None,
+        Option(
+            "--road", metavar="ROAD", help="omgevingswet: the new or changed road. Default: what differs from --before."
+        ),
+    ] = None,
+    rural: Annotated[bool, Option("--rural", help="wgh: the dwellings lie outside the built-up area.")] = False,
+    urban: Annotated[bool, Option("--urban", help="wgh: they lie inside it.")] = False,
     lanes: Annotated[
-        list[str] | None, Option(metavar="ROAD=N", help="The lanes of a whole road. May be repeated.")
+        list[str] | None, Option(metavar="ROAD=N", help="wgh: the lanes of a whole road. May be repeated.")
     ] = None,
     motorway: Annotated[
-        list[str] | None, Option(metavar="ROAD|none", help="A motorway. Default: by name and speed.")
+        list[str] | None, Option(metavar="ROAD|none", help="wgh: a motorway. Default: by name and speed.")
     ] = None,
-    exempt: Annotated[list[str] | None, Option(metavar="ROAD", help="A woonerf or other road without a zone.")] = None,
-    granted: Annotated[Path | None, Option(help="A table of earlier higher values: building, road, granted.")] = None,
+    granted: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="wgh: earlier higher values, as building, road, granted, deduction, remediation."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Test the dwellings against the Wet geluidhinder."""
-    if rural == urban:
-        raise InputError("The limits depend on the area, which the results do not show. Give --rural or --urban.")
-    with watching("Reading the results"):
+    """Test the dwellings against the Wet geluidhinder or the Omgevingswet."""
+    if rural and urban:
+        raise InputError(Message("assessment.rural-and-urban"))
+    if "" in _by_road(lanes):
+        raise InputError(Message("assessment.unreadable-lanes", entry=_by_road(lanes)[""]))
+    asked = {
+        "law": law,
+        "area": "rural" if rural else "urban" if urban else None,
+        "case": case,
+        "quiet_side": quiet_side,
+        "authority": _by_road(authority),
+        "min_traffic": min_traffic,
+        "roads": road,
+        "lanes": _by_road(lanes),
+        "motorways": motorway or None,
+        "exempt": exempt,
+    }
+    with watching(Message("console.reading-results")):
+        from ..analysis.assessment import wording_of
         from ..model.problems import problem_lines
-        from ..workflows.assess import assess_run
+        from ..workflows.assess import StudyInputs, assess_run
 
-        facts = {"area": "rural" if rural else "urban", "case": case, "lanes": _lanes(lanes or [])}
-        found = assess_run(out, facts | {"motorways": motorway or None, "exempt": exempt or []}, before, granted)
+        given = {name: value for name, value in asked.items() if value is not None}
+        found = assess_run(out, given, StudyInputs(before, only, deaf, granted))
     for line in problem_lines(found.problems):
         say(line)
     if as_json:
         show_json(found.info)
         return
-    counts = found.info["verdicts"] | ({"reconstruction": found.info["reconstructions"]} if before else {})
-    show_table([("verdict", "pairs of a building and a road"), *counts.items()])
-    show(found.info["notice"])
-    show(f"See {out / 'assessment.gpkg'}. `rmwgeo report` now lists the dwellings that need a higher value.")
+    _show_counts(found.info)
+    show(wording_of(found.info).notice)
+    show(Message("assessment.see", path=out / "assessment.gpkg"))

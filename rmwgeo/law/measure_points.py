@@ -1,4 +1,8 @@
-"""What measures cost and dwellings earn, in the points of the regulation on their efficiency (doelmatigheid)."""
+"""What measures cost and dwellings earn, in the points by which the law weighs them (doelmatigheid).
+
+The tables are those of the Regeling doelmatigheid geluidmaatregelen Wet geluidhinder. The Omgevingswet has the same
+for barriers and dwellings, and each regime gives its own `MeasureRules`.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..acoustics.maths import Value
+from ..language import Message
 
 REGULATION = "Regeling doelmatigheid geluidmaatregelen Wet geluidhinder"
 LEAST_GAIN = 5.0
@@ -14,7 +19,7 @@ LEAST_GAIN = 5.0
 # Per metre, for heights of 1 to 8 m above the road's edge.
 _BARRIER = {"wall": (53, 93, 133, 173, 212, 251, 289, 327), "median": (64, 112, 160, 207, 254, 301, 347, 392)}
 _EACH_MORE = _T_TOP = 44
-# For 49 to 77 dB.
+# For each dB over the standard value, from 1 to 29.
 _EARNED = (
     *(1000, 1300, 1600, 1900, 2100, 2400, 2700, 3000, 3300, 3600, 3900, 4100, 4400, 4700, 5000),
     *(7800, 8100, 8300, 8600, 8900, 9200, 9500, 9800, 10100, 10300, 10600, 10900, 11200, 11500),
@@ -54,6 +59,31 @@ def barrier_points(height: Value, kind: str = "wall") -> Value:
     return table + _EACH_MORE * np.maximum(height - 8, 0) + _T_TOP * (kind == "t-top")
 
 
-def dwelling_points(legal: Value) -> Value:
+def dwelling_points(legal: Value, standard: float = 48) -> Value:
     """What a dwelling earns by its rounded level without measures. Above the table its last value holds."""
-    return np.where(legal > 48, np.interp(legal, np.arange(49, 78), _EARNED), 0)
+    return np.where(legal > standard, np.interp(legal - standard, np.arange(1, len(_EARNED) + 1), _EARNED), 0)
+
+
+class MeasureRules(NamedTuple):
+    """How one regime decides whether a package of measures is worth its points."""
+
+    regulation: Message
+    quiet_surfaces: tuple[QuietSurface, ...]
+    earns_over: float
+    """A dwelling earns points over this legal value, in dB."""
+    may_spend_all: bool
+    """Whether a package may cost just as much as the dwellings earn."""
+    caveats: Mapping[str, Message]
+    """For the source types to which the test does not apply by law: a sentence that says so."""
+    least_gain: float = LEAST_GAIN
+    """A barrier counts only if one dwelling gains so many dB from it and the surface together."""
+    facade_per_dwelling: float = 15.0
+    """So many metres of exposed facade on one storey of a school or care building count as a dwelling."""
+
+    def earned(self, legal: Value) -> Value:
+        """The points of one dwelling, by its highest legal value without measures."""
+        return dwelling_points(legal, self.earns_over)
+
+    def affordable(self, cost: Value, earned: Value) -> Value:
+        """Whether a package of these points, existing measures included, is within what its cluster earns."""
+        return cost <= earned if self.may_spend_all else cost < earned

@@ -1,90 +1,201 @@
-"""What the law asks of a dwelling's level. Levels are the Lden of one road, after the deduction."""
+"""The one interface of a legal regime, and what passes through it."""
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..acoustics.indicators import round_level
-from ..acoustics.maths import Value
+from ..acoustics.srm2.editions import Edition
+from ..language import Message
+from .measure_points import MeasureRules
+
+DEAF, MEETS, EXCEEDS = "deaf", "meets", "exceeds"
+"""The verdicts that every regime has. A point on a deaf facade is not tested."""
+RISE_DECIMALS = 3
+"""Levels are computed in single precision, so a rise of just 1.5 dB needs this to land on its own side."""
+Columns = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Regime:
-    title: str
-    notice: str
-    articles: Mapping[str, str]
-    """Where each of the fields below comes from."""
-    zone_widths: tuple[tuple[int, float, float], ...]
+class Facts:
+    """What holds for a whole study."""
+
+    edition: Edition
+    case: str
+    area: str | None = None
+    """Where the regime asks: "rural" or "urban"."""
+    compared: bool = False
+    """Whether there is a run before the change."""
+    quiet_side: float | None = None
+    """The highest legal value of a quiet side, in dB. None leaves it to the regime."""
+
+
+@dataclass(frozen=True)
+class PointLevels:
+    """The physical levels to be judged, with a row for each pair of a point and a source.
+
+    A source is what the regime adds up before it tests: one road, or all roads of one type.
+    """
+
+    power: np.ndarray
+    """10^(LAeq/10), with shape (rows, 2, 3): the slow and the fast links, by day, evening and night."""
+    before: np.ndarray
+    """The same before the change. NaN where the building or the source was not there."""
+    table: pd.DataFrame
+    """Per row:
+
+    point, building, source   whole numbers
+    source_type               one of `SOURCE_TYPES`, or empty
+    deaf, use, hours          of the point and its building
+    joint_power               10^(Lden/10) of all sources together
+    tested                    whether `Regime.tested_links` holds for a link of the source
+    zoned, area               whether the source has a zone; the area of the zone that the building lies in, or empty
+    granted, granted_deduction, remediation   of a value granted earlier: NaN, NaN and false for none
+    """
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.table[column].to_numpy()
+
+    @property
+    def compared(self) -> np.ndarray:
+        """Which rows have a level before the change."""
+        return ~np.isnan(self.before[:, 0, 0])
+
+
+class Remark(NamedTuple):
+    """Something that the user should know of an assessment."""
+
+    severity: Literal["warning", "assumption", "study"]
+    code: str
+    message: Message
+    rows: np.ndarray | None = None
+    """A mask of the rows whose buildings it concerns, or None for the whole study."""
+
+
+class Judgement(NamedTuple):
+    columns: Columns
+    """Per row at least `indicator`, `legal`, `standard`, `maximum`, `verdict`, `insulation` and `quiet`, which says
+    that this source allows a quiet side. With a run before also `before`, `after` and `rise`."""
+    remarks: list[Remark]
+
+
+class Wording(NamedTuple):
+    """What a map or report says of the law."""
+
+    title: Message
+    notice: Message
+    """Belongs on every output."""
+    level: Message
+    """What the column `legal` holds."""
+    standard: Message
+    maximum: Message
+    deaf: Message
+    """The law's own terms for these three."""
+    frame: list[Message]
+    """The paragraphs of the legal framework (wettelijk kader)."""
+    decisions: dict[str, Message]
+    """For each verdict that needs a decision: which."""
+
+
+class Zoning(NamedTuple):
+    """How wide the zones along roads are, for a regime that tests within zones only."""
+
+    widths: tuple[tuple[int, float, float], ...]
     """From so many lanes: the width in m in an urban and in a rural area."""
     zoneless_speed: float
-    preferred: float
-    highest: Mapping[str, Mapping[str, float]]
-    """Per case and area, the highest value that can be granted. "motorway" is built up, but in a motorway's zone."""
-    indoors: float
-    least_insulation: float
-    reconstruction_rise: float
-    reconstruction_room: float
-    reconstruction_caps: Mapping[str, float]
-    """Per area where the level before was low, and under "otherwise" where it was not."""
-    low_before: float
+    """A link of this speed or less has no zone, km/h."""
+    run_on: float
+    """For which part of its width a wider zone runs on where the road narrows."""
 
-    def zone_width(self, lanes: Value, urban: bool) -> Value:
-        table = np.array(self.zone_widths)
+    def width(self, lanes: np.ndarray, urban: bool) -> np.ndarray:
+        table = np.array(self.widths)
         return table[np.searchsorted(table[:, 0], lanes, "right") - 1, 1 if urban else 2]
 
-    def maximum(self, case: str, area: str) -> float:
-        return self.highest[case].get(area, self.highest[case]["rural"])
 
-    def insulation(self, undeducted: Value) -> Value:
-        return np.maximum(round_level(undeducted) - self.indoors, self.least_insulation)
+class Regime(ABC):
+    """A law on road traffic noise. It sees arrays and tables, and neither geometry nor files."""
 
-    def verdict(self, zoned: Value, in_zone: Value, legal: Value, maximum: Value) -> Value:
-        tests = [~zoned, ~in_zone, ~(legal > self.preferred), legal <= maximum]
-        return np.select(tests, VERDICTS[:-1], VERDICTS[-1]).astype(object)
+    name: str
+    """As users type it."""
+    title: Message
+    notice: Message
+    stamp: Message
+    """The notice in a few words, for a column of every layer."""
+    articles: Mapping[str, str]
+    unit: str
+    """What a source is, and so the name of its column: "road" or "source"."""
+    deducts: bool
+    """Whether its values hold after a deduction."""
+    cases: tuple[str, ...]
+    """The first is the default."""
+    verdicts: tuple[str, ...]
+    """From mild to worst."""
+    options: Collection[str]
+    """Which options of `assess` it uses, of those that not every regime has."""
+    other_uses: Collection[str] = ()
+    """The uses of buildings that it protects besides dwellings."""
+    needs_source_types: bool = False
+    """Whether every road must have one."""
+    lists_every_source: bool = False
+    """Whether a source gets rows at a building where it is too quiet to matter."""
+    preferred: float | None = None
+    """The standard value in dB, if it is the same for every road."""
+    zoning: Zoning | None = None
+    measures: MeasureRules
 
-    def base(self, before: Value, granted: Value) -> Value:
-        """What a change is measured against. NaN is a level too low to matter, or no value granted."""
-        return np.maximum(np.fmin(np.nan_to_num(before), granted), self.preferred)
+    @abstractmethod
+    def settle(self, case: str | None, area: str | None, compared: bool) -> tuple[str, list[Remark]]:
+        """The case that applies. Raises `InputError` where the three do not go together."""
 
-    def is_reconstruction(self, rise: Value) -> Value:
-        """Only the difference is rounded (Reken- en meetvoorschrift geluid 2012, art. 1.3 and 3.6)."""
-        return round_level(rise) >= self.reconstruction_rise
+    @abstractmethod
+    def remarks_on_run(self, settings: Mapping[str, Any], links: pd.DataFrame) -> list[Remark]:
+        """Where a run with these settings and links departs from what the law prescribes."""
 
-    def maximum_after_change(self, before: Value, granted: Value, urban: Value) -> Value:
-        caps = self.reconstruction_caps
-        low = ~(round_level(before) > self.low_before) | np.isfinite(granted)
-        cap = np.where(low, np.where(urban, caps["urban"], caps["rural"]), caps["otherwise"])
-        return np.minimum(round_level(self.base(before, granted)) + self.reconstruction_room, cap)
+    @abstractmethod
+    def sources(self, links: pd.DataFrame) -> np.ndarray:
+        """Per link, the name of the source that it is part of.
 
+        `links` has `name` and `authority`, for the links of both runs; `present` marks those after the change.
+        """
 
-VERDICTS = ("exempt", "outside-zone", "meets", "higher-value", "exceeds")
+    def tested_links(self, links: pd.DataFrame, case: str) -> tuple[np.ndarray, dict[Message, np.ndarray]]:
+        """The links that bring their source under the rules of a case, and reasons why others do not.
 
-WET_GELUIDHINDER = Regime(
-    title="Wet geluidhinder",
-    notice="The figures are those of the Wet geluidhinder (May 2017), which gave way to the Omgevingswet in 2024.",
-    articles={
-        "zone_widths": "Wet geluidhinder, art. 74(1) and 75",
-        "zoneless_speed": "Wet geluidhinder, art. 74(2)",
-        "preferred": "Wet geluidhinder, art. 82",
-        "highest": "Wet geluidhinder, art. 83",
-        "insulation": "Bouwbesluit 2012, art. 3.2 and 3.3",
-        "reconstruction": "Wet geluidhinder, art. 1, 100 and 100a",
-    },
-    zone_widths=((1, 200, 250), (3, 350, 400), (5, 350, 600)),
-    zoneless_speed=30,
-    preferred=48,
-    highest={
-        "general": {"rural": 53, "urban": 58},
-        "new-dwelling": {"rural": 53, "urban": 63},
-        "new-road": {"rural": 58, "urban": 63},
-        "farm": {"rural": 58},
-        "replacement": {"rural": 58, "urban": 68, "motorway": 63},
-    },
-    indoors=33,
-    least_insulation=20,
-    reconstruction_rise=2,
-    reconstruction_room=5,
-    reconstruction_caps={"rural": 58, "urban": 63, "otherwise": 68},
-    low_before=53,
-)
+        `links` has `authority`, `erf`, `two_way` (vehicles a day in both directions), and marks the links that are
+        `new` or `changed` since the run before, and those that the user `named` as the subject of the study.
+        """
+        return np.ones(len(links), bool), {}
+
+    @abstractmethod
+    def judge(self, levels: PointLevels, facts: Facts) -> Judgement:
+        """Test each row against its own limit."""
+
+    @abstractmethod
+    def legal_level(self, levels: PointLevels, facts: Facts) -> np.ndarray:
+        """Per row, the rounded value that is tested, in dB; NaN for silence."""
+
+    @abstractmethod
+    def limit_weights(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> np.ndarray:
+        """Weights in the shape of `levels.power`, under which it sums to 1 where a row is about to pass its standard.
+
+        They are 0 where the law asks nothing. A `limit` for the legal value, in dB, replaces every standard.
+        """
+
+    @abstractmethod
+    def standard_value(self, source_type: str) -> float:
+        """The legal value in dB up to which a source of this type needs no decision."""
+
+    @abstractmethod
+    def contour_values(self, source_type: str = "") -> tuple[float, ...]:
+        """The standard value and the maxima of a source of this type, or of any, in dB."""
+
+    def possible_verdicts(self, facts: Facts) -> Sequence[str]:
+        """Those of `verdicts` that are counted even where no row has them."""
+        return [verdict for verdict in self.verdicts if verdict != DEAF]
+
+    @abstractmethod
+    def wording(self, facts: Facts) -> Wording:
+        """The law in words, for one study."""

@@ -1,61 +1,126 @@
 """Assessing an output folder, and writing the assessment beside its results."""
 
+import os
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import geopandas as gpd
 import pandas as pd
 
 from .._errors import InputError
 from .._files import AnyPath
-from ..analysis.assessment import Assessment, Situation, assess_results
+from ..analysis.assessment.assessed import FORMAT, LAYERS, Assessment, AssessmentRequest
+from ..analysis.assessment.assessing import StudyFiles, assess_results, require_assessable
 from ..analysis.comparison import check_comparable
+from ..language import Message
 from ..model.problems import Problems
-from ..model.settings import validated
-from ..reading.formats.tables import table_layer
+from ..model.settings import Settings, changed
+from ..model.strict import validated
+from ..reading.selection import chosen_buildings, none_chosen
+from ..reading.study_files import read_deaf_lines, read_granted
 from ..running.results import Results
-from ..stored.stored_run import read_run
+from ..stored.stored_run import read_record, read_run
 from ..writing import styles
 from ..writing.geopackage import write_layers
 from ..writing.map_projects import language_of, write_assessment_project
-from ..writing.publishing import publishing
+from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import tags, write_json
 
+_FILES = ("assessment.gpkg", "assessment.json", "assessment.qgz")
+_OUTDATED = ("report.html", "report.docx", "results.xlsx")
 
-def _read_grants(path: Path) -> pd.DataFrame:
-    problems = Problems()
-    table = table_layer(path, ("building", "road", "granted"), problems)
-    table.require("building")
-    table.require("road")
-    values = table.filled("granted", 40, 90, "dB")
-    problems.raise_errors()
-    return pd.DataFrame({"building": table.text("building"), "road": table.text("road"), "granted": values})
+
+class StudyInputs(NamedTuple):
+    """As the user gives them; `rmwgeo.assess` describes each."""
+
+    before: Results | AnyPath | None = None
+    only: AnyPath | gpd.GeoDataFrame | None = None
+    deaf: AnyPath | gpd.GeoDataFrame | None = None
+    granted: AnyPath | pd.DataFrame | None = None
+
+
+def assess_run(run: Results | AnyPath, asked: Mapping[str, Any], inputs: StudyInputs) -> Assessment:
+    """Assess a run. A folder also gets the files."""
+    request = validated(AssessmentRequest, asked, "assess")
+    if inputs.granted is not None and inputs.before is None:
+        raise InputError(Message("assessment.granted-needs-before"))
+    if isinstance(inputs.only, str):
+        inputs = inputs._replace(only=changed(Settings(), {"only": inputs.only}).only)
+    results = _as_results(run)
+    assessment = assess_results(results, request, *_read(inputs, results))
+    if isinstance(run, Results):
+        return replace(assessment, info={**assessment.info, **_provenance(inputs, None)})
+    assessment = replace(assessment, info={**assessment.info, **_provenance(inputs, Path(run))})
+    paths = [Path(given) for given in inputs[1:] if isinstance(given, str | os.PathLike)]
+    guard_inputs([Path(run) / name for name in (*_FILES, *_OUTDATED)], paths)
+    _write(assessment, results, Path(run))
+    return assessment
+
+
+def assess_like(assessment: Assessment, results: Results, out: Path) -> Assessment:
+    """Judge other results as those in the folder `out` were judged. Nothing is written."""
+    info = assessment.info
+    if "request" not in info or None in info["inputs"].values():
+        raise InputError(Message("assessment.not-repeatable", folder=out))
+    given = {name: own.get("filter") or out.resolve() / own["path"] for name, own in info["inputs"].items()}
+    return assess_run(results, info["request"], StudyInputs(**given))
 
 
 def _as_results(run: Results | AnyPath) -> Results:
-    return run if isinstance(run, Results) else read_run(Path(run), skip=("grid", "contours", "input_ground"))
+    if isinstance(run, Results):
+        return run
+    unused = ["grid", "contours", "input_ground", *["contributions"] * ("groups" in read_record(Path(run)))]
+    return read_run(Path(run), skip=unused)
 
 
-def assess_run(
-    run: Results | AnyPath, facts: Mapping[str, Any], before: Results | AnyPath | None, granted: AnyPath | None
-) -> Assessment:
-    situation = validated(Situation, facts, "assess")
-    if granted and before is None:
-        raise InputError("--granted serves the test for reconstruction. Give --before too.")
-    results, earlier = _as_results(run), None if before is None else _as_results(before)
-    for setting in check_comparable(earlier.info, results.info, False, rasters=False) if earlier else ():
-        if not setting.startswith(("grid", "area")):
-            raise InputError(
-                f"--before: the runs differ in a setting ({setting}), which would pass for a rise. Run both alike."
-            )
-    assessment = assess_results(results, situation, earlier, _read_grants(Path(granted)) if granted else None)
-    if not isinstance(run, Results):
-        about = tags(results.info["edition"]) | {"notice": assessment.info["notice"]}
-        layers = {name: getattr(assessment, name) for name in ("dwellings", "zones", "problems")}
-        with publishing(Path(run), ("report.html", "results.xlsx")) as staging:
-            write_layers(
-                staging / "assessment.gpkg", layers, about, styles.assessment_styles(language_of(results.info))
-            )
-            write_assessment_project(staging / "assessment.qgz", results, assessment)
-            write_json(staging / "assessment.json", {"format": about["rmwgeo_format"], **assessment.info})
-    return assessment
+def _read(inputs: StudyInputs, results: Results) -> tuple[StudyFiles, Problems]:
+    problems, files = Problems(), StudyFiles()
+    require_assessable(results)
+    if inputs.before is not None:
+        files = files._replace(before=(before := _as_results(inputs.before)))
+        require_assessable(before)
+        _require_alike(before.info, results.info)
+    if inputs.only is not None:
+        files = files._replace(chosen=(chosen := chosen_buildings(results.buildings, inputs.only, problems)))
+        if not chosen.any():
+            raise InputError(none_chosen(inputs.only))
+    if inputs.deaf is not None:
+        files = files._replace(deaf=read_deaf_lines(inputs.deaf, results.facades.crs, problems))
+    if inputs.granted is not None:
+        files = files._replace(granted=read_granted(inputs.granted, problems))
+    return files, problems
+
+
+def _require_alike(before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+    for name, difference in check_comparable(before, after, False, rasters=False).items():
+        if name not in ("grid", "grid_height", "area"):
+            raise InputError(Message("assessment.settings-differ", difference=difference))
+
+
+def _provenance(inputs: StudyInputs, out: Path | None) -> dict[str, Any]:
+    """Where the inputs lie, from the output folder, so that the study can move as a whole. None for one in memory."""
+
+    def place(name: str, given: Any) -> dict[str, str] | None:
+        if name == "only" and isinstance(given, str):
+            return {"filter": given}
+        if not isinstance(given, str | os.PathLike):
+            return None
+        path = Path(given).resolve()
+        with suppress(ValueError):  # on Windows, another drive has no relative path
+            path = Path(os.path.relpath(path, out.resolve())) if out else path
+        return {"path": path.as_posix()}
+
+    places = {name: place(name, given) for name, given in inputs._asdict().items() if given is not None}
+    return {"inputs": places, "before_folder": (places.get("before") or {}).get("path")}
+
+
+def _write(assessment: Assessment, results: Results, out: Path) -> None:
+    about = tags(results.info["edition"]) | {"rmwgeo_format": FORMAT, "notice": assessment.info["notice"]}
+    layers = {name: getattr(assessment, name) for name in LAYERS}
+    with publishing(out, _OUTDATED) as staging:
+        write_layers(staging / "assessment.gpkg", layers, about, styles.assessment_styles(language_of(results.info)))
+        write_assessment_project(staging / "assessment.qgz", results, assessment)
+        write_json(staging / "assessment.json", assessment.info)

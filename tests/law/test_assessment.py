@@ -12,7 +12,7 @@ from shapely import LineString, box
 
 import rmwgeo
 from rmwgeo.law.measure_points import barrier_points, dwelling_points
-from rmwgeo.law.regime import WET_GELUIDHINDER
+from rmwgeo.law.wet_geluidhinder.reconstruction import is_reconstruction
 
 HOUSE = layer(box(-5, 40, 5, 50), id="h", height=4, dwellings=1)
 FAST = {"edition": 2012, "grid": None, "spacing": 50}
@@ -95,22 +95,24 @@ def test_a_30_km_road_and_a_woonerf_have_no_zone():
 @pytest.mark.parametrize(
     ("before", "after", "rise", "reconstruction", "maximum"),
     [
-        (54.0, 55.43, 1.43, False, 53),
+        (54.0, 55.43, 1.43, False, np.nan),
         (54.0, 55.58, 1.58, True, 57),  # 52 + 5
         (55.4, 57.0, 1.6, True, 58),  # in a difference the deduction stays 2 dB; 53 + 5
-        (45.0, 51.43, 1.43, False, 53),  # the base is never under 48 dB
+        (45.0, 51.43, 1.43, False, np.nan),  # the base is never under 48 dB
         (45.0, 51.58, 1.58, True, 53),
-        (55.6, 58.0, 2.4, True, 59),  # over 53 dB before: 54 + 5
+        (55.6, 58.0, 2.4, True, 58),  # 56 dB before is 53 dB after its deduction, so the cap is 58
         (67.0, 69.0, 2.0, True, 68),
     ],
 )
 def test_reconstruction(before, after, rise, reconstruction, maximum):
     found = row(at_level(after), before=at_level(before))
-    assert found[["rise", "reconstruction", "maximum"]].tolist() == [approx(rise, abs=0.004), reconstruction, maximum]
+    assert found[["rise", "reconstruction", "maximum"]].tolist() == approx(
+        [rise, reconstruction, maximum], abs=0.004, nan_ok=True
+    )
 
 
 def test_a_half_rounds_to_the_even_number():
-    assert WET_GELUIDHINDER.is_reconstruction(np.array([1.499, 1.5, 2.5])).tolist() == [False, True, True]
+    assert is_reconstruction(np.array([1.499, 1.5, 2.5])).tolist() == [False, True, True]
 
 
 def test_a_lower_value_that_was_granted_is_the_base(tmp_path):

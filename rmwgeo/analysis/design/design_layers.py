@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ..._progress import WATCHER
+from ...law import DEFAULT_LAW, REGIMES
 from ...law.measure_points import REGULATION
-from ...law.regime import WET_GELUIDHINDER
 from ...model.checking import Checked
 from ...model.layer import Layer
 from ...model.settings import changed
@@ -60,7 +60,7 @@ def design_measures(
         message = "The limit was applied to Letm, and points earned by Lden. Use --edition 2012."
         problems.add("warning", "law-edition", "", message)
     info = {
-        "notice": WET_GELUIDHINDER.notice,
+        "notice": str(REGIMES[DEFAULT_LAW].notice),
         "regulation": REGULATION,
         "edition": checked.settings.edition,
         "road": search.road,

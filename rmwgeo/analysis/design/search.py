@@ -11,8 +11,8 @@ import shapely
 
 from ..._errors import InputError
 from ..._progress import step
-from ...acoustics.editions import Edition
-from ...acoustics.indicators import legal_value
+from ...acoustics.srm2.editions import Edition
+from ...law.deduction import legal_value
 from ...law.measure_points import dwelling_points
 from ...model.checking import Checked
 from ...model.layer import Layer

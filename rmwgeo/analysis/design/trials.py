@@ -9,9 +9,10 @@ import geopandas as gpd
 import numpy as np
 
 from ..._progress import unwatched
-from ...acoustics.indicators import LDEN_WEIGHTS, deduction
+from ...acoustics.indicators import LDEN_WEIGHTS
 from ...acoustics.maths import energy
 from ...acoustics.srm2.editions import Edition
+from ...law.deduction import deduction
 from ...model.checking import Checked, as_layer, check_model
 from ...model.layer import FEATURE, FILE, Layer, with_values
 from ...model.problems import Problems
