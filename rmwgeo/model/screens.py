@@ -29,7 +29,14 @@ def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.nd
     outline_areas(screens)
     clean(screens, 1)
     screens["id"] = screens.ids()
-    _check_kind(screens, EDITIONS[settings.edition])
+    screens["kind"] = screens.choice("kind", SCREEN_KINDS, "wall")
+    screens["cp"] = screens.number("cp", np.nan, 0, 5, "dB")
+    screens["angle"] = screens.number("angle", np.nan, 0, 180, Message("screens.degrees"))
+    if settings.method == "srm2":
+        _check_profiles(screens, EDITIONS[settings.edition])
+    else:
+        shaped = np.isin(screens["kind"], ("t-top", "median")) | (screens["cp"] > 0)
+        screens.report(shaped, "assumption", "profile", Message("screens.no-profiles"))
     _check_heights(screens, settings.screen_z, terrain)
     twice = repeats(screens, shapely.normalize(screens.geometry), screens["kind"])
     screens.report(twice, "repair", "duplicate-screen", Message("screens.copy"))
@@ -37,18 +44,15 @@ def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.nd
     return _absorption(screens)
 
 
-def _check_kind(screens: Layer, edition: Edition) -> None:
-    kind = screens.choice("kind", SCREEN_KINDS, "wall")
+def _check_profiles(screens: Layer, edition: Edition) -> None:
+    kind = screens["kind"]
     for lacking in sorted(set(SCREEN_KINDS) - set(edition.screen_kinds)):
         having = [name for name, other in EDITIONS.items() if lacking in other.screen_kinds]
         message = Message("screens.kind-not-in-edition", edition=edition.name, kind=lacking, others=having)
         screens.report(kind == lacking, "error", "edition", message, "kind")
-    screens["kind"] = kind
-    screens["cp"] = screens.number("cp", np.nan, 0, 5, "dB")
     odd = ~np.isin(screens["cp"], (0, 2)) & ~np.isnan(screens["cp"])
     screens.report(odd, "study", "profile", Message("screens.other-profile"), "cp")
     screens.report((kind == "t-top") & (screens["cp"] > 0), "assumption", "t-top-cp", Message("screens.t-top-cp"), "cp")
-    screens["angle"] = screens.number("angle", np.nan, 0, 180, Message("screens.degrees"))
     message = Message("screens.gentle-berm")
     screens.report((kind == "berm") & (screens["angle"] > CREST_ANGLE), "study", "profile", message, "angle")
 

@@ -54,20 +54,22 @@ def _clearance(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terr
     return (a + b)[:, 2] / 2 - absolute * terrain.height((a + b) / 2)
 
 
-def study_roads(roads: Roads, terrain: Terrain) -> None:
+def study_roads(roads: Roads, terrain: Terrain, method: str = "srm2") -> None:
+    """Report the links that lie off the ground, and what SRM2 leaves to further study."""
     links = roads.layer
-    message = Message("further-study.extra-classes")
-    links.report(roads.flow[:, len(MAIN_VEHICLES) :].any(axis=(1, 2)), "study", "extra-classes", message)
     a, b, link = segments(shapely.segmentize(links.geometry, 50))
-    middle, across = (a + b) / 2, rightward(a, b)
-    ground = terrain.height(middle)
     clearance = _clearance(a, b, links["absolute"][link], terrain)
     message = Message("further-study.viaduct")
     links.report(np.unique(link[clearance > OFF_GROUND]), "assumption", "viaduct", message)
     message = Message("further-study.under-ground")
     links.report(np.unique(link[clearance < -OFF_GROUND]), "warning", "under-ground", message)
+    if method != "srm2":
+        return
+    message = Message("further-study.extra-classes")
+    links.report(roads.flow[:, len(MAIN_VEHICLES) :].any(axis=(1, 2)), "study", "extra-classes", message)
     if terrain.given:
-        steps = np.arange(0, _ROADSIDE + 1, 5)
+        middle, across, steps = (a + b) / 2, rightward(a, b), np.arange(0, _ROADSIDE + 1, 5)
+        ground = terrain.height(middle)
         rises = np.array([terrain.profiles(middle, across, side * steps) - ground for side in (-1, 1)])
         steepest = np.degrees(np.arctan(np.diff(rises, axis=1).max(axis=1) / 5))
         gentle = (rises.max(axis=1) > 2).all(axis=0) & (steepest < 180 - CREST_ANGLE).any(axis=0)
@@ -75,11 +77,26 @@ def study_roads(roads: Roads, terrain: Terrain) -> None:
         links.report(np.unique(link[gentle]), "study", "gentle-cutting", message)
 
 
-def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terrain) -> None:
+def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terrain, method: str = "srm2") -> None:
+    """Report the screens by a viaduct, and those that the method cannot compute as they are."""
     if not len(screens):
         return
-    upright = screens["kind"] != "berm"
+    a, b, link = segments(shapely.segmentize(roads.geometry, 10))
+    aloft = _clearance(a, b, roads["absolute"][link], terrain) > OFF_GROUND
+    decks = shapely.buffer(straight(a, b)[aloft], roads["width"][link[aloft]] / 2 + 2)
+    beside = np.unique(shapely.STRtree(decks).query(screens.geometry, "intersects")[0])
+    message = Message("further-study.screen-by-viaduct")
+    screens.report(beside[screens["elevation"][beside] <= OFF_GROUND], "assumption", "screen-by-viaduct", message)
     tilt = abs(screens.number("tilt", 0, -90, 90, Message("screens.degrees")))
+    if method == "srm2":
+        _study_under_srm2(screens, tilt, alpha, roads, terrain)
+    else:
+        message = Message("further-study.computed-as-vertical")
+        screens.report((screens["kind"] != "berm") & (tilt > 5), "warning", "tilted-screen", message, "tilt")
+
+
+def _study_under_srm2(screens: Layer, tilt: np.ndarray, alpha: np.ndarray, roads: Layer, terrain: Terrain) -> None:
+    upright = screens["kind"] != "berm"
     message = Message("further-study.tilted-screen")
     screens.report(upright & (tilt > 5), "study", "tilted-screen", message, "tilt")
     message = Message("further-study.leaning-wall")
@@ -91,12 +108,7 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     message = Message("further-study.reconstructed")
     screens.report(np.isin(screens["kind"], ("t-top", "median")), "warning", "reconstructed", message, "kind")
 
-    a, b, link = segments(shapely.segmentize(roads.geometry, 10))
-    aloft = _clearance(a, b, roads["absolute"][link], terrain) > OFF_GROUND
-    decks = shapely.buffer(straight(a, b)[aloft], roads["width"][link[aloft]] / 2 + 2)
-    beside = np.unique(shapely.STRtree(decks).query(screens.geometry, "intersects")[0])
-    message = Message("further-study.screen-by-viaduct")
-    screens.report(beside[screens["elevation"][beside] <= OFF_GROUND], "assumption", "screen-by-viaduct", message)
+    a, b, _ = segments(shapely.segmentize(roads.geometry, 10))
     middle, across = (a + b)[:, :2] / 2, rightward(a, b)
     p, q, owner = segments(screens.geometry)
     tree = shapely.STRtree(straight(p, q))
