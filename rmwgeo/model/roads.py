@@ -15,8 +15,9 @@ from ..acoustics.vehicles import MAIN_VEHICLES, VEHICLES
 from ..language import Message
 from . import limits
 from .authorities import check_authority
-from .geometry import clean, joined_end_to_end, repeats, stated_z_modes, with_z
+from .geometry import clean, joined_end_to_end, stated_z_modes, with_z
 from .layer import Layer
+from .road_copies import check_directions, drop_copies
 from .road_emission import check_emission
 from .road_profile import follow_terrain
 from .schema import STRUCTURES
@@ -50,11 +51,12 @@ def check_roads(
     roads["id"] = roads.ids()
     roads["authority"], roads["erf"] = check_authority(roads), roads.switch("erf", False)
     _check_cross_section(roads)
+    check_directions(roads)
     _check_heights(roads, settings.road_z, terrain)
     flow = check_flows(roads, roads["lanes"])
     speed = check_speeds(roads, flow)
-    keep = _without_duplicates(roads, flow, speed)
-    roads.keep(keep)
+    roads["tunnel"], roads["bridge"] = _structure(roads, "tunnel"), _structure(roads, "bridge")
+    keep = drop_copies(roads, flow, speed)
     flow, speed = flow[keep], speed[keep]
     _name_roads(roads)
     keep = _check_structures(roads, terrain, settings.terrain_tolerance / 2)
@@ -87,7 +89,6 @@ def _check_cross_section(roads: Layer) -> None:
     roads["lanes"] = lanes.astype(int)
     roads["lane_width"] = roads.number("lane_width", LANE_WIDTH, 0.5, 20, "m")
     roads["width"] = np.maximum(roads.number("width", 0, 0, 200, "m"), roads["lanes"] * roads["lane_width"])
-    roads["oneway"] = roads.switch("oneway", False)
     roads["gradient"] = roads.number("gradient", np.nan, -40, 40, "%")
 
 
@@ -131,7 +132,7 @@ def _structure(roads: Layer, name: str) -> np.ndarray:
 
 def _check_structures(roads: Layer, terrain: Terrain, tolerance: float) -> np.ndarray:
     """Lay the links without a height of their own on the terrain. Returns which lie in the open."""
-    tunnel, roads["bridge"] = _structure(roads, "tunnel"), _structure(roads, "bridge")
+    tunnel = roads["tunnel"]
     message = Message("roads.tunnel")
     roads.report(tunnel, "study", "tunnel", message)
     chosen = roads["grounded"] & ~tunnel
@@ -142,20 +143,6 @@ def _check_structures(roads: Layer, terrain: Terrain, tolerance: float) -> np.nd
         message = Message("roads.flat-bridge")
         roads.report(chosen & roads["bridge"], "warning", "flat-bridge", message)
     return ~tunnel
-
-
-def _without_duplicates(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray:
-    traffic = np.array([q.tobytes() + v.tobytes() for q, v in zip(flow, speed, strict=True)], dtype=object)
-    same = (traffic, roads.text("surface"), roads["lanes"])
-    either_way = shapely.normalize(roads.geometry)
-    twice = repeats(roads, roads.geometry, *same)
-    turned = repeats(roads, either_way, *same) & ~twice & ~roads["oneway"]
-    roads.report(twice, "repair", "duplicate-road", Message("roads.copy"))
-    message = Message("roads.turned-copy")
-    roads.report(turned, "error", "duplicate-road", message)
-    message = Message("roads.shared-line")
-    roads.report(repeats(roads, either_way) & ~twice & ~turned, "warning", "shared-line", message)
-    return ~twice
 
 
 def _name_roads(roads: Layer) -> None:
