@@ -134,8 +134,8 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
     junctions, obstacles = check_sites(layers["junctions"], layers["obstacles"], roads, settings.method)
     study.check_cover(terrain, links, screens, layers["receivers"])
     study.check_crossings(links, buildings)
-    study.study_roads(roads, terrain)
-    study.study_screens(screens, absorption, links, terrain)
+    study.study_roads(roads, terrain, settings.method)
+    study.study_screens(screens, absorption, links, terrain, settings.method)
     return Checked(
         settings,
         edition,
