@@ -16,7 +16,7 @@ from ..running.grid import Grid
 from ..running.results import Results, method_of
 from .exposure import COUNTS, exposure
 
-_NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra", "language")
+_NO_EFFECT = ("engine", "threads", "scheduler", "tile", "spectra", "contours_of", "language")
 _TABLES = ("surfaces", "emission")
 """The settings whose file may have changed under one name, and with it the levels."""
 

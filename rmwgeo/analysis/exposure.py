@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-DEFAULT_LIMITS = {"lden": 48.0, "letm": 50.0}
-"""The preferred limit (voorkeursgrenswaarde) of the Wet geluidhinder, art. 82, for each legal indicator."""
+from ..law import default_limit
+
 _BOUNDS = (-np.inf, *range(40, 76, 5), np.inf)
 COUNTS = ("buildings", "dwellings", "residents")
 
@@ -47,4 +47,4 @@ def exposure(buildings: pd.DataFrame, edition: str, limit: float) -> pd.DataFram
 def chosen_limit(info: Mapping[str, Any], limit: float | None = None) -> float:
     """The limit that was asked for, else the project's, else the default of the run's edition."""
     own = info["report"].get("limit")
-    return float(next(value for value in (limit, own, DEFAULT_LIMITS[info["indicator"]]) if value is not None))
+    return float(next(value for value in (limit, own, default_limit(info["indicator"])) if value is not None))

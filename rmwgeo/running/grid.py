@@ -1,6 +1,6 @@
 """The raster of a run: where its cells lie, and where their levels are kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -58,19 +58,19 @@ class GridLevels:
 
     _OFFSET = 1000.0  # stored with the level, so that the zeros of an empty file mean "none"
 
-    def __init__(self, grid: Grid, file: BinaryIO) -> None:
-        self.grid, self.file = grid, file
+    def __init__(self, grid: Grid, file: BinaryIO, names: Sequence[str] = RASTERS) -> None:
+        self.grid, self.file, self.names = grid, file, names
         file.seek(self._position(grid.rows, 0))
         file.write(b"\0")
 
     def _position(self, row: int, column: int) -> int:
-        return (row * self.grid.columns + column) * len(RASTERS) * 4
+        return (row * self.grid.columns + column) * len(self.names) * 4
 
     def write(self, rows: np.ndarray, columns: np.ndarray, levels: np.ndarray) -> None:
         """Store levels of shape (cells, rasters), for cells in reading order. Those between them get no level."""
         stored = np.nan_to_num(np.rint((levels + self._OFFSET) * 1000)).astype("<i4")
         west, starts = columns.min(), np.flatnonzero(np.diff(rows, prepend=-1))
-        block = np.zeros((rows[-1] - rows[0] + 1, columns.max() - west + 1, len(RASTERS)), "<i4")
+        block = np.zeros((rows[-1] - rows[0] + 1, columns.max() - west + 1, len(self.names)), "<i4")
         block[rows - rows[0], columns - west] = stored
         spans = np.column_stack([rows[starts], columns[starts], columns[np.r_[starts[1:], 0] - 1] + 1])
         for row, first, stop in spans.tolist():
@@ -85,6 +85,6 @@ class GridLevels:
             self.file.seek(self._position(row, first))
             line = np.frombuffer(self.file.read(self._position(0, stop - first)), "<i4")
             stored[row - rows.start, first - columns.start : stop - columns.start] = line[
-                RASTERS.index(name) :: len(RASTERS)
+                self.names.index(name) :: len(self.names)
             ]
         return np.where(stored == 0, np.nan, (stored - 1000 * self._OFFSET) / 1000)

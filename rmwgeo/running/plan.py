@@ -16,8 +16,9 @@ from ..model.geometry import in_boxes
 from ..model.receivers import FACADE_OF
 from ..model.whole_buildings import PLAUSIBLE_STOREY, main_parts, stated_storey_heights, storey_heights
 from ..sectors.scene_cache import digest_of
+from .contoured_sources import Source, contoured_sources
 from .facades import SLOT, at_storeys, facade_spots
-from .grid import lay_grid
+from .grid import RASTERS, lay_grid
 from .study_buildings import buildings_asked_for, touching
 
 FACADE, RECEIVER, CELL = 0, 1, 2
@@ -74,9 +75,13 @@ def _joined(parts: Sequence[Points]) -> Points:
 
 
 class Plan:
-    """The tiles of one model. `asked_for` marks the buildings that `only` chooses; see `plans_for`."""
+    """The tiles of one model.
 
-    def __init__(self, checked: Checked, asked_for: np.ndarray | None = None) -> None:
+    `plans_for` gives it the buildings that the setting `only` asks for, and the sources with contours of their own.
+    """
+
+    def __init__(self, checked: Checked, asked_for: np.ndarray | None = None, sources: Sequence[Source] = ()) -> None:
+        self.sources, self.rasters = sources, (*RASTERS, *(name for source in sources for name in source.rasters))
         alone = asked_for is None
         asked_for = buildings_asked_for([checked])[0] if asked_for is None else asked_for
         self.checked, settings = checked, checked.settings
@@ -198,7 +203,7 @@ class Plan:
 
 def plans_for(models: Sequence[Checked]) -> list[Plan]:
     """The plans of a model and its variants. One may be empty, as where only a variant's buildings are asked for."""
-    plans = [Plan(*pair) for pair in zip(models, buildings_asked_for(models), strict=True)]
+    plans = list(map(Plan, models, buildings_asked_for(models), contoured_sources(models)))
     if not any(plan.tiles for plan in plans):
         raise InputError(Message("results.nothing-to-compute"))
     return plans

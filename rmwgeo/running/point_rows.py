@@ -8,9 +8,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..acoustics.indicators import LDEN_WEIGHTS, LEVELS, PERIODS, indicators, legal_value, round_level
+from ..acoustics.indicators import LDEN_WEIGHTS, LEVELS, PERIODS, indicators, round_level
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.srm2.editions import Edition
+from ..law.deduction import legal_value
 from ..sectors.scene import HILL, MEDIAN, T_TOP
 from .grid import RASTERS
 from .group_levels import Sums
@@ -47,6 +48,8 @@ class Groups(NamedTuple):
     fast: np.ndarray
     incomplete: np.ndarray
     """Whether any link of its road is."""
+    contoured: np.ndarray
+    """With a column for each raster of a source: whether the group counts in it."""
 
 
 class Labels(NamedTuple):
@@ -137,11 +140,22 @@ def _roads_that_matter(heard: Sums, total: np.ndarray, groups: Groups) -> tuple[
     return row, first[road], *power
 
 
+def _cell_levels(outcome: Outcome, groups: Groups, cell: np.ndarray) -> np.ndarray:
+    """A column for each raster. A source that is silent has 0 dB, so that its contours close there."""
+    levels = indicators(outcome.spectrum[cell].sum(axis=2))
+    columns = [levels[name] for name in RASTERS]
+    for counts in groups.contoured.T:
+        power = np.bincount(outcome.row, outcome.power @ LDEN_WEIGHTS * counts[outcome.group], len(cell))[cell]
+        columns.append(np.where(np.isnan(levels["lden"]), np.nan, decibels(np.maximum(power, 1))))
+    return np.column_stack(columns)
+
+
 def point_rows(
     points: Points, outcome: Outcome, labels: Labels, encode: Callable[[dict[str, Points]], Any]
 ) -> PointRows:
     """`encode` gets the columns of `facades` and `contributions`, with x and y for their geometry."""
-    facade, groups, heard = points["kind"] == FACADE, labels.groups, Sums(outcome.row, outcome.group, outcome.power)
+    facade, groups, at_point = points["kind"] == FACADE, labels.groups, points["kind"][outcome.row] != CELL
+    heard = Sums(outcome.row[at_point], outcome.group[at_point], outcome.power[at_point])
     row, group, slow, fast = _roads_that_matter(heard, outcome.spectrum.sum(axis=2), groups)
     flags = outcome.flags | labels.flags
     flags[row[groups.incomplete[group]]] |= TRAFFIC
@@ -168,12 +182,11 @@ def point_rows(
     }
     on_facades = tuple(values[facade[row]] for values in (points["owner"][row], legal, groups.road[group]))
     summary = _summary(points["owner"][facade], levels, flags[facade], on_facades)
-    cells = indicators(outcome.spectrum[points["kind"] == CELL].sum(axis=2))
     return PointRows(
         encode({name: rows for name, rows in layers.items() if len(rows["x"])}),
         summary,
         flags,
-        np.column_stack([cells[name] for name in RASTERS]),
+        _cell_levels(outcome, groups, points["kind"] == CELL),
         outcome.spectrum[points["kind"] == RECEIVER],
         Sums(heard.row, groups.number[heard.label], heard.power),
     )

@@ -84,7 +84,10 @@ class ResultLayers:
         self.link_groups = link_groups(checked.roads)
         numbers, first = np.unique(self.link_groups, return_index=True)
         road, incomplete = links["road"][first], np.bincount(links["road"], links["incomplete"]) > 0
-        self.groups = Groups(numbers, road, self.road_names[road], links["fast"][first], incomplete[road])
+        fast = links["fast"][first]
+        contoured = [source.links[first] & (fast == speed) for source in plan.sources for speed in (False, True)]
+        in_rasters = np.array(contoured, bool).reshape(-1, len(first)).T
+        self.groups = Groups(numbers, road, self.road_names[road], fast, incomplete[road], in_rasters)
         silent = ~checked.roads.flow.any(axis=(1, 2))
         self.uncounted = shapely.STRtree(links.geometry[silent & links["incomplete"].astype(bool)])
         self.building_ids = self.buildings["id"].astype(object)

@@ -1,7 +1,7 @@
 """The results of a run, as GeoDataFrames."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ _LAYERS = {
         ["height", "dwellings", "residents", "points", *_EXTREMES, "legal"],
     ),
     "contours": (["indicator"], ["low", "high"]),
+    "legal_contours": (["source", "law"], ["low", "high"]),
     "contributions": (
         ["layer", "id", "building", "road", "flags"],
         ["height", *LEVELS, "level", "deduction", "legal"],
@@ -55,6 +56,8 @@ class Results:
     """What run.json holds."""
     groups: GroupLevels | None = None
     """The level of every group of links at every point, to be added up at will. Results of format 1 have none."""
+    legal_contours: gpd.GeoDataFrame = field(default_factory=gpd.GeoDataFrame)
+    """Where the roads or source types of the setting `contours_of` exceed the law's values."""
 
 
 def has_legal_values(method: str) -> bool:

@@ -50,7 +50,8 @@ class TiledRun:
         return self.prepared.receivers(np.column_stack([points["x"], points["y"]]), points["azimuth"], points["height"])
 
     def job(self, points: Points, receivers: Receivers | None = None) -> tuple[Job, np.ndarray]:
-        return self.cutter.job(receivers or self.receivers(points), points["kind"] != CELL)
+        per_group = (points["kind"] != CELL) | bool(self.checked.settings.contours_of)
+        return self.cutter.job(receivers or self.receivers(points), per_group)
 
     def core_seconds(self) -> float:
         """How long one core would take, from a few points in a few tiles that are drawn by their weight."""

@@ -49,18 +49,15 @@ def _tiled_runs(plans: Sequence[Plan]) -> list[TiledRun]:
 
 def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
     def add(case: Case, pending: Pending, tell: Any) -> None:
-        for table in pending(tell):
-            case.layers.emit("contours", gpd.GeoDataFrame(table, crs=case.run.checked.crs))
+        for layer, table in pending(tell):
+            case.layers.emit(layer, gpd.GeoDataFrame(table, crs=case.run.checked.crs))
 
     for case in cases:
         if cells := case.layers.cells:
             from ..analysis.contours import contouring  # its libraries are slow to import
 
             step(Message("results.contouring"))
-            plan = case.run.plan
-            for pending in contouring(
-                cells, plan.footprints, plan.checked.layers["screens"].geometry, plan.area, workers
-            ):
+            for pending in contouring(cells, case.run.plan, workers):
                 yield partial(add, case, pending)
 
 
@@ -75,7 +72,7 @@ def in_memory(models: Sequence[Checked]) -> list[Results]:
     start, cases, results = time.perf_counter(), [], []
     files = [io.BytesIO() for _ in models]
     for run, file in zip(_tiled_runs(plans_for(models)), files, strict=True):
-        cells = GridLevels(run.plan.grid, io.BytesIO()) if run.plan.grid else None
+        cells = GridLevels(run.plan.grid, io.BytesIO(), run.plan.rasters) if run.plan.grid else None
         cases.append(Case(run, ResultLayers(run.plan, FrameSink(run.checked.crs), cells, GroupWriter(file)), None))
     _compute(cases)
     for (run, layers, _), file in zip(cases, files, strict=True):
@@ -114,7 +111,7 @@ def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: floa
         staging, skip=("grid", "facades", "contributions", "problems", "input_ground", *["contours"] * large)
     )
     if len(results.buildings) and (checked.settings.facades or case.run.plan.chosen.any()):
-        table = exposure(results.buildings, info["edition"], chosen_limit(results.info))
+        table = exposure(results.buildings, results.info["edition"], chosen_limit(results.info))
         (staging / "exposure.csv").write_text(csv_text(table), "utf-8-sig")
     write_run_project(staging / "map.qgz", results, cells.grid.bounds if cells else extent_of(results))
     quick_look(results, contoured=not large).savefig(staging / "map.png")
@@ -149,7 +146,7 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
             stack.callback(package.abandon)
             package.expect_points(run.checked.crs)
             scratch = stack.enter_context(tempfile.TemporaryFile(dir=out / WORK))
-            cells = GridLevels(run.plan.grid, scratch) if run.plan.grid else None
+            cells = GridLevels(run.plan.grid, scratch, run.plan.rasters) if run.plan.grid else None
             stores.append(Checkpoints(out, stores[0] if stores else None))
             heard = GroupWriter(staging / GROUPS)
             stack.callback(heard.abandon)
