@@ -12,14 +12,18 @@ from .layer import Layer
 WHOLE = "whole"
 """Numbers the buildings: the parts of one have the same number. Ids cannot serve, because users' ids may repeat."""
 COUNTS = ("dwellings", "residents")
-_BAG_ID = re.compile(r"(?i)(NL\.IMBAG\.Pand\.)?\d{1,4}10\d{10}")
+_BAG_ID = re.compile(r"(?i)(NL\.IMBAG\.Pand\.)?\d{1,4}10\d{10}(\.0)?")
+
+
+def is_bag_id(ids: np.ndarray) -> np.ndarray:
+    """Which texts are the id of a pand: a municipality's code, perhaps without its zeros, then 10, then ten digits."""
+    return np.array([bool(_BAG_ID.fullmatch(own)) for own in ids], bool)
 
 
 def group_parts(buildings: Layer) -> None:
     """Fill `WHOLE`, and give parts their building's `id`. Rows are one by `part_of`, or by sharing an id of the BAG."""
     ids, stated = buildings["id"], buildings.text("part_of")
-    shared = (stated != "") | np.isin(ids, list(set(stated) - {""}))
-    shared |= np.array([bool(_BAG_ID.fullmatch(own)) for own in ids], bool)
+    shared = (stated != "") | np.isin(ids, list(set(stated) - {""})) | is_bag_id(ids)
     buildings["id"] = np.where(stated != "", stated, ids)
     keys = np.where(shared, buildings["id"], np.arange(len(buildings)).astype(object))
     buildings[WHOLE] = pd.factorize(keys)[0]

@@ -5,6 +5,7 @@ import shapely
 
 from ..language import Message
 from .building_parts import COUNTS, WHOLE, count_once, group_parts, share_facts
+from .building_presence import drop_absent
 from .building_uses import check_uses
 from .geometry import HAIRLINE, clean, polygonal, portions, rank_by, without_overlap
 from .layer import Layer
@@ -19,6 +20,7 @@ def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) ->
 
     A building of several parts keeps a row for each. They share `id` and `WHOLE`, and one has the counts.
     """
+    drop_absent(buildings)
     clean(buildings, 2)
     buildings["id"] = buildings.ids()
     _check_heights(buildings, storey_height, terrain)

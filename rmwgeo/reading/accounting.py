@@ -15,6 +15,8 @@ from .formats.content import Content
 from .input_files import InputFiles
 from .names import roles_by_name
 from .national.ahn import named_as_heights
+from .national.bag import ADDRESSES, BAG
+from .national.osm import OSM
 from .project import PROJECT_FILE
 
 _OUR_FILES = re.compile(
@@ -67,11 +69,12 @@ class Usage(NamedTuple):
     """Files that are accounted for as a whole."""
     used: Collection[tuple[Path, str]]
     ignore: Sequence[str]
-    strict: bool
+    format: int
+    """Of the project file. It stays valid when a later release finds more in its folder."""
 
 
 def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, account: Usage, problems: Problems) -> None:
-    stop: Severity = "error" if account.strict else "warning"
+    stop: Severity = "error" if account.format > 1 else "warning"
     for path in files:
         file = path.relative_to(folder).as_posix()
         if path.resolve() in account.named or _ignored(file, account.ignore):
@@ -93,6 +96,7 @@ def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, accou
                 continue
             if role:
                 message = Message("opening.unused-with-role", role=named("layers", role))
-                problems.add(stop, "unused-file", "", message, file=label)
+                newly_known = role == ADDRESSES or (content.about in (BAG, OSM) and account.format < 3)
+                problems.add("warning" if newly_known else stop, "unused-file", "", message, file=label)
             else:
                 problems.add("warning", "unused-file", "", Message("opening.unused"), file=label)

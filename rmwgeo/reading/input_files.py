@@ -24,13 +24,17 @@ from .formats.tables import TABLES, read_table, with_shapes
 from .formats.text import head
 from .formats.vectors import gdal_layers
 from .names import roles_by_name
+from .national.bag import as_bag_layer
 from .national.bag_3d import from_geopackage, read_cityjson
+from .national.bag_extract import is_extract, joined_by_type, read_extract
 from .national.bgt import from_table, is_citygml, read_citygml
+from .national.nwb import as_nwb_layer
+from .national.osm import from_osm_file
 from .national.register import is_register, read_register
 
 _MAP_DATA = (
     ".shp .shx .gpkg .gdb .sqlite .tab .mif .mid .dxf .dwg .dgn .gml .geojson .fgb .kml .kmz .tif .tiff .asc .img "
-    ".las .laz .zip .gz .7z .rar .tar .tgz .vrt .mdb .parquet .jsonl .xls .ods"
+    ".las .laz .zip .gz .7z .rar .tar .tgz .vrt .mdb .parquet .jsonl .xls .ods .osm .pbf"
 ).split()
 """What must not be passed over if it cannot be opened. Files with other suffixes are tried too."""
 _DOCUMENTS = (
@@ -42,6 +46,16 @@ _RASTERS = (".tif", ".tiff", ".asc", ".img", ".bil", ".flt", ".xyz", ".nc")
 _NESTING = 2
 PICTURE = Message("opening.picture")
 NO_MAP_DATA = Message("opening.no-map-data")
+
+
+def _named_apart(contents: list[Content], scratch: Path) -> list[Content]:
+    """Of the layers in an archive that have one name, all but the first also get their file's."""
+    seen = set()
+    for content in contents:
+        if content.name in seen and content.path.is_relative_to(scratch):
+            content.name = f"{Path(*content.path.relative_to(scratch).parts[1:]).as_posix()}:{content.name}"
+        seen.add(content.name)
+    return contents
 
 
 class InputFiles:
@@ -59,7 +73,8 @@ class InputFiles:
         if key not in self._opened:
             step(Message("opening.reading", file=path.name))
             try:
-                self._opened[key] = self._open(path if is_dataset(path) else existing(path), raw, encoding, 0)
+                contents = self._open(path if is_dataset(path) else existing(path), raw, encoding, 0)
+                self._opened[key] = _named_apart(joined_by_type(contents), Path(self._scratch.name))
             except PermissionError:
                 raise InputError(Message("opening.no-access", file=path.name)) from None
         return self._opened[key]
@@ -79,18 +94,14 @@ class InputFiles:
     def _archive(self, path: Path, raw: bool, encoding: str | None, depth: int) -> list[Content]:
         if depth > _NESTING:
             raise InputError(Message("opening.nested", file=path.name))
-        contents: dict[str, Content] = {}
+        contents = []
         for member in self._unpack(path):
             try:
                 found = self._open(member, raw, encoding, depth + 1)
             except InputError as error:
                 raise InputError(Message("common.at", place=path.name, message=error)) from None
-            for content in found:
-                if content.name in contents:
-                    inside = Path(*member.relative_to(self._scratch.name).parts[1:])
-                    content.name = f"{inside.as_posix()}:{content.name}"
-                contents[content.name] = content
-        return list(contents.values())
+            contents += found
+        return contents
 
     def _raster(self, path: Path) -> list[Content]:
         from .formats.rasters import open_heights  # rasterio is slow to import
@@ -112,6 +123,8 @@ class InputFiles:
             return self._archive(path, raw, encoding, depth)
         if suffix in _RASTERS or re.match(rb"(?i)\s*ncols\s", start):
             return self._raster(path)
+        if suffix == ".xml" and not raw and is_extract(start):
+            return read_extract(path, start, self._folder)
         if suffix in (*TABLES, ".xls", ".ods"):
             return [Content(name, "table", path, drawing=True)]
         if (
@@ -132,7 +145,9 @@ class InputFiles:
             if suffix in _MAP_DATA or roles_by_name(name) or re.search(rb'"(features|coordinates)"|opengis', start):
                 raise
             return [spare(name, path, NO_MAP_DATA)]
-        return layers if raw else [from_table(layer) for layer in from_geopackage(layers)]
+        if raw:
+            return layers
+        return [as_nwb_layer(as_bag_layer(from_table(layer))) for layer in from_osm_file(from_geopackage(layers))]
 
     def choose(
         self, path: Path, layer: str | None, role: str, raw: bool = False, encoding: str | None = None

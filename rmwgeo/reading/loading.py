@@ -27,7 +27,9 @@ from .formats.content import Content
 from .input_files import InputFiles, table_of
 from .merging import drop_heightless, drop_strays, fill_in
 from .national.ahn import measure_roofs
-from .project import FORMAT, PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
+from .national.bag import ADDRESSES
+from .national.bag_addresses import AddressBook, bag_keys, units_in
+from .project import PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
 from .sources import SourceReader
 
 
@@ -62,7 +64,7 @@ def _by_name(path: Path, opened: InputFiles) -> Project:
         if len(sources) > 1:
             files = [source.file for source in sources]
             raise InputError(Message("project.two-layers", path=path, files=files, role=role))
-    return Project(format=FORMAT, **found)  # type: ignore[arg-type]
+    return Project(format=2, **found)  # type: ignore[arg-type]
 
 
 def _is_map(content: Content) -> bool:
@@ -79,6 +81,22 @@ def _noting(problems: Problems) -> Iterator[None]:
         problems.add("error", "unreadable", "", error.message)
 
 
+def _describe_buildings(reader: SourceReader, sources: Sequence[tuple[Layer, Source]]) -> None:
+    """Give every source of buildings what the BAG says in any of them, and in the addresses."""
+    buildings, addresses = [layer for layer, _ in sources], list[Layer]()
+    for layer, source in sources if reader.gone else ():
+        gone = pd.Series(bag_keys(layer)).isin(reader.gone).to_numpy() & (not source.keep_all)
+        layer.report(gone, "warning", "not-there", Message("sets.gone-elsewhere"))
+        layer.keep(~gone)
+    for table in reader.project.addresses:
+        with _noting(reader.problems):
+            addresses += reader.read_addresses(table)
+    book = AddressBook(units_in(addresses, buildings[0].frame.crs if buildings else None), buildings)
+    for layer in buildings:
+        book.describe(layer)
+    book.report_homeless(buildings)
+
+
 def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> list[Layer]:
     read: list[tuple[Layer, Source]] = []
     for role in (*ROLES, ROOFS):
@@ -91,13 +109,17 @@ def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> l
     harmonise([layer for layer, _ in read], settings.crs)
     drop_strays([layer for layer, _ in read], settings.max_distance)
     surfaces = [layer.frame for layer, _ in read if layer.name == ROOFS and len(layer)]
-    layers: list[Layer] = []
+    mapped = []
     for layer, source in sorted(read, key=lambda pair: pair[1].fill_in):
-        if layer.name == ROOFS or not len(layer):
-            continue
+        if layer.name != ROOFS and len(layer):
+            with _noting(reader.problems):
+                if RASTER not in layer or layer.name != "terrain":
+                    reader.finish(layer, source)
+                mapped.append((layer, source))
+    _describe_buildings(reader, [(layer, source) for layer, source in mapped if layer.name == "buildings"])
+    layers: list[Layer] = []
+    for layer, source in mapped:
         with _noting(reader.problems):
-            if RASTER not in layer or layer.name != "terrain":
-                reader.finish(layer, source)
             if source.fill_in:
                 fill_in(layer, [other for other in layers if other.name == layer.name])
             if layer.name == "buildings" and surfaces:
@@ -113,7 +135,7 @@ def _read_variant(folder: Path, project: Project, name: str, model: Model) -> Mo
     problems, opened, paths = model._origin.problems.copy(), InputFiles(), {}
 
     def with_features(role: str, edit: Edit) -> Edit:
-        only = project.model_copy(update={own: [added_source(edit)] * (own == role) for own in ROLES})
+        only = project.model_copy(update={own: [added_source(edit)] * (own == role) for own in (*ROLES, ADDRESSES)})
         reader = SourceReader(folder, only, problems, opened)
         frames = [layer.frame for layer in _read_layers(reader, model.settings, model.roads.crs)]
         problems.raise_errors()
@@ -158,7 +180,7 @@ def load_model(
     layers = _read_layers(reader, settings)
 
     strict = project.format > 1
-    account = Usage({*reader.whole, *(file.resolve() for file in named)}, reader.used, project.ignore, strict)
+    account = Usage({*reader.whole, *(file.resolve() for file in named)}, reader.used, project.ignore, project.format)
     files = [path] if is_dataset(path) and not written else input_files(folder, deep=written and strict)
     report_unused(folder, files, opened, account, problems)
     frames = {role: [layer.frame for layer in layers if layer.name == role] for role in ROLES}

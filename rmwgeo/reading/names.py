@@ -5,10 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import permutations, product
 
-
-def plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
-
+from ..model.column_names import plain
 
 ROLE_WORDS = {
     "receivers": "receiver receptor toetspunt rekenpunt waarneempunt ontvanger meetpunt immissiepunt referentiepunt",

@@ -15,7 +15,7 @@ from ..model.settings import Settings, Strict, validated
 from ..model.variants import Edit, Variant, require_folder_names
 from .formats.text import read_text
 
-FORMAT = 2
+FORMAT = 3
 ROOFS = "roofs"
 PROJECT_FILE = "project.toml"
 _Value = bool | float | str
@@ -53,6 +53,12 @@ class Source(Table):
     """Use only the features that the role's other sources lack."""
     bare_ground: bool = False
     """The raster is the ground, whatever it looks like."""
+    z_unit: Literal["m", "dm", "cm", "mm", "ft"] | None = None
+    """The unit of the heights of terrain or of a surface model."""
+    keep_all: bool = False
+    """Keep the rows that their own columns rule out: the past, what is demolished or underground, footpaths."""
+    ignore: list[str] = []
+    """Attributes that are left unused on purpose."""
 
 
 class ReportItems(Strict):
@@ -83,7 +89,7 @@ _Sources = Annotated[list[Source], BeforeValidator(_listed)]
 
 
 class Project(Strict):
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     ignore: list[str] = []
     crs: str | None = None
     """For the layers that state none."""
@@ -99,6 +105,8 @@ class Project(Strict):
     terrain: _Sources = []
     roofs: _Sources = []
     """Surface models, for the buildings that have no height."""
+    addresses: Annotated[list[Table], BeforeValidator(_listed)] = []
+    """The BAG's verblijfsobjecten, for the dwellings, uses and addresses of the buildings."""
 
     variants: dict[str, Variant] = {}
 
@@ -107,7 +115,10 @@ class Project(Strict):
         sources = [added_source(edit) for edit in edits if edit.add is not None]
         return [table.file for source in sources for table in (source, source.join) if table]
 
-    def require_known_columns(self, file: str) -> None:
+    def require_fitting_keys(self, file: str) -> None:
+        for role in ROLES:
+            if role != "terrain" and any(source.z_unit for source in getattr(self, role)):
+                raise InputError(Message("project.z-unit", file=file, role=role))
         for role, table in product(ROLES, ("columns", "constants", "defaults", "values")):
             known = (*COLUMNS[role], "x", "y")
             for name in (name for source in getattr(self, role) for name in getattr(source, table)):
@@ -130,7 +141,7 @@ def read_project(path: Path) -> Project:
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise InputError(Message("project.too-new", file=path.name, format=version, known=FORMAT))
     project = validated(Project, values, path.name)
-    project.require_known_columns(path.name)
+    project.require_fitting_keys(path.name)
     require_folder_names(project.variants)
     files = {name: locate(path.parent, value) for name, value in project.settings if isinstance(value, Path)}
     return project.model_copy(update={"settings": project.settings.model_copy(update=files)})

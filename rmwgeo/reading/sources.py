@@ -17,13 +17,16 @@ from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, RASTER
+from ..model.values import id_key
 from .columns import allow_percent_signs, filter_rows, join_table, lowered, map_columns
 from .formats.companions import companions, stem_of
 from .formats.content import Content
 from .input_files import InputFiles, table_of
 from .names import recognise
 from .national.ahn import is_surface_model
-from .project import ROOFS, Project, Source, Table, locate
+from .national.bag import ADDRESSES
+from .national.interpretation import drop_paths, interpret, report_unknown
+from .project import ROOFS, Join, Project, Source, Table, locate
 
 
 class SourceReader:
@@ -34,6 +37,8 @@ class SourceReader:
         self.whole: set[Path] = set()
         self.unplaced: list[Layer] = []
         """The layers whose format cannot state a coordinate system."""
+        self.gone: set[str] = set()
+        """The BAG ids of the buildings that some source knows to be no longer there."""
 
     def _choose(self, role: str, table: Table) -> Iterator[tuple[Content, str]]:
         """The contents that a source names, each with what messages call it."""
@@ -86,6 +91,15 @@ class SourceReader:
                 content.review(layer)
             yield layer
 
+    def read_addresses(self, table: Table) -> Iterator[Layer]:
+        for content, label in self._choose(ADDRESSES, table):
+            expected = {"identificatie", "gebruiksdoel", "pandidentificatie"}
+            layer = self._layer(ADDRESSES, table, *table_of(content, expected, table.sheet, table.encoding), label)
+            for code, message in content.warnings:
+                layer.remark("warning", code, message)
+            filter_rows(layer, table)
+            yield layer
+
     def _name_crs(self, layer: Layer, source: Source) -> None:
         stated = layer.frame.crs
         # GeoJSON that names no CRS is said to be in degrees, whatever its coordinates.
@@ -117,19 +131,38 @@ class SourceReader:
         return layer
 
     def finish(self, layer: Layer, source: Source) -> None:
-        """Join, filter and map."""
+        """Filter, read as the data set that it is, join and map."""
         role, given = layer.name, lowered(source.columns)
         filter_rows(layer, source)
-        if join := source.join:
-            expected = {(join.key or join.on).casefold(), *COLUMNS[role]}.union(*map(names_in, given.values()))
-            content, label = next(self._choose("", join))
-            table = self._layer(role, join, *table_of(content, expected, join.sheet, join.encoding), label)
-            filter_rows(table, join)
-            for name, column in given.items():
-                allow_percent_signs(table, name, column.strip().strip("`").casefold())
-            numeric = [names_in(given.get(name, name)) for name in NUMBERS[role] if name not in source.values]
-            join_table(layer, table, join, set().union(*numeric))
-        map_columns(layer, source)
+        known, gone = interpret(layer, source.keep_all)
+        self.gone.update(map(id_key, gone))
+        if known:
+            mentioned = [*given.values(), source.where or ""]
+            names = [*source.ignore, source.join.on if source.join else ""]
+            report_unknown(layer, known, set(map(str.casefold, names)).union(*map(names_in, mentioned)))
+        if source.join:
+            self._join(layer, source, source.join)
+        if role == "roads":
+            found = recognise(role, layer.frame.columns) | given
+            drop_paths(
+                layer,
+                set().union(
+                    *(names_in(own) if name in given else {own} for name, own in found.items() if name.startswith("q_"))
+                ),
+            )
+        map_columns(layer, source, known.gives if known else ())
+
+    def _join(self, layer: Layer, source: Source, join: Join) -> None:
+        role, given = layer.name, lowered(source.columns)
+        expected = {(join.key or join.on).casefold(), *COLUMNS[role]}.union(*map(names_in, given.values()))
+        content, label = next(self._choose("", join))
+        table = self._layer(role, join, *table_of(content, expected, join.sheet, join.encoding), label)
+        filter_rows(table, join)
+        for name, column in given.items():
+            allow_percent_signs(table, name, column.strip().strip("`").casefold())
+        numeric = [names_in(given.get(name, name)) for name in NUMBERS[role] if name not in source.values]
+        direction = given.get("direction", recognise(role, table.frame.columns).get("direction", "")).casefold()
+        join_table(layer, table, join, set().union(*numeric), direction if direction in table else "")
 
 
 def as_areas(shapes: np.ndarray) -> np.ndarray:

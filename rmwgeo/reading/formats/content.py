@@ -25,6 +25,8 @@ class Content:
     about: Message | None = None
     """The national data set; or, for what is spare, why."""
     columns: Sequence[str] = ()
+    points: bool = False
+    """Whether the file states that its shapes are points."""
     derived: bool = False
     """Made by us from other layers of its file."""
     drawing: bool = False

@@ -43,7 +43,13 @@ _FAULTS = (
 )
 
 
+def _is_bag_extract(path: Path) -> bool:
+    return path.suffix.lower() == ".xml" and b"kadaster.nl/schemas/lvbag/" in head(path)
+
+
 def _options(path: Path) -> dict[str, Any]:
+    if _is_bag_extract(path):
+        return {"LEGACY_ID": "YES"}  # ids of 16 digits, without NL.IMBAG.Pand.
     return {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if path.suffix in (".gml", ".xml") else {}
 
 
@@ -79,7 +85,7 @@ def _staged(path: Path, scratch: Callable[[], Path], encoding: str | None) -> tu
         raise InputError(Message("opening.no-shp", file=path.name))
     if suffix == ".shp":
         require_whole(path, start)
-    if suffix not in _COPIED and is_plain_path(path):
+    if (suffix not in _COPIED or _is_bag_extract(path)) and is_plain_path(path):
         return path.absolute(), []
     copy, notes = scratch() / f"data{suffix}", list[Message]()
     if path.is_dir():
@@ -96,7 +102,7 @@ def _staged(path: Path, scratch: Callable[[], Path], encoding: str | None) -> tu
 
 
 def _has_curves(path: Path, layer: str) -> bool:
-    if path.suffix.lower() not in (".gpkg", ".gml", ".xml", ".sqlite", ".fgb", ".gdb"):
+    if path.suffix.lower() not in (".gpkg", ".gml", ".xml", ".sqlite", ".fgb", ".gdb") or _is_bag_extract(path):
         return False
     quoted = layer.replace("\\", "\\\\").replace('"', '\\"')
     sql = f'SELECT DISTINCT OGR_GEOMETRY FROM "{quoted}"'
@@ -128,7 +134,7 @@ def _read(
     own += sorted(set(gdal), key=str)[:5]
     if key and key.casefold() not in map(str.casefold, frame.columns):
         frame[key] = frame.index  # a GeoPackage's key column is often the user's id
-    if _options(staged) and "geometry" in frame and frame.crs is None:
+    if _options(staged) and "geometry" in frame and frame.crs is None and not _is_bag_extract(staged):
         frame = frame.set_crs(_gml_crs(staged))
     return frame.reset_index(drop=True), notes + own
 
@@ -165,7 +171,7 @@ def gdal_layers(path: Path, scratch: Callable[[], Path], encoding: str | None = 
             read = partial(_read, path.name, staged, name, info["fid_column"], encoding, notes)
             own = stem_of(path) if name == staged.stem else name
             layer = Content(own, "map" if shape else "table", path, read, columns=list(info["fields"]))
-            layer.warnings = _partial_download(head(path))
+            layer.warnings, layer.points = _partial_download(head(path)), str(shape).startswith(("Point", "MultiPoint"))
             if info["driver"] == "DXF":
                 layers += _cad_layers(layer)
             elif name not in ("layer_styles", "qgis_projects"):

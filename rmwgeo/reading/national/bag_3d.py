@@ -1,8 +1,10 @@
-"""The 3D BAG: footprints with measured roofs, from a GeoPackage or from CityJSON."""
+"""The 3D BAG and the 3D noise data: footprints with measured roofs, from a GeoPackage or from CityJSON."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +14,38 @@ import pandas as pd
 import shapely
 
 from ..._errors import InputError
+from ...language import Message
+from ...model.building_presence import HISTORY_COLUMNS, ID_COLUMNS, LEVEL_COLUMNS, STATUS_COLUMNS
+from ...model.column_names import column_called, words_of
 from ...model.crs import parse_crs
 from ...model.geometry import polygonal
+from ...model.layer import OPTIONAL, Layer
 from ..formats.companions import stem_of
 from ..formats.content import Content, national, spare
 from ..formats.text import read_text
 from ..names import recognise
+from .bag import RECORD, interpret_pand
+from .known_sets import Attributes, KnownSet
 
-BAG = "3D BAG"
+BAG_3D = Message("sets.bag-3d")
+_DOUBTS = {
+    "b3_kwaliteitsindicator": ("false", "f", "0"),
+    "b3_pw_onvoldoende": ("true", "t", "1"),
+    "ahn_geldig": ("false", "f", "0"),
+    "pw_actueel": ("no", "nee"),
+}
+"""The values by which the makers mark a height as unreliable or outdated."""
+_ATTRIBUTES = Attributes(
+    used=f"{RECORD.used} {' '.join((*LEVEL_COLUMNS, *_DOUBTS))} b3_bouwlagen *h_maaiveld h_dak *h_70p *h_dak_70p "
+    "roof_elevation_70p ground_elevation bodemfactor part_of",
+    # Other percentiles and shapes of the roof, sizes, how it was measured, and the BGT's own records.
+    harmless=f"{RECORD.harmless} *h_min *h_50p *h_max *h_dak_* b3_h_nok *dak_type b3_azimut b3_hellingshoek b3_n_* "
+    "b3_is_glas_dak *kas_warenhuis b3_opp_* b3_volume_* b3_bag_bag_overlap b3_extrusie b3_mutatie_* b3_nodata_* "
+    "b3_puntdichtheid_* *pw_* *rmse* *t_run *val3dity* *reconstructi* *dd_id *pand_deel_id *data_area *data_coverage "
+    "b3_succes labels lod lod11_replace rn versie_methode kwaliteits_klasse* ahn_datum is_complex part_id uuid layer "
+    "tile_id bgt_status plus_status creationdate terminationdate hoek identificatiebagvbo* lokaalid lv_publicatiedatum "
+    "measuredheight min_height_surface namespace plaatsingspunt tekst",
+)
 _SHAPES = ("lod13_2d", "lod12_2d", "pand")
 """The layers that give footprints, the best first."""
 
@@ -31,12 +57,36 @@ def _heights(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _buildings(name: str, path: Path, frame: gpd.GeoDataFrame, *notes: str) -> Content:
+def _interpret(buildings: Layer) -> None:
+    interpret_pand(buildings)
+    doubtful = np.any([np.isin(words_of(buildings, name), values) for name, values in _DOUBTS.items()], axis=0)
+    buildings.report(doubtful, "warning", "doubtful-roof", Message("sets.doubtful-roof"))
+
+
+def _has_roof_parts(frame: pd.DataFrame) -> bool:
+    measured = column_called(frame, "b3_h_70p", "b3_h_dak_70p", "h_dak_70p", "dd_h_dak_70p", "h_dak")
+    return "part_of" in frame and OPTIONAL in frame or bool(measured and column_called(frame, *ID_COLUMNS[:-1]))
+
+
+ROOF_PARTS = KnownSet(
+    Message("sets.roof-parts"), "buildings", _has_roof_parts, _ATTRIBUTES, ("id",), _interpret, ID_COLUMNS
+)
+
+
+def _telling(names: Iterable[str]) -> list[str]:
+    """The attributes to keep: those that say whether and how surely a building stands, and those that are not known."""
+    names = list(names)
+    known = (*STATUS_COLUMNS, *HISTORY_COLUMNS, *LEVEL_COLUMNS, *_DOUBTS)
+    return [name for name in names if column_called([name], *known)] + _ATTRIBUTES.unknown(names)
+
+
+_telling_of = cache(_telling)
+
+
+def _buildings(name: str, path: Path, frame: gpd.GeoDataFrame) -> Content:
     frame = frame.reset_index(drop=True).astype(dict.fromkeys(("top", "base", "storeys"), float))
-    frame = frame.assign(part_of=frame["id"], top=frame["top"].mask(frame["top"] <= frame["base"]))
-    return national(
-        name, path, "buildings", BAG, frame.assign(storeys=frame["storeys"].where(frame["storeys"] > 0)), *notes
-    )
+    top, storeys = frame["top"].mask(frame["top"] <= frame["base"]), frame["storeys"].where(frame["storeys"] > 0)
+    return national(name, path, "buildings", BAG_3D, frame.assign(part_of=frame["id"], top=top, storeys=storeys))
 
 
 def from_geopackage(layers: list[Content]) -> list[Content]:
@@ -57,13 +107,19 @@ def from_geopackage(layers: list[Content]) -> list[Content]:
         table = _heights(frame).astype(float)
         if whole is not None:
             table = table.fillna(_heights(whole).astype(float).reindex(frame["identificatie"]).set_axis(frame.index))
+            table = table.join(whole[_telling(whole.columns)].reindex(frame["identificatie"]).set_axis(frame.index))
+        table = table.assign(**{column: frame[column] for column in _telling(frame.columns)})
         parts.append(gpd.GeoDataFrame(table.assign(id=frame["identificatie"]), geometry=frame.geometry))
         seen |= set(frame["identificatie"])
     best = named[present[0]]
     tile = [name for name in named if re.fullmatch(r"pand|lod\d\d_[23]d", name)]
     return [
         _buildings(best.name, best.path, pd.concat(parts)),
-        *(spare(named[name].name, best.path, f"it only completes {best.name}") for name in tile if name != present[0]),
+        *(
+            spare(named[name].name, best.path, Message("sets.completes", layer=best.name))
+            for name in tile
+            if name != present[0]
+        ),
         *(layer for name, layer in named.items() if name not in tile),
     ]
 
@@ -119,7 +175,7 @@ def _city_rows(city: dict[str, Any], transform: dict[str, Any]) -> Iterator[dict
                 part.get("geometry", ()), key=lambda g: (float(g.get("lod", 1)) == 0, abs(float(g.get("lod", 1)) - 1.3))
             )
             for shape, top, base in _blocks(ranked[0], vertices) if ranked else [(None, np.nan, np.nan)]:
-                yield {
+                yield {name: said[name] for name in _telling_of(tuple(said))} | {
                     "id": key,
                     "top": stated.get("top", np.nan) if np.isnan(top) else top,
                     "base": stated.get("base", base),
@@ -136,14 +192,16 @@ def read_cityjson(path: Path) -> list[Content]:
         cities = [first, *(json.loads(line) for line in text[end:].split("\n") if line.strip())]
         transform = first.get("transform", {"scale": 1, "translate": 0})
         rows = [row for city in cities for row in _city_rows(city, transform)]
-        others = {thing["type"] for city in cities for thing in city["CityObjects"].values()} - {
-            "Building",
-            "BuildingPart",
-        }
+        kinds = Counter(thing["type"] for city in cities for thing in city["CityObjects"].values())
         code = re.search(r"\d+$", first.get("metadata", {}).get("referenceSystem", ""))
     except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
-        raise InputError(f"{path.name}: this is not valid CityJSON ({error}). Download or export it again.") from None
-    contents = [spare(kind, path, "only buildings are taken from CityJSON") for kind in sorted(others)]
+        raise InputError(Message("sets.not-cityjson", file=path.name, reason=error)) from None
+    contents = []
+    if others := [
+        f"{kind} ({count})" for kind, count in sorted(kinds.items()) if kind not in ("Building", "BuildingPart")
+    ]:
+        warning = ("not-read", Message("sets.city-objects", kinds=others))
+        contents.append(spare("other", path, Message("sets.only-buildings"), warnings=[warning]))
     if rows:
         frame = gpd.GeoDataFrame(rows, crs=parse_crs(f"EPSG:{code[0]}") if code else None)
         contents.insert(0, _buildings(name, path, frame))
