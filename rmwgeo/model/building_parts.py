@@ -12,7 +12,8 @@ from .layer import Layer
 WHOLE = "whole"
 """Numbers the buildings: the parts of one have the same number. Ids cannot serve, because users' ids may repeat."""
 COUNTS = ("dwellings", "residents")
-_BAG_ID = re.compile(r"(?i)(NL\.IMBAG\.Pand\.)?\d{1,4}10\d{10}(\.0)?")
+_BAG_ID = re.compile(r"(?i)(NL\.IMBAG\.Pand\.)?\d{1,4}10(?!0{10}|9{10})\d{10}(\.0)?")  # not the BGT's 'unknown'
+_APART = 1.0  # m; rows that only share an id are one building if they lie no further from each other
 
 
 def is_bag_id(ids: np.ndarray) -> np.ndarray:
@@ -20,12 +21,25 @@ def is_bag_id(ids: np.ndarray) -> np.ndarray:
     return np.array([bool(_BAG_ID.fullmatch(own)) for own in ids], bool)
 
 
+def _adjoining(shapes: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    """A number for each group of shapes that have one id and lie together."""
+    from scipy.sparse import coo_array  # slow to import, and seldom needed
+    from scipy.sparse.csgraph import connected_components
+
+    own, other = shapely.STRtree(shapes).query(shapes, "dwithin", distance=_APART)
+    same = ids[own] == ids[other]
+    return connected_components(coo_array((same[same], (own[same], other[same])), (len(ids), len(ids))))[1]
+
+
 def group_parts(buildings: Layer) -> None:
-    """Fill `WHOLE`, and give parts their building's `id`. Rows are one by `part_of`, or by sharing an id of the BAG."""
+    """Fill `WHOLE`, and give parts their building's `id`. Rows are one by `part_of`, or adjoin and share a BAG id."""
     ids, stated = buildings["id"], buildings.text("part_of")
-    shared = (stated != "") | np.isin(ids, list(set(stated) - {""})) | is_bag_id(ids)
+    named = (stated != "") | pd.Series(ids).isin(set(stated) - {""}).to_numpy()
     buildings["id"] = np.where(stated != "", stated, ids)
-    keys = np.where(shared, buildings["id"], np.arange(len(buildings)).astype(object))
+    keys = np.where(named, buildings["id"], np.arange(len(buildings)).astype(object))
+    shared = np.flatnonzero(~named & pd.Series(ids).duplicated(keep=False).to_numpy())
+    if len(shared := shared[is_bag_id(ids[shared])]):
+        keys[shared] = -1 - _adjoining(buildings.geometry[shared], ids[shared])
     buildings[WHOLE] = pd.factorize(keys)[0]
 
 
