@@ -12,7 +12,7 @@ from ..language import Message, named
 from ..model.problems import Problems, Severity
 from .formats.companions import datasets, stem_of
 from .formats.content import Content
-from .input_files import InputFiles
+from .input_files import PICTURE, InputFiles
 from .names import roles_by_name
 from .national.ahn import named_as_heights
 from .national.bag import ADDRESSES, BAG
@@ -71,6 +71,11 @@ class Usage(NamedTuple):
     ignore: Sequence[str]
     format: int
     """Of the project file. It stays valid when a later release finds more in its folder."""
+    has_terrain: bool
+
+
+def _and_no_terrain(message: Message) -> Message:
+    return Message("common.sentences", parts=[message, Message("terrain.model-has-none")])
 
 
 def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, account: Usage, problems: Problems) -> None:
@@ -89,7 +94,8 @@ def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, accou
             label, role = label_of(file, content, contents), suggested_role(path, content, contents)
             if content.kind == "spare" and not _ignored(label, account.ignore):
                 for code, message in content.warnings:
-                    problems.add("warning", code, "", message, file=label)
+                    flat = content.about == PICTURE and not account.has_terrain
+                    problems.add("warning", code, "", _and_no_terrain(message) if flat else message, file=label)
             if content.kind == "spare" or content.derived or (path.resolve(), content.name) in account.used:
                 continue
             if _ignored(label, account.ignore) or (content.path.suffix.lower() == ".txt" and not role):
@@ -98,5 +104,14 @@ def report_unused(folder: Path, files: Iterable[Path], opened: InputFiles, accou
                 message = Message("opening.unused-with-role", role=named("layers", role))
                 newly_known = role == ADDRESSES or (content.about in (BAG, OSM) and account.format < 3)
                 problems.add("warning" if newly_known else stop, "unused-file", "", message, file=label)
+            elif content.kind == "raster":
+                message = Message("opening.unused-raster")
+                problems.add(
+                    "warning",
+                    "unused-file",
+                    "",
+                    message if account.has_terrain else _and_no_terrain(message),
+                    file=label,
+                )
             else:
                 problems.add("warning", "unused-file", "", Message("opening.unused"), file=label)

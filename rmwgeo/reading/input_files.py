@@ -24,6 +24,7 @@ from .formats.tables import TABLES, read_table, with_shapes
 from .formats.text import head
 from .formats.vectors import gdal_layers
 from .names import roles_by_name
+from .national.ahn import named_as_heights
 from .national.bag import as_bag_layer
 from .national.bag_3d import from_geopackage, read_cityjson
 from .national.bag_extract import is_extract, joined_by_type, read_extract
@@ -107,15 +108,11 @@ class InputFiles:
         from .formats.rasters import open_heights  # rasterio is slow to import
 
         raster = open_heights(path, path.name, self._scratch)
-        return (
-            [spare(stem_of(path), path, PICTURE)]
-            if raster is None
-            else [
-                Content(
-                    stem_of(path), "raster", path, lambda: (raster, []), drawing=path.suffix.lower() in (".asc", ".xyz")
-                )
-            ]
-        )
+        name = stem_of(path)
+        if raster is None:
+            warnings = [("picture", Message("opening.picture-of-heights"))] * named_as_heights(name)
+            return [spare(name, path, PICTURE, warnings=warnings)]
+        return [Content(name, "raster", path, lambda: (raster, []), drawing=path.suffix.lower() in (".asc", ".xyz"))]
 
     def _open(self, path: Path, raw: bool, encoding: str | None, depth: int) -> list[Content]:
         suffix, name, start = path.suffix.lower(), stem_of(path), head(path)

@@ -26,7 +26,7 @@ from .formats.companions import is_dataset, stem_of
 from .formats.content import Content
 from .input_files import InputFiles, table_of
 from .merging import drop_heightless, drop_strays, fill_in
-from .national.ahn import measure_roofs
+from .national.ahn import check_surface_models, measure_roofs
 from .national.bag import ADDRESSES
 from .national.bag_addresses import AddressBook, bag_keys, units_in
 from .project import PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
@@ -108,6 +108,8 @@ def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> l
     )
     harmonise([layer for layer, _ in read], settings.crs)
     drop_strays([layer for layer, _ in read], settings.max_distance)
+    as_terrain = [layer for layer, source in read if any(source is own for own in reader.project.terrain)]
+    check_surface_models([layer for layer, _ in read], as_terrain)
     surfaces = [layer.frame for layer, _ in read if layer.name == ROOFS and len(layer)]
     mapped = []
     for layer, source in sorted(read, key=lambda pair: pair[1].fill_in):
@@ -180,7 +182,10 @@ def load_model(
     layers = _read_layers(reader, settings)
 
     strict = project.format > 1
-    account = Usage({*reader.whole, *(file.resolve() for file in named)}, reader.used, project.ignore, project.format)
+    has_terrain = any(layer.name == "terrain" for layer in layers)
+    account = Usage(
+        {*reader.whole, *(file.resolve() for file in named)}, reader.used, project.ignore, project.format, has_terrain
+    )
     files = [path] if is_dataset(path) and not written else input_files(folder, deep=written and strict)
     report_unused(folder, files, opened, account, problems)
     frames = {role: [layer.frame for layer in layers if layer.name == role] for role in ROLES}

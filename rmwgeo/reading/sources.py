@@ -17,6 +17,7 @@ from ..model.expressions import calculate, names_in
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems
 from ..model.schema import COLUMNS, NUMBERS, RASTER
+from ..model.terrain.units import convert_heights
 from ..model.values import id_key
 from .columns import allow_percent_signs, filter_rows, join_table, lowered, map_columns
 from .formats.companions import companions, stem_of
@@ -118,17 +119,13 @@ class SourceReader:
                 layer.remark("assumption", "named-crs", Message("project.crs-of-roads", crs=roads.name))
 
     def _raster(self, role: str, source: Source, content: Content, label: str) -> Layer:
-        raster = replace(content.loaded[0], nodata=tuple(source.nodata))
+        raster = replace(
+            content.loaded[0], nodata=tuple(source.nodata), stated_unit=source.z_unit, as_is=source.bare_ground
+        )
         frame = gpd.GeoDataFrame({RASTER: [raster], FEATURE: ""}, geometry=[raster.outline], crs=raster.crs)
         if role == ROOFS or source.bare_ground or not is_surface_model(content.name, raster):
             return self._layer(role, source, frame, [], label)
-        layer = self._layer(ROOFS, source, frame, [], label)
-        message = (
-            "This is a surface model, with roofs and trees. It gave heights to buildings, and was not used as "
-            "the ground. Give the ground model (DTM), or set bare_ground = true if this is one."
-        )
-        layer.remark("warning", "surface-model", message)
-        return layer
+        return self._layer(ROOFS, source, frame, [], label)
 
     def finish(self, layer: Layer, source: Source) -> None:
         """Filter, read as the data set that it is, join and map."""
@@ -151,6 +148,8 @@ class SourceReader:
                 ),
             )
         map_columns(layer, source, known.gives if known else ())
+        if role == "terrain" and source.z_unit:
+            convert_heights(layer, source.z_unit)
 
     def _join(self, layer: Layer, source: Source, join: Join) -> None:
         role, given = layer.name, lowered(source.columns)

@@ -115,7 +115,7 @@ def test_a_file_that_is_left_over_stops_the_run_until_it_is_ignored(name, tmp_pa
     text = project.read_text()
     project.write_text(f'ignore = ["{name}"]\n{text}')
     assert not {"unused-file", "unreadable"} & codes(rmwgeo.check(tmp_path))
-    project.write_text(text.replace("format = 2", "format = 1"))
+    project.write_text(text.replace("format = 3", "format = 1"))
     assert {"unused-file", "unreadable"} & codes(compute(tmp_path, AT).problems, "warning")
 
 

@@ -1,6 +1,7 @@
 """The Basisregistratie Adressen en Gebouwen (BAG) as layers: from PDOK, a WFS, or Kadaster's extract."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -86,17 +87,19 @@ def _plots(layer: Content) -> Content:
     return spare(layer.name, layer.path, Message("sets.no-buildings"), warnings=warnings)
 
 
-def _is_of_addresses(layer: Content, kind: str) -> bool:
-    def has(*names: str) -> bool:
-        return bool(column_called(layer.columns, *names))
-
-    if kind in ("nummeraanduiding", "openbareruimte"):
-        return has("openbareruimteref", "woonplaatsref")
-    if not has("gebruiksdoel", "gebruiksdoelverblijfsobject") or has("aantal_verblijfsobjecten"):
+def holds_units(columns: Iterable[str], kind: str, points: bool = False) -> bool:
+    """Whether a layer of this kind holds verblijfsobjecten. A pand may have their gebruiksdoel too."""
+    if not column_called(columns, "gebruiksdoel", "gebruiksdoelverblijfsobject") or column_called(
+        columns, "aantal_verblijfsobjecten"
+    ):
         return False
-    if layer.kind == "table":
-        return has(*PAND_COLUMNS)
-    return layer.points or (kind == "verblijfsobject" and has(*PAND_COLUMNS))
+    return points or (kind in ("table", "verblijfsobject") and bool(column_called(columns, *PAND_COLUMNS)))
+
+
+def _is_of_addresses(layer: Content, kind: str) -> bool:
+    if kind in ("nummeraanduiding", "openbareruimte"):
+        return bool(column_called(layer.columns, "openbareruimteref", "woonplaatsref"))
+    return holds_units(layer.columns, "table" if layer.kind == "table" else kind, layer.points)
 
 
 def as_bag_layer(layer: Content) -> Content:

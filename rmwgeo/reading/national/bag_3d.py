@@ -15,11 +15,13 @@ import shapely
 
 from ..._errors import InputError
 from ...language import Message
+from ...model.building_parts import is_bag_id
 from ...model.building_presence import HISTORY_COLUMNS, ID_COLUMNS, LEVEL_COLUMNS, STATUS_COLUMNS
 from ...model.column_names import column_called, words_of
 from ...model.crs import parse_crs
 from ...model.geometry import polygonal
 from ...model.layer import OPTIONAL, Layer
+from ...model.values import texts
 from ..formats.companions import stem_of
 from ..formats.content import Content, national, spare
 from ..formats.text import read_text
@@ -85,8 +87,9 @@ _telling_of = cache(_telling)
 
 def _buildings(name: str, path: Path, frame: gpd.GeoDataFrame) -> Content:
     frame = frame.reset_index(drop=True).astype(dict.fromkeys(("top", "base", "storeys"), float))
+    about = BAG_3D if is_bag_id(texts(frame["id"].head(100))).any() else Message("sets.city-model")
     top, storeys = frame["top"].mask(frame["top"] <= frame["base"]), frame["storeys"].where(frame["storeys"] > 0)
-    return national(name, path, "buildings", BAG_3D, frame.assign(part_of=frame["id"], top=top, storeys=storeys))
+    return national(name, path, "buildings", about, frame.assign(part_of=frame["id"], top=top, storeys=storeys))
 
 
 def from_geopackage(layers: list[Content]) -> list[Content]:

@@ -69,7 +69,7 @@ def filled_attributes(layer: Layer) -> list[str]:
     filled = [
         str(name)
         for name, cells in layer.frame.items()
-        if name not in ("geometry", OTHER_TAGS) and (cells.notna() & (cells.astype(object) != "")).any()
+        if name not in ("geometry", OTHER_TAGS) and any(not isinstance(cell, str) or cell for cell in cells.dropna())
     ]
     return list(dict.fromkeys([*filled, *sorted({key for text in layer.text(OTHER_TAGS) for key in tags_in(text)})]))
 

@@ -65,7 +65,7 @@ _HARMLESS_OBJECTS = Attributes(
     used="",
     harmless=f"{_OF_ANYTHING} addr_* amenity shop office craft tourism emergency entrance place boundary admin_level "
     "public_transport waterway aerialway aeroway power route crossing* traffic_sign* area_highway indoor door "
-    "advertising healthcare noexit direction *cn_ref",
+    "advertising sport healthcare noexit direction *cn_ref",
 )
 
 

@@ -1,0 +1,88 @@
+"""What a source that `init` found still lacks, and which settings it asks for."""
+
+import re
+
+import numpy as np
+import shapely
+
+from ..acoustics.srm2.editions import EDITIONS, LATEST_EDITION, sharing_surfaces
+from ..acoustics.srm2.surface_table import SURFACES
+from ..acoustics.srm2.surfaces import find_surface
+from ..language import Message
+from .names import plain
+from .national.osm import HIGHWAYS
+from .project import ROOFS
+from .survey import Entry, Survey
+
+TRAFFIC = ("q_lv_d", "q_24h", "q_all_d")
+_NEEDS = {
+    "roads": {"traffic": TRAFFIC, "speed": ("v_lv", "v_lv_d"), "names": ("name",)},
+    "buildings": {"heights": ("height", "top", "storeys")},
+    "ground": {"ground-factor": ("b", "cover")},
+    "junctions": {"junction": ("q", "order")},
+}
+"""For each role the doubts, with the columns of which one takes the doubt away."""
+_LIKELY_SURFACES = {
+    "klinker|element|keper|stenen|steen|tegel|kassei|paving|sett|cobble|brick": ("NL10", "NL11"),
+    "zoab|porous": ("NL01", "NL02", "NL03"),
+    "sma|steenmastiek": ("NL04", "NL05"),
+    "dun|dgd|thin": ("NL13", "NL14"),
+    "asfalt|asphalt|dab": ("REF",),
+    "beton|concrete": ("NL06", "NL07", "NL08"),
+}
+_MOST_SURFACES = 30
+
+
+def _unknown_surface(name: str) -> Message:
+    """Surfaces differ by up to 10 dB, so the doubt names only those that the word may stand for, and chooses none."""
+    codes = next((codes for words, codes in _LIKELY_SURFACES.items() if re.search(words, name.casefold())), ())
+    likely = [f"{surface.code} ({surface.name})" for surface in SURFACES if surface.code in codes]
+    return Message("init.surface-among", name=name, codes=likely) if likely else Message("init.surface", name=name)
+
+
+def _review_surfaces(survey: Survey, entry: Entry) -> None:
+    for name in sorted(set(entry.cells("surface")) - {""})[:_MOST_SURFACES]:
+        surface = find_surface(name, SURFACES, LATEST_EDITION.name)
+        if surface is None and entry.known is HIGHWAYS and name in ("asphalt", "paved"):
+            entry.keys[f"values.surface.{name}"] = "REF"
+            survey.choices.append(Message("init.asphalt", name=name, file=entry.keys["file"]))
+        elif surface is None:
+            entry.doubts.append(_unknown_surface(name))
+        elif surface.editions == sharing_surfaces(LATEST_EDITION.name):
+            why = Message("init.edition-of-surfaces", edition=LATEST_EDITION.name)
+            survey.settings.setdefault("edition", (LATEST_EDITION.name, why))
+
+
+def _lacking(survey: Survey, entry: Entry) -> list[Message]:
+    has = entry.has
+    if entry.role == "buildings" and ((entry.about and "fill_in" in has) or survey.of(ROOFS)):
+        has.add("top")
+    doubts = [name for name, columns in _NEEDS.get(entry.role, {}).items() if not has & set(columns)]
+    return [
+        Message("init.traffic-of-set", source=entry.known.name, column=entry.known.id_columns[0])
+        if name == "traffic" and entry.known
+        else Message(f"init.{name}")
+        for name in doubts
+    ]
+
+
+def review(survey: Survey, entry: Entry) -> None:
+    entry.doubts += _lacking(survey, entry)
+    if entry.frame is None:
+        return
+    has = entry.has
+    if getattr(entry.frame, "crs", None) is None and (entry.placed or entry.role == "roads"):
+        entry.doubts.append(Message("init.crs"))
+    z = shapely.get_coordinates(entry.frame.geometry.values, include_z=True)[:, 2] if "geometry" in entry.frame else []
+    if entry.role == "screens" and not entry.about and not has & {"height", "top"} and not np.nan_to_num(z).any():
+        entry.doubts.append(Message("init.screen-heights"))
+    if entry.role == "roads" and not entry.about and np.nan_to_num(z).any():
+        entry.doubts.append(Message("init.road-z", low=np.nanmin(z), high=np.nanmax(z)))
+    if entry.role == "roads" and "surface" in has:
+        _review_surfaces(survey, entry)
+    if entry.about and "ceiling" in has:
+        edition = next(name for name, edition in EDITIONS.items() if edition.has_ceilings)
+        survey.settings["edition"] = (edition, Message("init.edition-of-ceilings"))
+        survey.settings["default_ground"] = (1, Message("init.ground-of-ceilings"))
+    if entry.role == "buildings" and plain(entry.columns.get("height", "")) == "hoogte" and "base" in has:
+        entry.doubts.append(Message("init.height-or-top"))
