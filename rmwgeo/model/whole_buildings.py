@@ -12,7 +12,8 @@ from .settings import Settings
 _LOWEST, _STEP = 1.5, 3.0  # the default heights, m
 _WITHIN_STOREY = 2 / 3  # Omgevingsregeling, art. 3.2(1)
 PLAUSIBLE_STOREY = (2.0, 10.0)  # m
-_ADDED = "_added"
+ADDED_MARK = "_added"
+"""The column that is true in the rows that a variant adds."""
 
 
 def _part_with_most(buildings: Layer, values: np.ndarray) -> np.ndarray:
@@ -35,7 +36,7 @@ def whole_buildings(buildings: Layer) -> gpd.GeoDataFrame:
     of_several = np.flatnonzero(np.isin(main, rows[parts > 1]))
     for row, own in pd.Series(of_several).groupby(main[of_several]).indices.items():
         shapes[np.searchsorted(rows, row)] = shapely.union_all(buildings.geometry[of_several[own]])
-    added = table[_ADDED].eq(True) if _ADDED in table else pd.Series(False, table.index)
+    added = table[ADDED_MARK].eq(True) if ADDED_MARK in table else pd.Series(False, table.index)
     return table.loc[rows].assign(
         **table[["height", "top", "storeys"]].groupby(main).max(),
         **table[list(COUNTS)].groupby(main).sum(min_count=1),

@@ -80,3 +80,11 @@ def test_groups_that_do_not_fit_are_refused_and_the_rest_still_opens(model, out,
 
 def test_format_1_has_no_groups():
     assert rmwgeo.read_results(ROOT / "tests/stored/1/results").groups is None
+
+
+def test_a_link_without_counts_flags_the_points_within_its_reach():
+    roads = road([along(0), along(500)], name=["Dijk", "Laan"])
+    roads.loc[1, roads.columns.str.startswith("q_")] = np.nan
+    results = compute(roads, points((0, 20, 4), (0, 250, 4)), max_distance=300)
+    assert results.receivers["flags"].tolist() == ["", "traffic"] and not results.info["complete"]
+    assert results.inputs["roads"]["incomplete"].tolist() == [False, True]
