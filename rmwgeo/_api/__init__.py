@@ -9,10 +9,10 @@ from .computing import compute as compute
 from .computing import compute_variants as compute_variants
 from .computing import load as load
 from .computing import run as run
+from .designing import design as design
 from .explaining import Explanation as Explanation
 from .explaining import explain as explain
 from .finished_runs import compare as compare
 from .finished_runs import exposure as exposure
 from .finished_runs import read_results as read_results
 from .legal import assess as assess
-from .legal import design as design

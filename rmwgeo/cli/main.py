@@ -16,6 +16,7 @@ from .._errors import InputError, RunError
 from .._version import __version__
 from ..language import Message
 from . import (
+    design_command,
     explain_command,
     init_command,
     legal_commands,
@@ -37,7 +38,7 @@ for _command in (
         result_commands.report,
         result_commands.compare,
         legal_commands.assess,
-        legal_commands.design,
+        design_command.design,
     ),
     *(
         surfaces_command.surfaces,
