@@ -87,6 +87,7 @@ def test_path_differences():
     s, r = Point(8.0, 0.0), Point(0.0, 0.0)
     assert rays.path_difference(s, one(4, 3), r, STRAIGHT) == pytest.approx(2)
     assert rays.path_difference(s, one(4, -3), r, STRAIGHT) == pytest.approx(-2)
+    assert rays.path_difference(Point(4, 0), one(0, 3), Point(12, -2), STRAIGHT) == pytest.approx(18 - sqrt(68))
     two = Edges(Point(14, 3), Point(4, 3), 0.0)
     assert rays.path_difference(Point(18, 0), two, r, STRAIGHT) == pytest.approx(2)
     s, above, under, on = Point(100.0, 0.0), (30, 0.5), (30, -0.5), (30, 0)

@@ -81,7 +81,9 @@ def path_difference(source: Point, edges: Edges, receiver: Point, bend: Value) -
     For one edge under the straight line SR it is 2 SA + 2 AR − SO − OR − SR, with A on that line above O (eq. 2.5.27).
     """
     over = excess(source, edges.first, bend) + edges.excess + excess(edges.last, receiver, bend)
-    under = (edges.first.x == edges.last.x) & (_over_chord(source, edges.first, receiver) < 0)
+    # An image in a steep plane can lie beyond the edge. The ray then turns back over it, and there is no A.
+    between = (receiver.x < edges.first.x) & (edges.first.x < source.x)
+    under = between & (edges.first.x == edges.last.x) & (_over_chord(source, edges.first, receiver) < 0)
     if anywhere(under):
         share = clamp((edges.first.x - receiver.x) / maximum(source.x - receiver.x, 1e-9), 0.0, 1.0)
         above = Point(receiver.x + share * (source.x - receiver.x), receiver.z + share * (source.z - receiver.z))
