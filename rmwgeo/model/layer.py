@@ -36,7 +36,8 @@ class Layer:
         self.frame = frame.rename(columns=lambda column: str(column).strip().casefold()).reset_index(drop=True)
         if (twice := self.frame.columns[self.frame.columns.duplicated()]).size:
             raise InputError(Message("model.column-twice", file=file or name, column=twice[0]))
-        problems.columns.setdefault(name, [str(c) for c in frame.columns if c not in (FILE, FEATURE, "geometry")])
+        users = [column for column in map(str, frame.columns) if column != "geometry" and not column.startswith("_")]
+        problems.columns.setdefault(name, users)
         if FILE not in self.frame:
             self.frame[FILE] = file
         if FEATURE not in self.frame:
