@@ -17,7 +17,7 @@ from rmwgeo.acoustics.cnossos.ground_effect import (
     mean_ground,
 )
 from rmwgeo.acoustics.cnossos.rays import STRAIGHT, Edges, Point
-from rmwgeo.acoustics.cnossos.reflectors import absorption_loss, is_wide_enough, retro_gain
+from rmwgeo.acoustics.cnossos.reflectors import absorption_loss, is_wide_enough, retro_difference, retro_gain
 from rmwgeo.model.settings import Settings
 from rmwgeo.sectors.cnossos.conditions import conditions
 
@@ -160,7 +160,9 @@ def test_which_bands_a_free_edge_diffracts():
 def test_reflection():
     s, top, r = Point(100.0, 1.0), Point(50.0, 2.0), Point(0.0, 1.0)
     difference = 2 * dist(s, top) - 100
-    assert loss(retro_gain(s, top, r, STRAIGHT, 340)) == pytest.approx(10 * log10(3 - 40 * difference))
-    assert retro_gain(s, top, r, STRAIGHT, 1000) == 1
+    assert loss(retro_gain(retro_difference(s, top, r, STRAIGHT), 340)) == pytest.approx(
+        10 * log10(3 - 40 * difference)
+    )
+    assert retro_gain(retro_difference(s, top, r, STRAIGHT), 1000) == 1
     assert absorption_loss(0.9) == pytest.approx(10)
     assert is_wide_enough(1, sin(radians(31))) and not is_wide_enough(1, sin(radians(29)))

@@ -57,7 +57,7 @@ def launch_angle(a: Point, b: Point, bend: Value) -> Value:
 
 
 @formula
-def _over_chord(a: Point, edge: Point, b: Point) -> Value:
+def over_chord(a: Point, edge: Point, b: Point) -> Value:
     """The edge's height over the straight line ab, at right angles, times the length of ab."""
     return (a.x - b.x) * (edge.z - b.z) - (a.z - b.z) * (edge.x - b.x)
 
@@ -71,7 +71,7 @@ def protrusion(a: Point, edge: Point, b: Point, bend: Value) -> Value:
     chord = maximum(norm(a.x - b.x, a.z - b.z), 1e-9)
     cosine = sqrt(maximum(1 - 0.25 * chord * chord * bend * bend, 0.0))
     bulge = (a.x - edge.x) * (edge.x - b.x) + (a.z - edge.z) * (edge.z - b.z)
-    return _over_chord(a, edge, b) * cosine / chord - 0.5 * bend * bulge
+    return over_chord(a, edge, b) * cosine / chord - 0.5 * bend * bulge
 
 
 @formula
@@ -83,7 +83,7 @@ def path_difference(source: Point, edges: Edges, receiver: Point, bend: Value) -
     over = excess(source, edges.first, bend) + edges.excess + excess(edges.last, receiver, bend)
     # An image in a steep plane can lie beyond the edge. The ray then turns back over it, and there is no A.
     between = (receiver.x < edges.first.x) & (edges.first.x < source.x)
-    under = between & (edges.first.x == edges.last.x) & (_over_chord(source, edges.first, receiver) < 0)
+    under = between & (edges.first.x == edges.last.x) & (over_chord(source, edges.first, receiver) < 0)
     if anywhere(under):
         share = clamp((edges.first.x - receiver.x) / maximum(source.x - receiver.x, 1e-9), 0.0, 1.0)
         above = Point(receiver.x + share * (source.x - receiver.x), receiver.z + share * (source.z - receiver.z))

@@ -24,9 +24,15 @@ def is_wide_enough(width: Value, cosine: Value) -> Value:
 
 
 @formula
-def retro_gain(before: Point, top: Point, after: Point, bend: Value, frequency: Value) -> Value:
-    """10^(−Δretrodif/10) for a ray that meets a face under its top (eq. 2.5.36, 2.5.37).
+def retro_difference(before: Point, top: Point, after: Point, bend: Value) -> Value:
+    """δ' in metres for a ray that meets a face under its top (eq. 2.5.36).
 
     `before` and `after` are the ends of the path, or the nearest edges that block it.
     """
-    return 1 / edge_loss(-path_difference(before, Edges(top, top, 0 * top.x), after, bend), 1.0, frequency)
+    return -path_difference(before, Edges(top, top, 0 * top.x), after, bend)
+
+
+@formula
+def retro_gain(difference: Value, frequency: Value) -> Value:
+    """10^(−Δretrodif/10) at a frequency in Hz (eq. 2.5.37)."""
+    return 1 / edge_loss(difference, 1.0, frequency)
