@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ..acoustics.maths import OCTAVE_NAMES
 from ..language import Message
 from .building_parts import COUNTS, WHOLE, count_once, group_parts, share_facts
 from .building_presence import drop_absent
@@ -26,7 +27,7 @@ def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) ->
     _check_heights(buildings, storey_height, terrain)
     for column in COUNTS:
         buildings[column] = buildings.number(column, np.nan, 0, 9000)
-    buildings["alpha"] = buildings.number("alpha", np.nan, 0, 1)
+    _check_absorption(buildings)
     buildings["address"] = buildings.text("address")
     check_uses(buildings)
     group_parts(buildings)
@@ -34,6 +35,17 @@ def check_buildings(buildings: Layer, storey_height: float, terrain: Terrain) ->
     _close_gaps(buildings)
     _remove_overlap(buildings)
     count_once(buildings)
+
+
+def _check_absorption(buildings: Layer) -> None:
+    """Leave `alpha`, and a column for each octave that falls back on it. A row has all octaves or none."""
+    buildings["alpha"] = buildings.number("alpha", np.nan, 0, 1)
+    columns = [f"alpha_{octave}" for octave in OCTAVE_NAMES]
+    for column in columns:
+        buildings[column] = buildings.number(column, buildings["alpha"], 0, 1)
+    lacking = np.isnan([buildings[column] for column in columns])
+    partial = lacking.any(axis=0) & ~lacking.all(axis=0)
+    buildings.report(partial, "error", "missing-value", Message("buildings.partial-spectrum"), "alpha")
 
 
 def _check_heights(buildings: Layer, storey_height: float, terrain: Terrain) -> None:
