@@ -24,6 +24,7 @@ class InitFolder(Script, QgsProcessingAlgorithm):
         )
         label, kind = "Height of buildings that no file gives one (m)", QgsProcessingParameterNumber.Type.Double
         self.addParameter(QgsProcessingParameterNumber("BUILDING_HEIGHT", label, kind, optional=True, minValue=0))
+        # EDITION
         self.addParameter(QgsProcessingParameterBoolean("FORCE", "Replace an existing project.toml", False))
         self.addOutput(QgsProcessingOutputFile("MODEL", "Project file"))
 
