@@ -17,7 +17,6 @@ from ..formats.content import Content, spare
 from ..formats.gml import require_complete
 from ..formats.vectors import gdal_layers
 from .bag import BAG, RECORD, as_bag_layer
-from .known_sets import unknown_attributes
 
 _TYPES = ("pand", "verblijfsobject", "nummeraanduiding", "openbareruimte", "ligplaats", "standplaats", "woonplaats")
 _WRAPPERS = (
@@ -59,7 +58,9 @@ def read_extract(path: Path, start: bytes, scratch: Callable[[], Path]) -> list[
     if not (layers := gdal_layers(path, scratch)):
         raise InputError(Message("opening.no-map-layer", file=path.name))
     others = sorted(own for own in _element_names(path) if own.casefold() not in (*_TYPES, *_WRAPPERS))
-    return [replace(layers[0], name=kind, about=BAG, warnings=unknown_attributes(BAG, RECORD.unknown(others)))]
+    unknown = RECORD.unknown(others)
+    warnings = [("unknown-attribute", Message("sets.unknown-elements", names=unknown))] if unknown else []
+    return [replace(layers[0], name=kind, about=BAG, warnings=warnings)]
 
 
 def _read_all(files: Sequence[Content]) -> tuple[Any, list[Message]]:
