@@ -27,12 +27,15 @@ def _power(layer: pd.DataFrame) -> np.ndarray:
 def _fast_share(run: Results, shares: pd.DataFrame) -> np.ndarray:
     """For a road with both kinds of link, only the deduction that the run took tells the share of each."""
     level, edition = shares["level"].to_numpy(), EDITIONS[run.info["edition"]]
-    lower, upper = (deduction(edition, level + side, True) for side in (-_ROUNDING, _ROUNDING))
     slow = energy(-ON_SLOW_ROAD)
-    share = (energy(-shares["deduction"]) - slow) / (energy(-lower) - slow)
-    # On a half, the stored level does not tell which deduction it got. The road's next point stands in.
-    by_road = share.clip(0, 1).where(lower == upper).groupby(shares["road"])
-    return by_road.bfill().fillna(by_road.ffill()).fillna(1).to_numpy()
+    lower, upper = (
+        (energy(-shares["deduction"]) - slow) / (energy(-deduction(edition, level + side, True)) - slow)
+        for side in (-_ROUNDING, _ROUNDING)
+    )
+    # On a half, the stored level does not tell which deduction it got. The share at the road's next point does.
+    by_road = lower.where(lower == upper).groupby(shares["road"])
+    nearby = by_road.bfill().fillna(by_road.ffill())
+    return upper.mask(abs(lower - nearby) < abs(upper - nearby), lower).clip(0, 1).to_numpy()
 
 
 def stored_contributions(run: Results, links: pd.DataFrame) -> tuple[Sums, np.ndarray]:
