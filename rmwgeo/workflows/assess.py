@@ -1,5 +1,6 @@
 """Assessing an output folder, and writing the assessment beside its results."""
 
+import json
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -50,13 +51,14 @@ def assess_run(run: Results | AnyPath, asked: Mapping[str, Any], inputs: StudyIn
     if isinstance(inputs.only, str):
         inputs = inputs._replace(only=changed(Settings(), {"only": inputs.only}).only)
     results = _as_results(run)
-    assessment = assess_results(results, request, *_read(inputs, results))
-    if isinstance(run, Results):
-        return replace(assessment, info={**assessment.info, **_provenance(inputs, None)})
-    assessment = replace(assessment, info={**assessment.info, **_provenance(inputs, Path(run))})
+    files, problems = _read(inputs, results)
+    assessment, out = assess_results(results, request, files, problems), None if isinstance(run, Results) else Path(run)
+    assessment = replace(assessment, info={**assessment.info, **_provenance(inputs, files, out)})
+    if out is None:
+        return assessment
     paths = [Path(given) for given in inputs[1:] if isinstance(given, str | os.PathLike)]
-    guard_inputs([Path(run) / name for name in (*_FILES, *_OUTDATED)], paths)
-    _write(assessment, results, Path(run))
+    guard_inputs([out / name for name in (*_FILES, *_OUTDATED)], paths)
+    _write(assessment, results, out)
     return assessment
 
 
@@ -65,7 +67,12 @@ def assess_like(assessment: Assessment, results: Results, out: Path) -> Assessme
     info = assessment.info
     if "request" not in info or None in info["inputs"].values():
         raise InputError(Message("assessment.not-repeatable", folder=out))
-    given = {name: own.get("filter") or out.resolve() / own["path"] for name, own in info["inputs"].items()}
+    given = {}
+    for name, own in info["inputs"].items():
+        if "lines" in own:
+            given[name] = gpd.GeoDataFrame.from_features(own["lines"], results.facades.crs)
+        else:
+            given[name] = own.get("filter") or out.resolve() / own["path"]
     return assess_run(results, info["request"], StudyInputs(**given))
 
 
@@ -100,10 +107,10 @@ def _require_alike(before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
             raise InputError(Message("assessment.settings-differ", difference=difference))
 
 
-def _provenance(inputs: StudyInputs, out: Path | None) -> dict[str, Any]:
+def _provenance(inputs: StudyInputs, files: StudyFiles, out: Path | None) -> dict[str, Any]:
     """Where the inputs lie, from the output folder, so that the study can move as a whole. None for one in memory."""
 
-    def place(name: str, given: Any) -> dict[str, str] | None:
+    def place(name: str, given: Any) -> dict[str, Any] | None:
         if name == "only" and isinstance(given, str):
             return {"filter": given}
         if not isinstance(given, str | os.PathLike):
@@ -114,6 +121,10 @@ def _provenance(inputs: StudyInputs, out: Path | None) -> dict[str, Any]:
         return {"path": path.as_posix()}
 
     places = {name: place(name, given) for name, given in inputs._asdict().items() if given is not None}
+    if files.deaf:  # QGIS passes them in a file that does not last
+        heights = {name: files.deaf.number(name) for name in ("low", "high")}
+        lines = gpd.GeoDataFrame(heights, geometry=files.deaf.geometry)
+        places["deaf"] = {"lines": json.loads(lines.to_json(drop_id=True))["features"]}
     return {"inputs": places, "before_folder": (places.get("before") or {}).get("path")}
 
 
