@@ -10,7 +10,6 @@ from ..analysis.assessment import Assessment
 from ..law import DEFAULT_LAW
 from ..running.results import Results
 from ..workflows.assess import StudyInputs, assess_run
-from .designing import design as design
 
 
 def assess(

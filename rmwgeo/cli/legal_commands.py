@@ -9,7 +9,6 @@ from typer import Argument, Option
 from .._errors import InputError
 from ..language import Message
 from .console import say, show, show_json, show_table
-from .design_command import design as design
 from .flags import Json
 from .progress import watching
 
