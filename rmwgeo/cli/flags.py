@@ -93,9 +93,9 @@ RUN_SETTINGS = tuple(_FLAGS)
 
 def _as_settings(flags: dict[str, Any]) -> GivenSettings:
     given = {name: value for name, value in flags.items() if value not in (None, [])}
-    for name, form in (("heights", "1.5,4.5"), ("favourable", "0.5")):
-        if name in given and not given[name].strip().isalpha():
-            given[name] = numbers(given[name], f"--{name}", form)
+    for name, word, form in (("heights", "storeys", "1.5,4.5"), ("favourable", "nl", "0.5")):
+        if name in given and given[name].strip().casefold() != word:
+            given[name] = numbers(given[name], f"--{name}", f"{form} | {word}")
     if area := given.get("area"):
         is_file = Path(area).exists() or "," not in area
         given["area"] = Path(area) if is_file else numbers(area, "--area", "XMIN,YMIN,XMAX,YMAX", 4)
