@@ -1,10 +1,12 @@
 """Ids and percentages as people type them."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 from rmwgeo.model.values import match_ids, numbers
+from rmwgeo.reading.formats.tables import read_table
 
 BAG_ID = "0221100000311485"
 
@@ -46,3 +48,16 @@ def test_a_percent_sign_is_read_only_where_the_column_is_in_percent():
     np.testing.assert_array_equal(values, [6.6, 3.25, 1, np.nan])
     assert not bad.any()
     assert numbers(pd.Series(cells, name="q_lv_d"))[1].tolist() == [True, True, False, False]
+
+
+def test_a_workbook_gives_the_percentage_that_it_shows(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["pct_mv", "alpha"])
+    for value, shown in ((0.066, "0.0%"), (6.6, '0.0"%"'), (6.6, "General")):
+        book.active.append([value, value])
+        for cell in book.active[book.active.max_row]:
+            cell.number_format = shown
+    book.save(tmp_path / "a.xlsx")
+    table, _ = read_table(tmp_path / "a.xlsx", ["alpha"])
+    assert numbers(table["pct_mv"])[0].tolist() == [6.6] * 3
+    assert numbers(table["alpha"])[0].tolist() == [0.066, 6.6, 6.6]

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..._errors import InputError
+from ...language import Message
 from ...model import limits
 
 _MEMBERS = 10_000
@@ -15,28 +16,29 @@ _MEMBERS = 10_000
 
 @contextmanager
 def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
-    """zipfile never unpacks more than a member declares, so the declared sizes can be trusted."""
+    """The zip at `path`. zipfile never unpacks more than a member declares, so the declared sizes can be trusted."""
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
             if size > limits.UNPACKED_BYTES or len(archive.infolist()) > _MEMBERS:
                 raise InputError(
-                    f"{path.name}: it unpacks to {size / 2**30:.1f} GiB in {len(archive.infolist())} files; "
-                    "the limit is "
-                    f"{limits.UNPACKED_BYTES / 2**30:g} GiB in {_MEMBERS}. Unpack it yourself and keep what you need."
+                    Message(
+                        "formats.zip-too-large",
+                        file=path.name,
+                        size=size / 2**30,
+                        count=len(archive.infolist()),
+                        most_size=limits.UNPACKED_BYTES / 2**30,
+                        most_count=_MEMBERS,
+                    )
                 )
             yield archive
     except (zipfile.BadZipFile, zlib.error, NotImplementedError, EOFError, RuntimeError) as error:
-        raise InputError(
-            f"{path.name}: the file cannot be unpacked ({error}). Save or download it again, without a password."
-        ) from None
+        raise InputError(Message("formats.bad-zip", file=path.name, reason=error)) from None
 
 
 def gunzip(path: Path, target: Path) -> None:
-    """A gzip states its size only modulo 4 GiB, so it is counted as well."""
-    too_large = InputError(
-        f"{path.name}: it unpacks to more than the limit of {limits.UNPACKED_BYTES / 2**30:g} GiB. Unpack it yourself."
-    )
+    """Unpack `path` to `target`. A gzip states its size only modulo 4 GiB, so that is counted."""
+    too_large = InputError(Message("formats.gzip-too-large", file=path.name, limit=limits.UNPACKED_BYTES / 2**30))
     try:
         with gzip.open(path) as packed, target.open("wb") as plain:
             while chunk := packed.read(2**24):
@@ -44,4 +46,4 @@ def gunzip(path: Path, target: Path) -> None:
                     raise too_large
                 plain.write(chunk)
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-        raise InputError(f"{path.name}: the file cannot be unpacked ({error}). Save or download it again.") from None
+        raise InputError(Message("formats.bad-gzip", file=path.name, reason=error)) from None

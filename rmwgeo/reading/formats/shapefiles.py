@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..._errors import InputError
+from ...language import Message
 from .companions import companions
 from .text import LEGACY, known_encoding
 
@@ -19,12 +20,11 @@ _BY_LANGUAGE_BYTE = {0x01: "cp437", 0x02: "cp850", 0x64: "cp852", 0x65: "cp866",
 
 
 def require_whole(path: Path, start: bytes) -> None:
+    """Refuse the shapefile at `path`, whose first bytes are `start`, if it lacks a part or is cut short."""
     if missing := {".shx", ".dbf"} - {part.suffix.lower() for part in companions(path)}:
-        raise InputError(
-            f"{path.name}: its {' and '.join(sorted(missing))} file is missing. Copy all parts of the shapefile."
-        )
+        raise InputError(Message("formats.shapefile-part", file=path.name, parts=sorted(missing)))
     if len(start) < 100 or 2 * struct.unpack(">i", start[24:28])[0] > path.stat().st_size:
-        raise InputError(f"{path.name}: the file is cut short. Copy or export it again.")
+        raise InputError(Message("formats.cut-short", file=path.name))
 
 
 def _stated(label: str) -> str | None:
@@ -37,7 +37,7 @@ def _stated(label: str) -> str | None:
     return None
 
 
-def dbase_encoding(path: Path) -> tuple[str, list[str]]:
+def dbase_encoding(path: Path) -> tuple[str, list[Message]]:
     """The encoding that the bytes bear out, and what was assumed."""
     data, page = path.with_suffix(".dbf").read_bytes(), path.with_suffix(".cpg")
     header = struct.unpack("<H", data[8:10].ljust(2, b"\0"))[0]
@@ -58,9 +58,7 @@ def dbase_encoding(path: Path) -> tuple[str, list[str]]:
         used = max(choices, key=lambda name: sum(letter in _USUAL for letter in odd.decode(name, "replace")))
     if used == (stated or "utf-8"):
         return used, []
-    return used, [
-        f"The file does not state its encoding rightly, and was read as {used}. If names look wrong, set `encoding`."
-    ]
+    return used, [Message("formats.wrong-encoding", encoding=used)]
 
 
 def redecoded(frame: pd.DataFrame, encoding: str) -> pd.DataFrame:

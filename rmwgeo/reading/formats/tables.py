@@ -15,10 +15,11 @@ import shapely
 
 from ..._errors import InputError, suggestion
 from ..._files import existing
+from ...language import Message
 from ...model.crs import parse_crs
 from ...model.layer import FEATURE, Layer
 from ...model.problems import Problems
-from ...model.values import as_text, texts
+from ...model.values import ShownAsPercentage, as_text, texts
 from .archives import open_zip
 from .text import read_text
 
@@ -55,9 +56,14 @@ def _csv_rows(path: Path, text: str, expected: Collection[str]) -> _Rows:
         separator = max(";\t,|", key=lambda mark: _header(_split(start, mark, False), expected)[1])
         return _split(re.sub(rf'" +(?=[{separator}\n])', '"', text), separator, True)
     except csv.Error as error:
-        raise InputError(
-            f"{path.name}: this is not a valid CSV file ({error}). Check its quotes, or save it again."
-        ) from None
+        raise InputError(Message("formats.bad-csv", file=path.name, reason=error)) from None
+
+
+def _value(cell: Any) -> Any:
+    """A workbook stores 6.6% as 0.066. A percent sign in quotes, or escaped, is only printed behind the number."""
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|[\\_].', "", cell.number_format or ""):
+        return ShownAsPercentage(cell.value)
+    return cell.value
 
 
 def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Rows:
@@ -68,14 +74,16 @@ def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Row
             book = openpyxl.load_workbook(file, read_only=True, data_only=data_only)
             for page in book.worksheets:
                 page.reset_dimensions()  # some programs record a wrong size
-            return {page.title: list(page.iter_rows(values_only=True)) for page in book.worksheets}
+            return {
+                page.title: [[_value(cell) for cell in row] for row in page.iter_rows()] for page in book.worksheets
+            }
 
     with open_zip(path):
         pass
     try:
         values, formulas = sheets(True), sheets(False)
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{path.name}: this is not a valid workbook ({error}). Save it again as xlsx.") from None
+        raise InputError(Message("formats.bad-workbook", file=path.name, reason=error)) from None
     pages: dict[str, _Rows] = {
         title: [(n, r) for n, r in enumerate(rows, 1) if any(map(_name, r))] for title, rows in values.items()
     }
@@ -83,69 +91,65 @@ def _xlsx_rows(path: Path, sheet: str | None, expected: Collection[str]) -> _Row
         fits = {title: _header(rows, expected)[1][0] for title, rows in pages.items() if rows}
         best = [title for title in fits if fits[title] == max(fits.values())] or list(pages)[:1]
         if len(best) != 1:
-            raise InputError(
-                f"{path.name}: it is unclear which sheet to read: {', '.join(best)}. "
-                "Name it with `sheet`, or remove the others."
-            )
+            raise InputError(Message("formats.which-sheet", file=path.name, sheets=best))
         sheet = best[0]
     title = next((title for title in pages if title.casefold() == sheet.casefold()), None)
     if title is None:
-        raise InputError(f"{path.name}: there is no sheet '{sheet}'. {suggestion(sheet, pages)}")
+        raise InputError(Message("formats.no-sheet", file=path.name, sheet=sheet, advice=suggestion(sheet, pages)))
     for n, (shown, typed) in enumerate(zip(values[title], formulas[title], strict=True), 1):
         if any(
             value is None and formula is not None and '""' not in str(formula)
             for value, formula in zip(shown, typed, strict=False)
         ):
-            raise InputError(
-                f"{path.name}, row {n}: a formula has no stored value. Open the file in a spreadsheet and save it."
-            )
+            raise InputError(Message("formats.formula", file=path.name, row=n))
     return pages[title]
 
 
 def read_table(
     path: Path, expected: Collection[str], sheet: str | None = None, encoding: str | None = None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The cells as they stand, and what was assumed. `expected` are lower-case names that mark the header."""
-    notes: list[str] = []
+) -> tuple[pd.DataFrame, list[Message]]:
+    """The cells of the CSV or xlsx at `path` as they stand, and what was assumed.
+
+    `expected` are lower-case names that mark the header. They also choose the sheet, unless `sheet` names it.
+    `encoding` overrules what the bytes of a CSV show.
+    """
+    notes: list[Message] = []
     if existing(path).suffix.lower() == ".xlsx":
         rows = _xlsx_rows(path, sheet, expected)
     elif path.suffix.lower() in (".xls", ".ods"):
-        raise InputError(f"{path.name}: this kind of workbook is not read. Save it as xlsx or CSV.")
+        raise InputError(Message("formats.other-workbook", file=path.name))
     else:
         text, notes = read_text(path, encoding)
         rows = _csv_rows(path, text, expected)
     if not rows:
-        raise InputError(f"{path.name}: the table is empty. It needs a row of column names, with the values under it.")
+        raise InputError(Message("formats.empty-table", file=path.name))
     at = _header(rows, expected)[0]
     names, body = [_name(cell) for cell in rows[at][1]], rows[at + 1 :]
     if body and _name(body[-1][1][0]).casefold().rstrip(":") in _TOTALS:
-        notes.append(f"Line {body.pop()[0]} holds totals and was left out.")
+        notes.append(Message("formats.totals", line=body.pop()[0]))
     width = max(n for n, name in enumerate(names) if name) + 1
     for line, cells in body:
         if any(map(_name, cells[width:])):
-            raise InputError(
-                f"{path.name}, line {line}: there are more values than column names. "
-                "A decimal comma needs quotes around it, or semicolons between the columns."
-            )
+            raise InputError(Message("formats.more-values", file=path.name, line=line))
         if len(cells) < width and path.suffix.lower() != ".xlsx":
-            notes.append(f"Line {line} has fewer values than there are columns; the last ones were read as empty.")
+            notes.append(Message("formats.fewer-values", line=line))
     frame = pd.DataFrame([[*cells, *[None] * width][:width] for _, cells in body], columns=names[:width], dtype=object)
     return frame.loc[:, frame.columns != ""].assign(**{FEATURE: [f"line {line}" for line, _ in body]}), notes[:10]
 
 
 def table_layer(path: Path, expected: Collection[str], problems: Problems) -> Layer:
-    """A table whose columns can be read with checks."""
+    """The table at `path`, with `expected` as in `read_table`. Its columns are read with checks, into `problems`."""
     frame, notes = read_table(path, expected)
     layer = Layer(path.name, frame.rename(columns=lambda name: name.replace(" ", "_")), problems, path.name)
     if not len(layer):
-        raise InputError(f"{path.name}: the table has no rows under its column names. Add them.")
+        raise InputError(Message("formats.no-rows", file=path.name))
     for note in notes:
         layer.remark("assumption", "reading", note)
     return layer
 
 
 def with_shapes(table: pd.DataFrame, label: str) -> pd.DataFrame:
-    """The table as a map layer, if one of its columns holds well-known text (WKT)."""
+    """The `table` as a map layer, if one of its columns holds well-known text (WKT). Errors call it `label`."""
     for column in table.columns[~table.columns.duplicated(keep=False)]:
         if not any(_WKT.match(as_text(cell)) for cell in table[column].head(20)):
             continue
@@ -154,9 +158,9 @@ def with_shapes(table: pd.DataFrame, label: str) -> pd.DataFrame:
         shapes = shapely.from_wkt(bare, on_invalid="ignore")
         if len(wrong := np.flatnonzero(shapely.is_missing(shapes) & (cells != ""))):
             place = table[FEATURE].iloc[wrong[0]] if FEATURE in table else wrong[0] + 1
-            raise InputError(
-                f"{label}, {place}: column {column} is not valid WKT; it may be cut short. Export it again."
-            )
+            if line := re.fullmatch(r"line (\d+)", str(place)):
+                place = Message("problems.line", number=line[1])
+            raise InputError(Message("formats.bad-wkt", file=label, place=place, column=column))
         codes = {match[1] for cell in cells if (match := re.match(r"(?i)SRID=(\d+);", cell))}
         crs = parse_crs(f"EPSG:{codes.pop()}") if len(codes) == 1 else None
         return gpd.GeoDataFrame(table.drop(columns=[column, "geometry"], errors="ignore"), geometry=shapes, crs=crs)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ..._files import existing
+from ...language import Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,20 +15,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 LEGACY = "cp1252"
-LEGACY_NOTE = (
-    'The text is not UTF-8 and was read as Windows-1252. If names look wrong, set encoding = "cp850" or another.'
-)
+LEGACY_NOTE = Message("formats.legacy-encoding")
 
 
 def known_encoding(name: str) -> str:
+    """`name`, if Python knows such an encoding."""
     try:
         b"a".decode(name, "ignore")
     except LookupError:
-        raise InputError(f"'{name}' is not an encoding. Use a name such as utf-8, cp1252 or cp850.") from None
+        raise InputError(Message("formats.unknown-encoding", name=name)) from None
     return name
 
 
 def encoding_of(data: bytes) -> str:
+    """The encoding that the bytes in `data` bear out."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -41,20 +42,20 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text with plain line ends, and what was assumed to get it."""
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[Message]]:
+    """The text at `path` with plain line ends, and what was assumed. `encoding` overrules what the bytes show."""
     data = existing(path).read_bytes()
     used = known_encoding(encoding) if encoding else encoding_of(data)
     try:
         text = data.decode(used)
     except UnicodeError:
-        raise InputError(f"{path.name}: this is not text in {used}. Save it as UTF-8, or name its encoding.") from None
+        raise InputError(Message("formats.not-text", file=path.name, encoding=used)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, [LEGACY_NOTE] if used == LEGACY and not encoding else []
 
 
 def head(path: Path, size: int = 8192) -> bytes:
-    """The first bytes of a file, by which its format shows."""
+    """The first `size` bytes of the file at `path`, by which its format shows."""
     if path.is_dir():
         return b""
     with path.open("rb") as file:
