@@ -21,9 +21,9 @@ from ..model.checking import Checked
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of
 from ..sectors.build import PreparedModel
-from ..sectors.point_surcharges import surcharges
 from ..sectors.scene import Records
-from ..sectors.terms import emitted
+from ..sectors.srm2.point_surcharges import surcharges
+from ..sectors.srm2.terms import emitted
 from ..sectors.tracer import Leg, Tracer
 
 _ZONES = ("b_b", "b_m", "b_w", "h_b", "h_w")
@@ -74,7 +74,7 @@ def _columns(
     prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray, roads: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of the kernel's log, and their power per period and octave."""
-    from ..sectors.compiled.path_log import LOGGED
+    from ..sectors.srm2.path_log import LOGGED
 
     log, (screening, reflection, mirrors) = (
         dict(zip(LOGGED, logged, strict=False)),

@@ -65,7 +65,7 @@ def open_engine(jobs: Sequence[Job]) -> Engine:
     """For jobs with one `trace_key`."""
     job, scenes = jobs[0], [job.scene for job in jobs]
     if job.engine == "shapely":
-        from ..sectors.terms import ShapelyEngine
+        from ..sectors.srm2.terms import ShapelyEngine
 
         return ShapelyEngine(scenes, job.rules, job.relief)
     from ..sectors.compiled.engine import CompiledEngine  # numba is slow to import

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
-from ..point_surcharges import surcharges
 from ..relief import FLAT, Relief
 from ..scene import (
     POINT,
@@ -23,15 +22,16 @@ from ..scene import (
     sector_end,
     with_common_lanes,
 )
+from ..srm2.evaluate import evaluate
+from ..srm2.path_log import empty_log
+from ..srm2.point_surcharges import surcharges
 from .elementary import OPTIONS, inlined
-from .evaluate import evaluate
 from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
 from .indexed_scene import index_scene
 from .memory import IndexedScene, Scratch, allocate
 from .pack import signed, summed, wide
 from .pack_memory import load, store
-from .path_log import empty_log
 from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector, sort_by_stretch
 
 

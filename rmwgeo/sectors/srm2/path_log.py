@@ -7,10 +7,10 @@ import numpy as np
 from ...acoustics.maths import Value, where
 from ...acoustics.srm2.ground import Zones
 from ...acoustics.srm2.screening import BLUNT, LOWEST, Section
-from .elementary import compiled
-from .memory import AX, AY, BX, BY, EMITTER, Scratch
-from .pack import WIDTH, fill
-from .pack_memory import load, store
+from ..compiled.elementary import compiled
+from ..compiled.memory import AX, AY, BX, BY, EMITTER, Scratch
+from ..compiled.pack import WIDTH, fill
+from ..compiled.pack_memory import load, store
 
 LOGGED = (
     *("counts", "emitter", "reflections", "ux", "uy", "x", "y", "ax", "ay", "bx", "by", "r", "z_b"),

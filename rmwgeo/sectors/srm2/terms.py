@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..acoustics.maths import energy
-from ..acoustics.srm2.ground import Zones, hard_length, middle_fraction, zone_length
-from ..acoustics.srm2.screening import (
+from ...acoustics.maths import energy
+from ...acoustics.srm2.ground import Zones, hard_length, middle_fraction, zone_length
+from ...acoustics.srm2.screening import (
     BLUNT,
     LOWEST,
     Edge,
@@ -18,13 +18,13 @@ from ..acoustics.srm2.screening import (
     rough_detour,
     screening,
 )
-from ..acoustics.srm2.special_screens import is_side_screen, median_correction, t_top_correction
-from ..acoustics.srm2.spreading import horizontal_spreading, source_point, spreading
-from ..acoustics.srm2.transfer import Losses, losses, transfer
+from ...acoustics.srm2.special_screens import is_side_screen, median_correction, t_top_correction
+from ...acoustics.srm2.spreading import horizontal_spreading, source_point, spreading
+from ...acoustics.srm2.transfer import Losses, losses, transfer
+from ..relief import CLEAR, FIRST_HILL, Relief, read_relief, sample_distances
+from ..scene import GRAZING, HILL, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
+from ..tracer import Leg, Paths, Tracer
 from .point_surcharges import surcharges
-from .relief import CLEAR, FIRST_HILL, Relief, read_relief, sample_distances
-from .scene import GRAZING, HILL, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
-from .tracer import Leg, Paths, Tracer
 
 _BANDS = np.arange(8)[:, None]
 

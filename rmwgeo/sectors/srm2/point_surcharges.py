@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..acoustics.srm2.surcharges import junction_surcharge, obstacle_surcharge
-from .scene import AcousticScene, Records, group_count
+from ...acoustics.srm2.surcharges import junction_surcharge, obstacle_surcharge
+from ..scene import AcousticScene, Records, group_count
 
 
 def surcharges(scene: AcousticScene, points: Records) -> np.ndarray:

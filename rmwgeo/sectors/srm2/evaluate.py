@@ -23,12 +23,12 @@ from ...acoustics.srm2.screening import (
 from ...acoustics.srm2.special_screens import is_side_screen, median_correction, t_top_correction
 from ...acoustics.srm2.spreading import SOURCE_HEIGHT, LanePiece, horizontal_spreading, source_point, spreading
 from ...acoustics.srm2.transfer import losses, transfer
+from ..compiled.elementary import compiled, inlined
+from ..compiled.ground_profile import find_hill, ground_area
+from ..compiled.memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch
+from ..compiled.pack import WIDTH, bits, fill, lowest_bit, signed, slots, unsigned, wide
+from ..compiled.pack_memory import load, store, transpose
 from ..scene import GRAZING, HILL, MEDIAN, NONE, ORDINARY, T_TOP, Records, Rules
-from .elementary import compiled, inlined
-from .ground_profile import find_hill, ground_area
-from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, Scratch
-from .pack import WIDTH, bits, fill, lowest_bit, signed, slots, unsigned, wide
-from .pack_memory import load, store, transpose
 from .path_log import log_paths
 
 _NO_EDGE = -1e9
