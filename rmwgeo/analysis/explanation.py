@@ -1,6 +1,5 @@
 """Why a point has its level: every path, with every term of equation 2.2."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,18 +11,20 @@ import shapely
 from .._errors import InputError
 from .._progress import step
 from ..acoustics.indicators import LEVELS, PERIODS, indicators
+from ..acoustics.lane_pieces import LanePiece, source_place
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.srm2.ground import Zones
 from ..acoustics.srm2.screening import Section
 from ..acoustics.srm2.transfer import Losses, losses, transfer
 from ..language import Message
 from ..model.checking import Checked
+from ..model.road_groups import link_groups
 from ..running.cutting import JobCutter
 from ..running.jobs import window_of
 from ..sectors.build import PreparedModel
+from ..sectors.known_methods import METHODS
+from ..sectors.readable_engine import emitted
 from ..sectors.scene import Records
-from ..sectors.srm2.point_surcharges import surcharges
-from ..sectors.srm2.terms import emitted
 from ..sectors.tracer import Leg, Tracer
 
 _ZONES = ("b_b", "b_m", "b_w", "h_b", "h_w")
@@ -55,23 +56,32 @@ class Account:
         return self._tracer.retrace(self.place, path.bearing, shapely.get_coordinates(path.geometry)[1:-1])
 
 
-def _courses(log: Mapping[str, np.ndarray], mirrors: np.ndarray, point: Records, roads: np.ndarray) -> np.ndarray:
-    """The folded lines from the receiver, past the mirrors, to where each source lies on its lane."""
-    a, b = np.column_stack([log["ax"], log["ay"]]), np.column_stack([log["bx"], log["by"]])
-    to_a, to_b = np.hypot(*a.T)[:, None], np.hypot(*b.T)[:, None]
-    source = np.column_stack([log["x"], log["y"]]) + (a * to_b + b * to_a) / np.maximum(to_a + to_b, 1e-12)
+def _links_under(checked: Checked, prepared: PreparedModel, emitters: np.ndarray, sources: np.ndarray) -> np.ndarray:
+    """The link that each source lies on. One emitter serves all links of a group that sound alike, however far apart."""
+    roads, link = checked.roads, prepared.link[emitters]
+    lines, groups, places = roads.layer.geometry, link_groups(roads), shapely.points(sources)
+    for first in np.unique(link):
+        alike = np.flatnonzero((groups == groups[first]) & (roads.power == roads.power[first]).all(axis=(1, 2, 3)))
+        own = prepared.link[emitters] == first
+        link[own] = alike[shapely.STRtree(lines[alike]).nearest(places[own])]
+    return link
+
+
+def _courses(
+    sources: np.ndarray, roads: np.ndarray, mirrors: np.ndarray, reflections: np.ndarray, origin: np.ndarray
+) -> np.ndarray:
+    """The folded lines from the receiver, past the mirrors, to the sources. Mirrors count from the receiver."""
     # Single precision leaves a source beside its road, where a GIS would not find the two to meet.
-    origin = np.array([point["x"], point["y"]])
-    on_road = shapely.get_coordinates(shapely.shortest_line(roads, shapely.points(source + origin)))[::2] - origin
-    source = np.where(np.hypot(*(on_road - source).T)[:, None] < 0.01, on_road, source)
-    corners = np.concatenate([0 * source[:, None], mirrors.T.reshape(len(source), -1, 2), source[:, None]], axis=1)
-    used = np.arange(corners.shape[1]) <= log["reflections"][:, None]
+    on_road = shapely.get_coordinates(shapely.shortest_line(roads, shapely.points(sources)))[::2]
+    ends = np.where(np.hypot(*(on_road - sources).T)[:, None] < 0.01, on_road, sources)[:, None]
+    corners = np.concatenate([0 * ends + origin, mirrors.T.reshape(len(ends), -1, 2) + origin, ends], axis=1)
+    used = np.arange(corners.shape[1]) <= reflections[:, None]
     used[:, -1] = True
-    return shapely.linestrings(corners[used] + origin, indices=np.nonzero(used)[0])
+    return shapely.linestrings(corners[used], indices=np.nonzero(used)[0])
 
 
 def _columns(
-    prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray, roads: np.ndarray
+    checked: Checked, prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The rows of the kernel's log, and their power per period and octave."""
     from ..sectors.srm2.path_log import LOGGED
@@ -90,10 +100,13 @@ def _columns(
     )
     heard = raised * transfer(log["spread"], lost).T[:, None, :]
     log |= {name: log[name] + point["ground"] for name in ("z_b", "z_t")}
+    origin, piece = np.array([point["x"], point["y"]]), LanePiece(log["ax"], log["ay"], 0.0, log["bx"], log["by"], 0.0)
+    sources = origin + np.column_stack([log["x"], log["y"]]) + np.column_stack(source_place(piece)[:2])
+    link = _links_under(checked, prepared, emitters, sources)
     columns = {
         "bearing": np.degrees(np.arctan2(log["ux"], log["uy"])).round(4) % 360,
         "reflections": log["reflections"].astype(int),
-        "link": prepared.link[emitters],
+        "link": link,
     }
     columns |= {name: log[name] for name in ("r", "z_b", *_ZONES)}
     columns |= {name: np.where(screened, log[name], np.nan) for name in ("r_w", "z_t", "h_t", "c_p", "epsilon")}
@@ -116,7 +129,7 @@ def _columns(
         }
     return columns | {
         "c_m": lost.meteo[0],
-        "geometry": _courses(log, mirrors, point, roads[prepared.link[emitters]]),
+        "geometry": _courses(sources, checked.roads.layer.geometry[link], mirrors, log["reflections"], origin),
     }, heard
 
 
@@ -129,14 +142,16 @@ def account_for(checked: Checked, prepared: PreparedModel) -> Account:
         raise InputError(Message("engine.indoors"))
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
-    surcharge = surcharges(prepared.scene, receivers.points)[0]
+    surcharge = METHODS[prepared.method].surcharges(prepared.scene, receivers.points)[0]
     relief = JobCutter(prepared, "numba").job(receivers, np.ones(1, bool))[0].relief
     window = window_of(receivers, prepared.rules.max_distance + 1)
     step(Message("engine.tracing"))
-    logged = CompiledEngine([prepared.scene], prepared.rules, window, relief=relief).paths(receivers)
+    logged = CompiledEngine(METHODS[prepared.method], [prepared.scene], prepared.rules, window, relief=relief).paths(
+        receivers
+    )
     if not logged.size:
         raise InputError(Message("engine.no-source"))
-    columns, heard = _columns(prepared, logged, point, z, surcharge, links.geometry)
+    columns, heard = _columns(checked, prepared, logged, point, z, surcharge)
     table = pd.DataFrame(columns)
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
     table, heard = table.iloc[order].reset_index(drop=True), heard[order]

@@ -7,9 +7,8 @@ import numpy as np
 
 from ..model.geometry import ranks
 from ..sectors.build import PreparedModel
-from ..sectors.building_walls import PLAIN_FACE
-from ..sectors.relief import Relief, ReliefCutter
-from ..sectors.scene import NONE, AcousticScene, Receivers, Records
+from ..sectors.relief import FLAT, Relief, ReliefCutter
+from ..sectors.scene import NONE, PLAIN_FACE, AcousticScene, Receivers, Records
 from ..sectors.scene_cache import digest_of
 from .jobs import Job, window_of
 
@@ -31,6 +30,7 @@ def _near(boxes: np.ndarray, window: Any, reach: float) -> np.ndarray:
 class _Part(NamedTuple):
     walls: Records
     seams: Records
+    bends: Records
     losses: np.ndarray
     mirrors: np.ndarray
     """Boxes around what reflects."""
@@ -42,7 +42,7 @@ class _Surroundings:
 
     def __init__(self, prepared: PreparedModel) -> None:
         self.scene, self.reach = prepared.scene, prepared.rules.max_distance
-        self.terrain, self._relief = prepared.terrain, ReliefCutter(prepared.terrain)
+        self.terrain, self._relief = prepared.terrain, ReliefCutter(prepared.terrain) if prepared.sampled else None
         body, boxes = self.scene.walls["object"], _boxes(self.scene.walls)
         # An object comes whole or not at all: its far end may decide whether it spans a sector.
         self.first = np.flatnonzero((np.diff(body, prepend=NONE) != 0) | (body == NONE))
@@ -51,7 +51,7 @@ class _Surroundings:
             np.minimum.reduceat(boxes[:2], self.first, axis=1),
             np.maximum.reduceat(boxes[2:], self.first, axis=1),
         )
-        self.bodies, self.seams = np.vstack([low, high]), _boxes(self.scene.seams)
+        self.bodies, self.seams, self.bends = np.vstack([low, high]), _boxes(self.scene.seams), _boxes(self.scene.bends)
         self.reflects = np.logical_or.reduceat(
             (self.scene.walls["left"] != NONE) | (self.scene.walls["right"] != NONE), self.first
         )
@@ -78,18 +78,18 @@ class _Surroundings:
             renumbered, losses = np.r_[np.cumsum(used[:-1]) - 1, NONE], losses[used[:-1]]
             walls["left"], walls["right"] = renumbered[walls["left"]], renumbered[walls["right"]]
         seams = scene.seams.take(_near(self.seams, window, self.reach))
-        return _Part(
-            walls, seams, losses, self.bodies[:, bodies[self.reflects[bodies]]], digest_of(walls, seams, losses)
-        )
+        bends = scene.bends.take(_near(self.bends, window, self.reach))
+        mirrors = self.bodies[:, bodies[self.reflects[bodies]]]
+        return _Part(walls, seams, bends, losses, mirrors, digest_of(walls, seams, bends, losses))
 
     def _cut_relief(self, window: tuple[float, ...], paths: tuple[float, ...]) -> tuple[Relief, bytes]:
-        relief = self._relief.cut(np.array(window), np.array(paths))
+        relief = self._relief.cut(np.array(window), np.array(paths)) if self._relief else FLAT
         return relief, digest_of(*relief.near, *relief.far)
 
 
 class JobCutter:
     def __init__(self, prepared: PreparedModel, engine: str, like: "JobCutter | None" = None) -> None:
-        self.scene, self.rules, self.engine = prepared.scene, prepared.rules, engine
+        self.method, self.scene, self.rules, self.engine = prepared.method, prepared.scene, prepared.rules, engine
         self.around: _Surroundings = like.around if like and like.around.serves(prepared) else _Surroundings(prepared)
         self.lanes = _boxes(self.scene.lanes)
 
@@ -114,5 +114,8 @@ class JobCutter:
             np.minimum(boxes[2:].max(axis=1), window[2:] + reach),
         )
         relief, digest = self.around.relief(tuple(window), (*low, *high))
-        local = AcousticScene(lanes, part.walls, part.seams, sites, part.losses, scene.power[emitters], group)
-        return Job(local, self.rules, relief, receivers, per_group, self.engine, part.digest + digest), groups
+        local = AcousticScene(
+            lanes, part.walls, part.seams, part.bends, sites, part.losses, scene.power[emitters], group
+        )
+        job = Job(self.method, local, self.rules, relief, receivers, per_group, self.engine, part.digest + digest)
+        return job, groups

@@ -8,6 +8,8 @@ import numpy as np
 from .._errors import RunError
 from ..language import Message
 from ..sectors.fingerprint import code_fingerprint
+from ..sectors.known_methods import METHODS
+from ..sectors.readable_engine import ShapelyEngine
 from ..sectors.relief import Relief
 from ..sectors.scene import AcousticScene, Levels, Receivers, Rules
 from ..sectors.scene_cache import digest_of
@@ -20,6 +22,7 @@ END_ON = 4
 
 
 class Job(NamedTuple):
+    method: str
     scene: AcousticScene
     rules: Rules
     relief: Relief
@@ -28,11 +31,11 @@ class Job(NamedTuple):
     """Which rows need the share of each group of links."""
     engine: str
     surroundings: bytes
-    """A digest of the walls, the seams and the relief."""
+    """A digest of the walls, the seams, the bends and the relief."""
 
     def trace_key(self) -> bytes:
         """Equal for jobs that differ in their lanes and traffic alone, which can share a trace."""
-        return digest_of(self.surroundings, self.rules, self.engine, *self.receivers, self.per_group)
+        return digest_of(self.method, self.surroundings, self.rules, self.engine, *self.receivers, self.per_group)
 
     def key(self) -> str:
         """A digest of everything that the outcome depends on."""
@@ -65,12 +68,11 @@ def open_engine(jobs: Sequence[Job]) -> Engine:
     """For jobs with one `trace_key`."""
     job, scenes = jobs[0], [job.scene for job in jobs]
     if job.engine == "shapely":
-        from ..sectors.srm2.terms import ShapelyEngine
-
-        return ShapelyEngine(scenes, job.rules, job.relief)
+        return ShapelyEngine(METHODS[job.method], scenes, job.rules, job.relief)
     from ..sectors.compiled.engine import CompiledEngine  # numba is slow to import
 
-    return CompiledEngine(scenes, job.rules, window_of(job.receivers, job.rules.max_distance + 1), relief=job.relief)
+    window = window_of(job.receivers, job.rules.max_distance + 1)
+    return CompiledEngine(METHODS[job.method], scenes, job.rules, window, relief=job.relief)
 
 
 def batches(job: Job) -> list[tuple[int, int]]:

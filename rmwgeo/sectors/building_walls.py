@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..acoustics.srm2.reflection import RISE
 from ..model.geometry import HAIRLINE, outlines, portions, rank_by, rightward, segments, straight
 from .objects import Neighbours
 from .profiles import ends_of_parts
-from .scene import NONE, WALL, Records, records
+from .scene import NONE, OPEN_GROUND, WALL, Records, records
 
-PLAIN_FACE = 0
-"""The row of `AcousticScene.losses` for a building's wall."""
 _TOUCHING = 1e-4
 _SLIVER = 2e-3
 
@@ -63,9 +60,10 @@ def _neighbours_in_front(
     return piece[~between], share[~between], front[~between]
 
 
-def _walls(a: np.ndarray, b: np.ndarray, top: np.ndarray, foot: np.ndarray, part: np.ndarray, reflects: Any) -> Records:
-    faces = {"left": NONE, "right": np.where(reflects, PLAIN_FACE, NONE), "deck": NONE}
-    return records(WALL, a, b, top_a=top, top_b=top, foot_a=foot, foot_b=foot, object=part, **faces)
+def _walls(a: np.ndarray, b: np.ndarray, top: np.ndarray, foot: np.ndarray, **columns: Any) -> Records:
+    """With their building on the left."""
+    heights = {"top_a": top, "top_b": top, "foot_a": foot, "foot_b": foot, "roof_left": top}
+    return records(WALL, a, b, left=NONE, deck=NONE, **heights, **columns)
 
 
 def _mouths(
@@ -95,10 +93,11 @@ def _once(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def building_walls(
-    parts: np.ndarray, top: np.ndarray, foot: np.ndarray, near: Neighbours
+    parts: np.ndarray, top: np.ndarray, foot: np.ndarray, face: np.ndarray, near: Neighbours, least_rise: float
 ) -> tuple[Records, np.ndarray]:
     """The walls that stand free of the roofs in front of them, with their footprint as `object`.
 
+    A footprint's walls reflect with its `face`, where they rise `least_rise` metres over a roof in front.
     Also returns the pairs of footprints whose slit is closed. Its walls go, so joining adds few to trace.
     """
     rings, part = outlines(parts)
@@ -112,11 +111,14 @@ def building_walls(
     wall, share, slit = _neighbours_in_front(a, b, part[ring], parts, close, near.gap)
     (a, b), ring, party = ends_of_parts(a, b, wall, share), ring[wall], party[wall]
     owner, front = part[ring], np.maximum(party, slit)
-    rise = top[owner] - np.where(front == NONE, -np.inf, top[front])
-    walls = _walls(a, b, top[owner], foot[owner], owner, rise >= RISE)[rise > 1e-6]
+    roof = np.where(front == NONE, OPEN_GROUND, top[front])
+    rise = top[owner] - roof
+    faces = np.where(rise >= least_rise, face[owner], NONE)
+    walls = _walls(a, b, top[owner], foot[owner], object=owner, right=faces, roof_right=roof)[rise > 1e-6]
 
     piece, start, end = _mouths(a, b, ring, slit, front == NONE, parts)
     pairs = np.column_stack([owner[piece], slit[piece]])
     distinct, reflects = _once(start, end)
-    mouths = _walls(start, end, top[pairs].min(axis=1), foot[pairs].mean(axis=1), owner[piece], reflects)
+    sides = {"object": owner[piece], "right": np.where(reflects, face[owner[piece]], NONE), "roof_right": OPEN_GROUND}
+    mouths = _walls(start, end, top[pairs].min(axis=1), foot[pairs].mean(axis=1), **sides)
     return np.concatenate([walls, mouths[distinct]]), np.sort(pairs, axis=1)

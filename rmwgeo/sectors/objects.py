@@ -78,5 +78,6 @@ def plugs(shapes: np.ndarray, near: Neighbours, walls: Records, closed: np.ndarr
     for name, values in zip(("ax", "ay", "bx", "by"), xy.reshape(-1, 4).T, strict=True):
         rows[name] = values
     rows["top_a"], rows["top_b"], rows["foot_a"], rows["foot_b"] = top, top, foot, foot
+    rows["roof_left"] = rows["roof_right"] = np.nan
     rows["left"][tips:] = rows["right"][tips:] = NONE
     return rows[(own != NONE) & (other != NONE)]

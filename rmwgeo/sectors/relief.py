@@ -81,8 +81,6 @@ class ReliefCutter:
 
     def cut(self, points: np.ndarray, paths: np.ndarray) -> Relief:
         """The relief for points in one window, whose paths stay in another."""
-        if not self.terrain.given:
-            return FLAT
         outward = np.array([-1, -1, 1, 1])
         paths = paths + 2 * FAR_STEP * outward
         near = np.clip((points + NEAR * outward).reshape(2, 2), paths[:2], paths[2:]).ravel()

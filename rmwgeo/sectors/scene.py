@@ -14,8 +14,6 @@ Records: TypeAlias = Any
 
 SECTOR = 2.0
 """Opening angle of a sector, degrees."""
-GRAZING = math.sin(math.radians(SECTOR))
-"""Below this sin Θ a lane is seen end-on, a case for further study (§ 2.6)."""
 TOUCH = 1e-6
 """Crossings within this many metres of a mirror belong to the mirror."""
 ORDINARY, T_TOP, MEDIAN = 0, 1, 2
@@ -23,6 +21,10 @@ ORDINARY, T_TOP, MEDIAN = 0, 1, 2
 HILL = 8
 """The bit of `Levels.flags` for screening by ground without a crest."""
 NONE = -1
+PLAIN_FACE = 0
+"""The row of `AcousticScene.losses` for a building's wall that has no absorption of its own."""
+OPEN_GROUND = -math.inf
+"""In place of the height of a roof."""
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -32,39 +34,63 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 LANE = _record("ax ay bx by az bz", "emitter deck porous spare")
 """A straight stretch of source line. `deck` numbers the viaduct that it lies on."""
 WALL = _record(
-    "ax ay bx by top_a top_b foot_a foot_b cp gap_left gap_right", "object kind left right deck gentle stretch spare"
+    "ax ay bx by top_a top_b foot_a foot_b roof_left roof_right width cp gap_left gap_right",
+    "object kind left right deck gentle stretch spare",
 )
 """A straight edge, sorted by `object`; NONE there is terrain or a deck, which spans every sector.
 
 `left` and `right` are rows of `AcousticScene.losses` for the sides that reflect. A wall with a `deck` acts on that
-viaduct's lanes only, and a `gentle` one only where it blocks the line of sight. The gaps are a median barrier's
-distances to the nearest lanes. `stretch` numbers, from 1, the parts of a barrier that is being designed.
+viaduct's lanes only. The roofs are the heights on both sides of a building's wall, and NaN for any other. `width` is
+that of the whole face, where the method asks. `stretch` numbers, from 1, the parts of a barrier that is being designed.
+
+SRM2 alone reads `cp`, `kind`, the gaps from a median barrier to the nearest lanes, and `gentle`: an edge that counts
+only where it blocks the line of sight.
 """
 SEAM = _record("ax ay bx by soft")
 """A line where the ground changes: its factor on the left, less that on the right."""
+BEND = _record("ax ay bx by az bz left_gx left_gy right_gx right_gy", "convex spare")
+"""A line along which drawn terrain changes its slope, with the gradient on both sides."""
 SITE = _record("x y q", "group obstacle")
 """Where a junction or obstacle acts on one group of links."""
-POINT = _record("x y azimuth ground soft", "first stop")
-"""A place to compute, with the ground under it. Its heights are `Receivers.z[first:stop]`."""
+POINT = _record("x y azimuth ground soft gx gy", "first stop")
+"""A place to compute, with the level, factor and gradient of its ground. Its heights are `Receivers.z[first:stop]`."""
 
 
 class AcousticScene(NamedTuple):
     lanes: Records
     walls: Records
     seams: Records
+    bends: Records
     sites: Records
     losses: np.ndarray
-    """δ_ref in dB per kind of reflecting face and octave."""
+    """The loss in dB per kind of reflecting face and octave."""
     power: np.ndarray
-    """10^(L_E/10) per emitter, (other traffic, mv and zv), period and octave."""
+    """The emission per emitter, part, period and octave. The second part takes the surcharge of the `sites`."""
     group: np.ndarray
     """Per emitter, the number of its group of links. Levels are kept apart for each group."""
+
+
+class Tracing(NamedTuple):
+    """What a method asks of the tracers."""
+
+    half_plane: bool
+    """Whether a facade point hears only what lies before it. Otherwise it hears all but its own facade's reflection."""
+    spanning: bool
+    """Whether an object counts only where both boundaries of a sector cut it."""
+    follows_view: bool
+    """Whether sectors are split at the corners that a point sees, directly or in a mirror."""
+    piece_ratio: float
+    """A piece of lane is halved while one end is over so many times as far away as the other."""
+    narrowest_mirror: float
+    """How wide a face must look to reflect, m."""
 
 
 class Rules(NamedTuple):
     reflections: int
     max_distance: float
-    horizontal: bool
+    tracing: Tracing
+    propagation: Any
+    """The method's own settings, as a named tuple of numbers. The tracers only pass it on."""
 
 
 class Receivers(NamedTuple):
@@ -102,6 +128,8 @@ def group_count(scene: AcousticScene) -> int:
 def records(dtype: np.dtype[Any], a: np.ndarray, b: np.ndarray, **columns: Any) -> Records:
     """Records for the segments from points a to points b."""
     rows = np.zeros(len(a), dtype)
+    if dtype == WALL:
+        rows["roof_left"] = rows["roof_right"] = np.nan
     for name, values in ({"ax": a[:, 0], "ay": a[:, 1], "bx": b[:, 0], "by": b[:, 1]} | columns).items():
         rows[name] = values
     return rows
@@ -113,9 +141,9 @@ def ends(rows: Records) -> np.ndarray:
 
 
 @formula
-def field_of_view(azimuth: float) -> tuple[float, float]:
-    """The bearings between which a point receives sound: a half plane on a facade, else all round."""
-    if math.isnan(azimuth):
+def field_of_view(azimuth: float, half_plane: bool = True) -> tuple[float, float]:
+    """The bearings between which a point receives sound. A point without an azimuth hears all round."""
+    if math.isnan(azimuth) or not half_plane:
         return -SECTOR / 2, 360 - SECTOR / 2
     return azimuth - 90, azimuth + 90
 
@@ -128,11 +156,11 @@ def sector_end(start: float, last: float) -> float:
 
 
 @formula
-def needs_halving(ax: Value, ay: Value, bx: Value, by: Value) -> Value:
-    """Whether a piece, seen from the origin, is over 1 m long with one end over 1.5 times as far as the other."""
+def needs_halving(ax: Value, ay: Value, bx: Value, by: Value, ratio: float) -> Value:
+    """Whether a piece, seen from the origin, is over 1 m long with one end over `ratio` times as far as the other."""
     to_a, to_b = ax * ax + ay * ay, bx * bx + by * by
     # The margins keep round numbers in a drawing clear of the thresholds.
-    uneven = maximum(to_a, to_b) > 2.25001 * minimum(to_a, to_b)
+    uneven = maximum(to_a, to_b) > (ratio * ratio + 1e-5) * minimum(to_a, to_b)
     return uneven & ((bx - ax) * (bx - ax) + (by - ay) * (by - ay) > 1.0001)
 
 

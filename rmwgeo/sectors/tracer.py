@@ -1,142 +1,84 @@
 """The tracer to read: sectors, sources, edges and mirrors, built with shapely and yielded as data.
 
-A mirrored path is unfolded by mirroring the receiver. Each leg is then a straight wedge from that
-image, and distances along it are distances along the folded path.
+It knows no acoustics. Where methods differ in what they want traced, `Rules.tracing` says so.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from ..acoustics.srm2.reflection import RISE
-from ..acoustics.srm2.spreading import SOURCE_HEIGHT, LanePiece, source_point
+from ..acoustics.lane_pieces import LanePiece, source_point
+from .legs import BendHit, Change, Hit, Leg, Paths, direction, mirrored, sector, unit
 from .scene import NONE, TOUCH, AcousticScene, Records, Rules, ends, field_of_view, needs_halving, sector_end
+from .view import CLEARANCE, FACADE_REACH, IN_PLANE, NARROWEST, hiding_height, stands_between
 
+__all__ = ["Hit", "Leg", "Tracer", "direction"]
 _FAR = 200_000.0  # beyond every model, so that a triangle serves as a sector
-
-
-@dataclass(frozen=True)
-class Hit:
-    """A wall of a spanning object, where the sector plane cuts it."""
-
-    wall: Records
-    distance: float
-    place: np.ndarray
-    top: float
-    height: float
-    normal: np.ndarray
-    """Unit normal towards the receiver."""
-    cosine: float
-    side: str
-    """The side of the wall, "left" or "right", that faces the receiver."""
-
-
-@dataclass(frozen=True)
-class Change:
-    """From `distance` on, the ground factor is `soft` higher."""
-
-    distance: float
-    soft: float
-
-
-@dataclass(frozen=True)
-class Leg:
-    """The part of a sector between two mirrors, with all that its paths meet on the way to the receiver."""
-
-    bearings: tuple[float, float]
-    origin: np.ndarray
-    left: np.ndarray
-    right: np.ndarray
-    mirrors: tuple[Hit, ...] = ()
-    edges: list[Hit] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-
-    @property
-    def axis(self) -> np.ndarray:
-        return _unit(self.left + self.right)
-
-    @property
-    def start(self) -> float:
-        return self.mirrors[-1].distance if self.mirrors else 0.0
-
-
-@dataclass(frozen=True)
-class Paths:
-    """The sources of one leg: one path each."""
-
-    leg: Leg
-    lanes: Records
-    pieces: LanePiece
-
-
-def _unit(vector: np.ndarray) -> np.ndarray:
-    return vector / np.hypot(*vector)
-
-
-def direction(bearing: float) -> np.ndarray:
-    return np.array([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
-
-
-def _halve(a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
-    if needs_halving(a[0], a[1], b[0], b[1]):
-        return _halve(a, (a + b) / 2) + _halve((a + b) / 2, b)
-    return [np.concatenate([a, b])]
-
-
-def _sectors(point: Records) -> Iterator[Leg]:
-    origin = np.array([point["x"], point["y"]])
-    start, last = field_of_view(point["azimuth"])
-    while start < last:
-        end = sector_end(start, last)
-        yield Leg((start, end), origin, direction(start), direction(end), changes=[Change(0.0, point["soft"])])
-        start = end
 
 
 class Tracer:
     def __init__(self, scene: AcousticScene, rules: Rules) -> None:
-        self.scene, self.rules = scene, rules
-        self.lanes, self.walls, self.seams = (
-            shapely.STRtree(shapely.linestrings(ends(rows))) for rows in (scene.lanes, scene.walls, scene.seams)
+        self.scene, self.rules, self.tracing = scene, rules, rules.tracing
+        self.lanes, self.walls, self.seams, self.bends = (
+            shapely.STRtree(shapely.linestrings(ends(rows)))
+            for rows in (scene.lanes, scene.walls, scene.seams, scene.bends)
         )
 
     def trace(self, point: Records) -> Iterator[Paths]:
         """Every path to a point, leg by leg. They hold for all its heights."""
-        for leg in _sectors(point):
-            yield from self._follow(leg)
+        facade = self._own_facade(point)
+        for start, end in _sectors(point, self.tracing.half_plane):
+            bearings = self._divided(point, start, end, facade) if self.tracing.follows_view else [start, end]
+            for part in pairwise(bearings):
+                yield from self._follow(sector(point, *part), facade)
+
+    def along(self, point: Records, bearing: float) -> Iterator[Leg]:
+        """The legs of the ray that leaves a point on exactly this bearing: the direct one, then the mirrored ones."""
+        facade, waiting = self._own_facade(point), [sector(point, bearing, bearing)]
+        for leg in waiting:
+            hits = self._cross(leg)
+            yield leg
+            if len(leg.mirrors) < self.rules.reflections:
+                waiting.extend(mirrored(leg, mirror) for mirror in self._mirrors(leg, hits, facade))
 
     def retrace(self, point: Records, bearing: float, turns: np.ndarray) -> Leg:
-        """The edges and mirrors of a known path, which turns at these places."""
-        leg = min(_sectors(point), key=lambda own: abs((bearing - sum(own.bearings) / 2 + 180) % 360 - 180))
-        leg.edges.extend(hits := self._edges(leg))
+        """The last leg of a known path, which arrives on this bearing and turns at these places."""
+        bearings = bearing, bearing
+        if self.tracing.spanning:
+            sectors = _sectors(point, self.tracing.half_plane)
+            bearings = min(sectors, key=lambda own: abs((bearing - sum(own) / 2 + 180) % 360 - 180))
+        hits = self._cross(leg := sector(point, *bearings))
         for place in turns:
-            mirrors = list(_mirrors(hits))
-            leg = _mirrored(leg, mirrors[np.argmin([np.hypot(*(hit.place - place)) for hit in mirrors])])
-            leg.edges.extend(hits := self._edges(leg))
+            mirrors = list(self._mirrors(leg, hits, None))
+            leg = mirrored(leg, mirrors[np.argmin([np.hypot(*(hit.place - place)) for hit in mirrors])])
+            hits = self._cross(leg)
         return leg
 
-    def _follow(self, leg: Leg) -> Iterator[Paths]:
+    def _follow(self, leg: Leg, facade: Hit | None) -> Iterator[Paths]:
         paths = self._sources(leg)
         may_reflect = len(leg.mirrors) < self.rules.reflections
         if paths is None and not may_reflect:
             return
-        hits = self._edges(leg)
-        leg.edges.extend(hits)
-        leg.changes.extend(self._changes(leg))
+        hits = self._cross(leg)
         if paths is not None:
             yield paths
         if may_reflect:
-            for mirror in _mirrors(hits):
-                yield from self._follow(_mirrored(leg, mirror))
+            for mirror in self._mirrors(leg, hits, facade):
+                yield from self._follow(mirrored(leg, mirror), facade)
+
+    def _cross(self, leg: Leg) -> list[Hit]:
+        """Add to a leg what its own stretch crosses. Returns the walls among that."""
+        hits = self._edges(leg)
+        leg.edges.extend(hits)
+        leg.changes.extend(self._changes(leg))
+        leg.bends.extend(_bend(leg, self.scene.bends[n], at) for n, at in self._crossings(leg, self.bends))
+        return hits
 
     def _sources(self, leg: Leg) -> Paths | None:
         """The lanes, clipped to the sector and to the space in front of the last mirror."""
-        wedge = shapely.Polygon([leg.origin, leg.origin + _FAR * leg.left, leg.origin + _FAR * leg.right])
-        if leg.mirrors:
-            place, ahead = leg.mirrors[-1].place, 2 * _FAR * leg.mirrors[-1].normal
-            along = np.array([ahead[1], -ahead[0]])
-            wedge &= shapely.Polygon([place - along, place + along, place + along + ahead, place - along + ahead])
+        wedge = _wedge(leg)
         found = self.lanes.query(wedge, "intersects")
         owners, pieces = [], []
         for number, part in zip(found, shapely.intersection(self.lanes.geometries[found], wedge), strict=True):
@@ -144,21 +86,21 @@ class Tracer:
                 lane = self.scene.lanes[number]
                 xy = shapely.get_coordinates(part)[[0, -1]]
                 share = shapely.line_locate_point(self.lanes.geometries[number], shapely.points(xy), normalized=True)
-                halves = _halve(*np.column_stack([xy - leg.origin, lane["az"] + share * (lane["bz"] - lane["az"])]))
-                pieces += halves
+                a, b = np.column_stack([xy - leg.origin, lane["az"] + share * (lane["bz"] - lane["az"])])
+                pieces += (halves := _halve(a, b, self.tracing.piece_ratio))
                 owners += [number] * len(halves)
         if not pieces:
             return None
-        lanes, table = self.scene.lanes[owners], np.array(pieces)
-        distance, source_z, _ = source_point(LanePiece(*table.T))
-        counts = distance <= self.rules.max_distance
+        paths = Paths(leg, self.scene.lanes[owners], LanePiece(*np.array(pieces).T))
+        counts = np.asarray(source_point(paths.pieces)[0]) <= self.rules.max_distance
         for mirror in leg.mirrors:
-            counts &= mirror.top >= source_z - SOURCE_HEIGHT + RISE
-            counts &= (mirror.wall["deck"] == NONE) | (mirror.wall["deck"] == lanes["deck"])
-        return Paths(leg, lanes[counts], LanePiece(*table[counts].T)) if counts.any() else None
+            counts &= (mirror.wall["deck"] == NONE) | (mirror.wall["deck"] == paths.lanes["deck"])
+        return paths.chosen(counts) if counts.any() else None
 
     def _crossings(self, leg: Leg, tree: shapely.STRtree) -> Iterator[tuple[int, float]]:
         """The lines that the sector plane cuts on this leg, each with its distance from the receiver."""
+        if not len(tree):
+            return iter(())
         start = leg.start + TOUCH if leg.mirrors else 0.0
         plane = shapely.LineString(leg.origin + np.outer([start, self.rules.max_distance], leg.axis))
         found = tree.query(plane, "intersects")
@@ -166,61 +108,126 @@ class Tracer:
         return zip(found[of], (places - leg.origin) @ leg.axis, strict=True)
 
     def _edges(self, leg: Leg) -> list[Hit]:
-        walls = self.scene.walls
-        cut_left, cut_right = (
-            set(
-                walls["object"][
-                    self.walls.query(shapely.LineString([leg.origin, leg.origin + _FAR * side]), "intersects")
-                ]
-            )
-            for side in (leg.left, leg.right)
-        )
-        spanning = cut_left & cut_right | {NONE}
-        return [
-            _hit(leg, walls[number], distance)
-            for number, distance in self._crossings(leg, self.walls)
-            if walls["object"][number] in spanning
-        ]
+        walls, crossings = self.scene.walls, self._crossings(leg, self.walls)
+        if self.tracing.spanning:
+            boundaries = (shapely.LineString([leg.origin, leg.origin + _FAR * side]) for side in (leg.left, leg.right))
+            cut_left, cut_right = (set(walls["object"][self.walls.query(line, "intersects")]) for line in boundaries)
+            spanning = cut_left & cut_right | {NONE}
+            crossings = (crossing for crossing in crossings if walls["object"][crossing[0]] in spanning)
+        return [_hit(leg, walls[number], distance) for number, distance in crossings]
 
     def _changes(self, leg: Leg) -> Iterator[Change]:
         for number, distance in self._crossings(leg, self.seams):
             seam = self.scene.seams[number]
-            to_left = np.sign(np.array([seam["ay"] - seam["by"], seam["bx"] - seam["ax"]]) @ leg.axis)
-            yield Change(distance, to_left * seam["soft"])
+            yield Change(distance, np.sign(_leftward(seam) @ leg.axis) * seam["soft"])
+
+    def _mirrors(self, leg: Leg, hits: list[Hit], facade: Hit | None) -> Iterator[Hit]:
+        """The walls that reflect towards the receiver. Of two in one place only the higher does."""
+        taken: list[Hit] = []
+        for hit in sorted(hits, key=lambda hit: -hit.top):
+            if hit.wall[hit.side] != NONE and all(abs(hit.distance - other.distance) > TOUCH for other in taken):
+                taken.append(hit)
+                own = facade and not leg.mirrors and abs((hit.place - facade.place) @ facade.normal) < IN_PLANE
+                if not own and hit.wall["width"] * hit.cosine >= self.tracing.narrowest_mirror:
+                    yield hit
+
+    def _own_facade(self, point: Records) -> Hit | None:
+        """The wall behind a facade point that hears all round."""
+        if self.tracing.half_plane or np.isnan(point["azimuth"]):
+            return None
+        behind = self._edges(sector(point, point["azimuth"] + 180, point["azimuth"] + 180))
+        near = [hit for hit in behind if hit.distance < FACADE_REACH and hit.wall["object"] != NONE]
+        return min(near, key=lambda hit: hit.distance, default=None)
+
+    def _divided(self, point: Records, start: float, end: float, facade: Hit | None) -> list[float]:
+        """A sector's boundaries, and between them the bearings of the corners in view, also in a mirror in view."""
+        whole = sector(point, start, end)
+        direct = _spaced(start, whole.bearing + self._corners(whole), end)
+        if not self.rules.reflections:
+            return direct
+        bearings = [start]
+        for part in pairwise(direct):
+            hits = self._edges(leg := sector(point, *part))
+            mirrors = [mirror for mirror in self._mirrors(leg, hits, facade) if _in_view(mirror, hits)]
+            angles = [angle for mirror in mirrors for angle in self._corners(mirrored(leg, mirror))]
+            bearings += _spaced(part[0], leg.bearing - np.array(angles), part[1])[1:]
+        return bearings
+
+    def _corners(self, leg: Leg) -> np.ndarray:
+        """The ends of walls on a leg that no other wall hides, in degrees to the right of its plane."""
+        walls = self.scene.walls[self.walls.query(_wedge(leg), "intersects")]
+        walls = walls[walls["object"] != NONE]
+        xy, tops = ends(walls) - leg.origin, np.column_stack([walls["top_a"], walls["top_b"]])
+        levels = hiding_height(tops, tops - np.column_stack([walls["foot_a"], walls["foot_b"]]))
+        normal = leg.mirrors[-1].normal if leg.mirrors else leg.axis
+        plane, angles = leg.start * (leg.axis @ normal) + CLEARANCE, []
+        for corner, level in zip(xy.reshape(-1, 2), np.ravel(levels), strict=True):
+            angle = np.degrees(np.arctan2(corner @ [leg.axis[1], -leg.axis[0]], corner @ leg.axis))
+            distance, ahead = np.hypot(*corner), corner @ normal
+            if abs(angle) < leg.bearings[1] - leg.bearing and ahead > plane and distance <= self.rules.max_distance:
+                between = stands_between(tuple(xy.reshape(-1, 4).T), *corner, distance, plane / ahead)
+                if not np.any(between & (tops.min(axis=1) >= level)):
+                    angles.append(angle)
+        return np.array(angles)
+
+
+def _sectors(point: Records, half_plane: bool) -> Iterator[tuple[float, float]]:
+    start, last = field_of_view(point["azimuth"], half_plane)
+    while start < last:
+        end = sector_end(start, last)
+        yield start, end
+        start = end
+
+
+def _spaced(start: float, inner: np.ndarray, end: float) -> list[float]:
+    """Bearings in order, without those that would leave a sliver."""
+    kept = [start]
+    for bearing in np.sort(inner):
+        if kept[-1] + NARROWEST < bearing < end - NARROWEST:
+            kept.append(bearing)
+    return [*kept, end]
+
+
+def _in_view(mirror: Hit, hits: list[Hit]) -> bool:
+    level = hiding_height(mirror.top, mirror.height)
+    nearer = (hit for hit in hits if hit.distance < mirror.distance - CLEARANCE and hit.wall["object"] != NONE)
+    return all(hit.top < level for hit in nearer)
+
+
+def _wedge(leg: Leg) -> shapely.Geometry:
+    wedge = shapely.Polygon([leg.origin, leg.origin + _FAR * leg.left, leg.origin + _FAR * leg.right])
+    if not leg.mirrors:
+        return wedge
+    place, ahead = leg.mirrors[-1].place, 2 * _FAR * leg.mirrors[-1].normal
+    along = np.array([ahead[1], -ahead[0]])
+    return wedge & shapely.Polygon([place - along, place + along, place + along + ahead, place - along + ahead])
+
+
+def _halve(a: np.ndarray, b: np.ndarray, ratio: float) -> list[np.ndarray]:
+    if needs_halving(a[0], a[1], b[0], b[1], ratio):
+        return _halve(a, (a + b) / 2, ratio) + _halve((a + b) / 2, b, ratio)
+    return [np.concatenate([a, b])]
+
+
+def _leftward(line: Records) -> np.ndarray:
+    return unit(np.array([line["ay"] - line["by"], line["bx"] - line["ax"]]))
+
+
+def _share(line: Records, place: np.ndarray) -> float:
+    a, b = np.array([line["ax"], line["ay"]]), np.array([line["bx"], line["by"]])
+    return np.hypot(*(place - a)) / np.hypot(*(b - a))
 
 
 def _hit(leg: Leg, wall: Records, distance: float) -> Hit:
-    a, b = np.array([wall["ax"], wall["ay"]]), np.array([wall["bx"], wall["by"]])
-    place = leg.origin + distance * leg.axis
-    share = np.hypot(*(place - a)) / np.hypot(*(b - a))
+    place, leftward = leg.origin + distance * leg.axis, _leftward(wall)
+    share = _share(wall, place)
     top = wall["top_a"] + share * (wall["top_b"] - wall["top_a"])
     foot = wall["foot_a"] + share * (wall["foot_b"] - wall["foot_a"])
-    leftward = _unit(np.array([a[1] - b[1], b[0] - a[0]]))
     side, normal = ("left", leftward) if leftward @ leg.axis < 0 else ("right", -leftward)
     return Hit(wall, distance, place, top, top - foot, normal, -normal @ leg.axis, side)
 
 
-def _mirrors(hits: list[Hit]) -> Iterator[Hit]:
-    """The walls that reflect towards the receiver. Of two in one place only the higher does."""
-    taken: list[Hit] = []
-    for hit in sorted(hits, key=lambda hit: -hit.top):
-        if hit.wall[hit.side] != NONE and all(abs(hit.distance - other.distance) > TOUCH for other in taken):
-            taken.append(hit)
-            yield hit
-
-
-def _mirrored(leg: Leg, mirror: Hit) -> Leg:
-    def turned(vector: np.ndarray) -> np.ndarray:
-        return vector - 2 * (vector @ mirror.normal) * mirror.normal
-
-    before = mirror.distance - TOUCH
-    changes = [change for change in leg.changes if change.distance < before]
-    return Leg(
-        leg.bearings,
-        mirror.place + turned(leg.origin - mirror.place),
-        turned(leg.left),
-        turned(leg.right),
-        (*leg.mirrors, mirror),
-        [edge for edge in leg.edges if edge.distance < before],
-        changes,
-    )
+def _bend(leg: Leg, bend: Records, distance: float) -> BendHit:
+    z = bend["az"] + _share(bend, leg.origin + distance * leg.axis) * (bend["bz"] - bend["az"])
+    beyond = "left" if _leftward(bend) @ leg.axis > 0 else "right"
+    return BendHit(distance, z, (bend[f"{beyond}_gx"], bend[f"{beyond}_gy"]), bool(bend["convex"]))

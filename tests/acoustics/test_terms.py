@@ -5,11 +5,12 @@ import pytest
 from pytest import approx
 
 from rmwgeo.acoustics import indicators
+from rmwgeo.acoustics.lane_pieces import LanePiece, source_point
 from rmwgeo.acoustics.srm2 import air, emission, ground, meteo, reflection, screening, surcharges
 from rmwgeo.acoustics.srm2 import special_screens as special
 from rmwgeo.acoustics.srm2.editions import EDITIONS
 from rmwgeo.acoustics.srm2.screening import Edge, Section
-from rmwgeo.acoustics.srm2.spreading import LanePiece, horizontal_spreading, source_point, spreading
+from rmwgeo.acoustics.srm2.spreading import horizontal_spreading, spreading
 
 
 @pytest.mark.parametrize(

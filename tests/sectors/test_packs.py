@@ -8,8 +8,10 @@ import pytest
 
 from rmwgeo.acoustics.maths import arctan2, exp, lg
 from rmwgeo.acoustics.srm2.screening import fresnel
-from rmwgeo.sectors.compiled import elementary  # noqa: F401  (it registers the formulas)
+from rmwgeo.sectors.compiled.elementary import register_formulas
 from rmwgeo.sectors.compiled.pack_memory import append, load, store, transpose
+
+register_formulas()
 
 
 @numba.njit

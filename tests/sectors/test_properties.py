@@ -13,6 +13,7 @@ from shapely.ops import substring
 from rmwgeo.model.model import Model
 from rmwgeo.sectors.build import prepare_model
 from rmwgeo.sectors.compiled.engine import CompiledEngine
+from rmwgeo.sectors.srm2.srm2_method import SRM2
 from rmwgeo.workflows.check import require_valid
 
 seeds = st.integers(0, 2**32 - 1)
@@ -191,6 +192,6 @@ def test_the_kernel_grows_its_scratch():
     prepared = prepare_model(require_valid(Model(**scene(3)[0])))
     receivers = prepared.receivers(np.array([[150_000.0, 449_970.0]]), np.array([np.nan]), np.array([4.0]))
     window, stop = np.array([0, 0, 1e6, 1e6]), np.zeros(1, np.int8)
-    cramped, roomy = (CompiledEngine([prepared.scene], prepared.rules, window, room) for room in (2, 4096))
+    cramped, roomy = (CompiledEngine(SRM2, [prepared.scene], prepared.rules, window, room) for room in (2, 4096))
     assert (cramped.levels(receivers, stop)[0].spectrum == roomy.levels(receivers, stop)[0].spectrum).all()
     assert cramped.room > 2

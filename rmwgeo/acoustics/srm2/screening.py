@@ -16,6 +16,10 @@ LOWEST = 0.5
 """The least h_T, which a hill without a crest has."""
 BLUNT = 2.0
 """Cp in dB of an embankment's shoulder, a viaduct's edge or a blunt berm."""
+RAY_BEND = 26.0
+"""The curved ray lies R_w (R − R_w) / (26 R) metres above the line of sight (eq. 2.16)."""
+NO_EFFECT = -0.314 / 0.37
+"""From this ε in m down, F(Nf) is 0 in every band (table 2.7)."""
 
 _DOUBLINGS = 2.0 ** np.arange(8)
 _LG_2 = float(np.log10(2))
@@ -44,7 +48,7 @@ def ray_heights(section: Section, edge_distance: Value) -> tuple[Value, Value]:
     """z_K on the line of sight and z_L on the curved ray (eq. 2.16)."""
     share = edge_distance * (1 / section.distance)
     sight = section.receiver_z + (section.source_z - section.receiver_z) * share
-    return sight, sight + share * (section.distance - edge_distance) * (1 / 26)
+    return sight, sight + share * (section.distance - edge_distance) * (1 / RAY_BEND)
 
 
 @formula

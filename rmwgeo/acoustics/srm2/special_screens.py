@@ -4,7 +4,7 @@ Lines marked † are reconstructions that were not checked against the official 
 """
 
 from ..maths import DEGREES, Value, arctan2, clamp, formula, maximum, minimum, where
-from .screening import Edge, Section, detour, screening
+from .screening import RAY_BEND, Edge, Section, detour, screening
 from .spreading import SOURCE_HEIGHT
 
 _C0, _C1, _C2, _C3, _A = 1.0, 8.3, 150.0, 0.13, 5.0  # table 5.1
@@ -44,7 +44,7 @@ def is_side_screen(section: Section, side: Edge, median: Edge, lane_gap: Value) 
 def launch_angle(section: Section, from_receiver: Value, z: Value) -> Value:
     """The angle in degrees at which the curved ray through a point leaves the source."""
     x = maximum(section.distance - from_receiver, 1e-6)
-    return DEGREES * arctan2(z - section.source_z + x * x / (26 * section.distance), x)
+    return DEGREES * arctan2(z - section.source_z + x * x / (RAY_BEND * section.distance), x)
 
 
 @formula

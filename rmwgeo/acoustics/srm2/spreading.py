@@ -1,35 +1,14 @@
 """The geometric spreading term ΔL_GU (geometrische uitbreiding), annex II § 2.6."""
 
-from typing import NamedTuple
+import math
 
+from ..lane_pieces import NEAREST, LanePiece, line_integral, source_point
 from ..maths import DEGREES, Value, arctan2, formula, maximum, norm, sqrt, where
 
 SOURCE_HEIGHT = 0.75
 """Height of a lane's source line above the road surface, m (§ 2.1)."""
-NEAREST = 0.01
-"""Distance in m added in quadrature, so that a point on the source line has a finite level."""
-
-
-class LanePiece(NamedTuple):
-    """A straight piece of lane from a to b: x and y relative to the receiver, z absolute, in m."""
-
-    ax: Value
-    ay: Value
-    az: Value
-    bx: Value
-    by: Value
-    bz: Value
-
-
-@formula
-def source_point(piece: LanePiece) -> tuple[Value, Value, Value]:
-    """Where the piece's own bisector cuts it: the distance R in plan, the height z_b, and sin Θ."""
-    to_a, to_b = norm(piece.ax, piece.ay), norm(piece.bx, piece.by)
-    share = to_a / maximum(to_a + to_b, 1e-12)
-    dx, dy = piece.bx - piece.ax, piece.by - piece.ay
-    distance = maximum(norm(piece.ax + share * dx, piece.ay + share * dy), 1e-3)
-    sine = abs(piece.ax * dy - piece.ay * dx) / maximum(norm(dx, dy) * distance, 1e-18)
-    return distance, piece.az + share * (piece.bz - piece.az), maximum(sine, 1e-9)
+GRAZING = math.sin(math.radians(2))
+"""Below this sin Θ, that of a sector's opening angle, a lane is seen end-on: a case for further study (§ 2.6)."""
 
 
 @formula
@@ -38,15 +17,7 @@ def spreading(piece: LanePiece, receiver_z: Value) -> Value:
 
     R0 sin Θ is the distance to the piece's line, so this is 180/π times the line integral of 1/r².
     """
-    az, bz = piece.az - receiver_z, piece.bz - receiver_z
-    dx, dy, dz = piece.bx - piece.ax, piece.by - piece.ay, bz - az
-    length2 = dx * dx + dy * dy + dz * dz
-    cx = piece.ay * dz - az * dy
-    cy = az * dx - piece.ax * dz
-    cz = piece.ax * dy - piece.ay * dx
-    cross = sqrt(cx * cx + cy * cy + cz * cz + NEAREST * NEAREST * length2 + 1e-30)
-    dot = piece.ax * piece.bx + piece.ay * piece.by + az * bz + NEAREST * NEAREST
-    return DEGREES * arctan2(cross, dot) * sqrt(length2) / cross
+    return DEGREES * line_integral(piece, receiver_z)
 
 
 @formula

@@ -9,8 +9,6 @@ from numba.extending import overload, register_jitable
 
 from ...acoustics import maths
 from ...acoustics.maths import Value, maximum, minimum, sqrt, where
-from ...acoustics.srm2 import special_screens, transfer  # noqa: F401  (importing lists their formulas)
-from .. import relief, scene  # noqa: F401
 from .pack import PACK, bits, shift_left, shift_right
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -58,6 +56,10 @@ def _arctan2(y: Value, x: Value) -> Value:
     return where(y < 0, -angle, angle)
 
 
+def _truth(kind: Any) -> bool:
+    return isinstance(kind, types.Boolean)
+
+
 def _scalars(*kinds: Any) -> bool:
     return all(isinstance(kind, types.Number) for kind in kinds)
 
@@ -67,6 +69,17 @@ overload(maths.lg, jit_options=_INLINE, strict=False)(lambda x: _lg if x == PACK
 overload(maths.arctan2, jit_options=_INLINE, strict=False)(lambda y, x: _arctan2 if y == PACK else None)
 overload(maths.minimum, jit_options=_INLINE)(lambda a, b: (lambda a, b: min(a, b)) if _scalars(a, b) else None)
 overload(maths.maximum, jit_options=_INLINE)(lambda a, b: (lambda a, b: max(a, b)) if _scalars(a, b) else None)
-overload(maths.anywhere, jit_options=_INLINE)(lambda condition: lambda condition: bits(condition) != 0)
-for _formula in maths.FORMULAS:
-    inlined(_formula)
+overload(maths.sqrt, jit_options=_INLINE)(lambda x: (lambda x: math.sqrt(x)) if _scalars(x) else None)
+overload(maths.where, jit_options=_INLINE)(
+    lambda condition, yes, no: (lambda condition, yes, no: yes if condition else no) if _truth(condition) else None
+)
+overload(maths.anywhere, jit_options=_INLINE)(
+    lambda condition: (lambda condition: condition) if _truth(condition) else lambda condition: bits(condition) != 0
+)
+_REGISTERED: set[Callable[..., Any]] = set()
+
+
+def register_formulas() -> None:
+    """Let compiled code call the formulas that have been imported so far."""
+    for formula in set(maths.FORMULAS) - _REGISTERED:
+        _REGISTERED.add(inlined(formula))

@@ -1,6 +1,7 @@
 """The loop over points, sectors and mirrors, and its face towards Python."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...acoustics.maths import energy
 from ..fingerprint import code_fingerprint
+from ..method import Kernel, Method
 from ..relief import FLAT, Relief
 from ..scene import (
     POINT,
@@ -22,17 +24,17 @@ from ..scene import (
     sector_end,
     with_common_lanes,
 )
-from ..srm2.evaluate import evaluate
-from ..srm2.path_log import empty_log
-from ..srm2.point_surcharges import surcharges
-from .elementary import OPTIONS, inlined
+from .elementary import OPTIONS, inlined, register_formulas
 from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
 from .indexed_scene import index_scene
-from .memory import IndexedScene, Scratch, allocate
+from .memory import IndexedScene, Scratch, Visit, allocate
 from .pack import signed, summed, wide
 from .pack_memory import load, store
-from .trace import find_changes, find_edges, find_sources, open_mirror, open_sector, sort_by_stretch
+from .trace import find_changes, find_edges, find_facade, find_sources, next_leg, open_sector, sort_by_stretch
+
+_PAST_MIRROR = 0.01  # m
+_LOGGED = 32  # paths in a log, for each piece that a leg has room for
 
 
 class Traffic(NamedTuple):
@@ -40,76 +42,66 @@ class Traffic(NamedTuple):
 
     power: np.ndarray
     group: np.ndarray
-    heavy: np.ndarray
-    """The surcharge as a factor, per point and group."""
+    surcharge: np.ndarray
+    """As a factor, per point and group."""
 
 
 @inlined
-def _trace(
-    scene: IndexedScene,
-    point: Records,
-    z: np.ndarray,
-    flags: np.ndarray,
-    emitters: int,
-    rules: Rules,
-    scratch: Scratch,
-    stop: np.ndarray,
-) -> None:
-    """Walk the tree of legs of every sector, depth first."""
-    start, last = field_of_view(point.azimuth)
-    while start < last:
-        end = sector_end(start, last)
-        open_sector(point, start, end, scratch)
-        start, depth = end, signed(0)
-        while depth >= 0 and not stop[0]:
-            count, farthest = find_sources(scene, scratch.legs[depth], rules.max_distance, scratch)
-            far = rules.max_distance if depth < rules.reflections else farthest
-            if far > scratch.legs[depth].start:
-                last_mirror = find_edges(scene, depth, far, scratch)
-                farthest = max(farthest, last_mirror + 0.01 if depth < rules.reflections else 0.0)
-                if len(scene.seam_index.item):
-                    find_changes(scene, depth, farthest, scratch)
-            if len(scene.relief.far.z) and (count or depth < rules.reflections):
-                find_ground(scene.relief, depth, farthest, scratch)
-            if scene.per_stretch:
-                sort_by_stretch(scene, depth, count, scratch)
-            evaluate(depth, count, z, flags, emitters, rules, scratch)
-            while depth >= 0 and not (depth < rules.reflections and open_mirror(scene, depth, scratch)):
-                depth -= 1
-            if depth >= 0:
-                depth += 1
+def _cross(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> tuple[int, float]:
+    """Find all that lies on a leg. Returns `Visit.count` and `Visit.farthest`."""
+    leg, may_reflect = scratch.legs[depth], depth < rules.reflections
+    count, farthest = find_sources(scene, leg, rules, scratch)
+    far = rules.max_distance if may_reflect else farthest
+    if far > leg.start:
+        last_mirror = find_edges(scene, depth, far, scratch)
+        farthest = max(farthest, last_mirror + _PAST_MIRROR if may_reflect else 0.0)
+        if len(scene.seam_index.item):
+            find_changes(scene, depth, farthest, scratch)
+    if len(scene.relief.far.z) and (count or may_reflect):
+        find_ground(scene.relief, depth, farthest, scratch)
+    if scene.per_stretch:
+        sort_by_stretch(scene, depth, count, scratch)
+    return count, farthest
 
 
 @inlined
-def _collect(totals: np.ndarray, traffic: Traffic, case: int, point: int, row: int, out: Levels) -> None:
-    """Multiply one height's transfer factors by the emission of one case."""
-    spectrum, end_on = out.spectrum[case, row], wide(0.0)
-    for emitter in range(traffic.power.shape[1]):
-        if totals[emitter, 0] == 0:
+def _collect(totals: np.ndarray, periods: int, traffic: Traffic, point: int, row: int, out: Levels) -> None:
+    """Multiply one height's transfer factors by the emission of every case, and clear them."""
+    step, end_on = 8 * (periods // 3), 8 * periods
+    for emitter in range(len(totals)):
+        if totals[emitter, 0] + totals[emitter, step] + totals[emitter, 2 * step] == 0:
             continue
-        power, group = traffic.power[case, emitter], traffic.group[case, emitter]
-        for period in range(3):
-            other, mv_zv = load(power[0], period, 0), load(power[1], period, 0)
-            heard = load(totals, emitter, 0) * (other + traffic.heavy[case, point, group] * mv_zv)
-            store(spectrum, period, 0, load(spectrum, period, 0) + heard)
-            out.groups[case, row, group, period] += summed(heard)
-            end_on += load(totals, emitter, 8) * (other + mv_zv)
-    out.end_on[case, row] = summed(end_on)
+        for case in range(len(traffic.power)):
+            power, group, spectrum = traffic.power[case, emitter], traffic.group[case, emitter], out.spectrum[case, row]
+            whole = wide(0.0)
+            for period in range(3):
+                plain, raised = load(power[0], period, 0), load(power[1], period, 0)
+                heard = load(totals, emitter, step * period) * (plain + traffic.surcharge[case, point, group] * raised)
+                store(spectrum, period, 0, load(spectrum, period, 0) + heard)
+                out.groups[case, row, group, period] += summed(heard)
+                whole += plain + raised
+            out.end_on[case, row] += summed(load(totals, emitter, end_on) * whole)
+        for column in range(0, end_on + 8, 8):
+            store(totals, emitter, column, 0.0)
 
 
-@inlined
-def _clear(totals: np.ndarray) -> None:
-    for row in range(len(totals)):
-        if totals[row, 0] != 0:
-            for column in range(16):
-                totals[row, column] = 0.0
+def _cached(function: Callable[..., int]) -> Any:
+    register_formulas()
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder to write to: compile in every process
+        dispatcher.enable_caching()
+    return dispatcher
+
+
+def _fingerprint() -> int:
+    """numba's cache watches this file only, but its key includes what a closure holds."""
+    return int(code_fingerprint()[:12], 16)
 
 
 @cache
-def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
-    """The two compiled entry points."""
-    # numba's cache watches this file only, but its key includes what a closure holds.
-    fingerprint = int(code_fingerprint()[:12], 16)
+def _solver(kernel: Kernel) -> Any:
+    """The loop over points, with one method compiled into it."""
+    fingerprint, (periods, _, divide, evaluate, finish) = _fingerprint(), kernel
 
     def solve(
         scene: IndexedScene,
@@ -117,20 +109,37 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
         receivers: Receivers,
         rules: Rules,
         scratch: Scratch,
+        workspace: Any,
         stop: np.ndarray,
         out: Levels,
     ) -> int:
         emitters = traffic.power.shape[1]
-        for n in range(len(receivers.points)):
-            point = receivers.points[n]
-            z = receivers.z[point.first : point.stop]
-            flags = out.flags[point.first : point.stop]
-            _trace(scene, point, z, flags, emitters, rules, scratch, stop)
+        for n, point in enumerate(receivers.points):
+            z, flags = receivers.z[point.first : point.stop], out.flags[point.first : point.stop]
+            if not rules.tracing.half_plane:
+                find_facade(scene, point, scratch)
+            start, last = field_of_view(point.azimuth, rules.tracing.half_plane)
+            while start < last:
+                parts = divide(scene, point, start, sector_end(start, last), rules, scratch, workspace)
+                for end in scratch.bearings[:parts]:
+                    open_sector(point, start, end, scratch)
+                    start, depth = end, signed(0)
+                    while depth >= 0 and not stop[0]:
+                        count, farthest = _cross(scene, depth, rules, scratch)
+                        evaluate(scene, Visit(depth, count, farthest, z, flags, emitters), rules, scratch, workspace)
+                        depth = next_leg(scene, depth, rules, scratch)
+            finish(rules, scratch, workspace)
             for height in range(len(z)):
-                for case in range(len(traffic.power)):
-                    _collect(scratch.transfer[height * emitters :], traffic, case, n, point.first + height, out)
-            _clear(scratch.transfer)
+                totals = scratch.transfer[height * emitters : (height + 1) * emitters]
+                _collect(totals, periods, traffic, n, point.first + height, out)
         return fingerprint
+
+    return _cached(solve)
+
+
+@cache
+def _indexer() -> Any:
+    fingerprint = _fingerprint()
 
     def enter(
         grid: IndexGrid,
@@ -143,14 +152,7 @@ def kernels() -> tuple[Callable[..., None], Callable[..., None]]:
         enter_segments(grid, segments, items, last, cursor, entered)
         return fingerprint
 
-    jit: Any = numba.njit(nogil=True, **OPTIONS)
-    dispatchers = jit(solve), jit(enter)
-    try:
-        for dispatcher in dispatchers:
-            dispatcher.enable_caching()
-    except RuntimeError:
-        pass  # no folder to write to: compile in every process
-    return dispatchers
+    return _cached(enter)
 
 
 class CompiledEngine:
@@ -160,15 +162,21 @@ class CompiledEngine:
     """
 
     def __init__(
-        self, scenes: Sequence[AcousticScene], rules: Rules, window: np.ndarray, room: int = 2048, relief: Relief = FLAT
+        self,
+        method: Method,
+        scenes: Sequence[AcousticScene],
+        rules: Rules,
+        window: np.ndarray,
+        room: int = 2048,
+        relief: Relief = FLAT,
     ) -> None:
+        self.method, self.kernel = method, method.kernel()
         self.scenes, self.rules, self.room = with_common_lanes(scenes), rules, room
         self.groups = [group_count(scene) for scene in scenes]
-        self.indexed = index_scene(self.scenes[0], relief, window, kernels()[1])
-        self.power, self.group = (
-            np.array([getattr(scene, name) for scene in self.scenes]) for name in ("power", "group")
-        )
-        if not kernels()[0].signatures:  # type: ignore[attr-defined]
+        self.indexed = index_scene(self.scenes[0], relief, rules.tracing.spanning, window, _indexer())
+        self.power = np.array([scene.power for scene in self.scenes])
+        self.group = np.array([scene.group for scene in self.scenes])
+        if not _solver(self.kernel).signatures:
             # Compile now, in the caller's thread, where Ctrl-C can break it off.
             self.levels(Receivers(np.zeros(0, POINT), np.zeros(0)), np.zeros(1, np.int8))
 
@@ -177,40 +185,31 @@ class CompiledEngine:
         return self._solve(receivers, stop, 0)[0]
 
     def paths(self, receivers: Receivers) -> np.ndarray:
-        """The log of `path_log` for one point and height, with a column for each path."""
-        log = self._solve(receivers, np.zeros(1, np.int8), 32)[1]
+        """The method's log for one point and height, with a column for each path."""
+        log = self._solve(receivers, np.zeros(1, np.int8), _LOGGED)[1]
         return log[:, log[0] > 0].astype(float)
+
+    def _traffic(self, points: Records) -> Traffic:
+        surcharge = np.ones((len(self.scenes), len(points), max(*self.groups, 1)))
+        for n, scene in enumerate(self.scenes):
+            if len(scene.sites):
+                surcharge[n, :, : group_count(scene)] = energy(self.method.surcharges(scene, points))
+        return Traffic(self.power, self.group, surcharge)
 
     def _solve(self, receivers: Receivers, stop: np.ndarray, logged: int) -> tuple[list[Levels], np.ndarray]:
         points, room, shape = receivers.points, self.room, (len(self.scenes), len(receivers.z))
-        heavy = np.ones((len(self.scenes), len(points), max(*self.groups, 1)))
-        for n, scene in enumerate(self.scenes):
-            if len(scene.sites):
-                heavy[n, :, : group_count(scene)] = energy(surcharges(scene, points))
-        heights = int((points["stop"] - points["first"]).max(initial=1))
+        traffic, heights = self._traffic(points), int((points["stop"] - points["first"]).max(initial=1))
         while True:
-            out = Levels(
-                np.zeros((*shape, 3, 8)),
-                np.zeros((*shape, heavy.shape[2], 3)),
-                np.zeros(shape),
-                np.zeros(shape[1], np.int64),
-            )
-            scratch = allocate(
-                self.indexed,
-                self.rules,
-                heights,
-                self.power.shape[1],
-                room,
-                empty_log(self.rules.reflections, logged * room),
-            )
+            by_group = np.zeros((*shape, traffic.surcharge.shape[2], 3))
+            out = Levels(np.zeros((*shape, 3, 8)), by_group, np.zeros(shape), np.zeros(shape[1], np.int64))
+            scratch = allocate(self.indexed, self.rules, heights * self.power.shape[1], self.kernel.periods, room)
+            workspace = self.kernel.workspace(self.rules, heights, room, logged * room)
             try:
-                kernels()[0](
-                    self.indexed, Traffic(self.power, self.group, heavy), receivers, self.rules, scratch, stop, out
-                )
+                _solver(self.kernel)(self.indexed, traffic, receivers, self.rules, scratch, workspace, stop, out)
             except OverflowError:
                 self.room = room = 4 * room
             else:
                 return [
                     Levels(out.spectrum[n], out.groups[n, :, :count], out.end_on[n], out.flags)
                     for n, count in enumerate(self.groups)
-                ], scratch.log
+                ], workspace.log

@@ -1,16 +1,14 @@
-"""The ground level along a leg: its samples, its mean over a zone, and the hills that block the view."""
+"""The ground level along a leg, sampled from the relief."""
 
-import numpy as np
-
-from ...acoustics.maths import Value, clamp, minimum, where
-from ...acoustics.srm2.screening import Section, rough_detour
-from ..relief import CLEAR, FAR_CELL, FIRST_HILL, NEAR, NEAR_CELL, Lattice, Relief, sample_number
+from ...acoustics.maths import Value, clamp, where
+from ..relief import FAR_CELL, NEAR, NEAR_CELL, Lattice, Relief, sample_number
 from .elementary import compiled, inlined
 from .memory import AREA, DISTANCE, HIGHEST, LEVEL, SLOPE, Scratch
-from .pack import WIDTH, bits, fill, floor, highest, running_sum, signed, slots, wide
+from .pack import WIDTH, fill, floor, highest, running_sum, signed, slots, wide
 from .pack_memory import gather, load, store
 
-NO_HILL = -1e9
+FAR_BELOW = -1e9
+"""A level under all others."""
 
 
 @inlined
@@ -48,33 +46,4 @@ def find_ground(relief: Relief, depth: int, far: float, scratch: Scratch) -> Non
         store(ground, SLOPE, n, (following - level) / length)
         store(ground, AREA, n + 1, area + running_sum((following + level) * length * 0.5))
         area = fill(ground[AREA, n + WIDTH])
-        ground[HIGHEST, n] = highest(where(slots() < stop - n, level, NO_HILL))
-
-
-@inlined
-def ground_area(ground: np.ndarray, distance: Value) -> Value:
-    """The integral of the ground level from the receiver up to a distance."""
-    sample = sample_number(distance)
-    beyond = distance - gather(ground, DISTANCE, 0, sample)
-    mean = gather(ground, LEVEL, 0, sample) + 0.5 * beyond * gather(ground, SLOPE, 0, sample)
-    return gather(ground, AREA, 0, sample) + beyond * mean
-
-
-@inlined
-def find_hill(ground: np.ndarray, samples: int, section: Section) -> tuple[Value, Value]:
-    """Per path, the distance and level of the ground that blocks its view most."""
-    best, distance, top = fill(NO_HILL), fill(0.0), fill(NO_HILL)
-    climb, last = (section.source_z - section.receiver_z) / section.distance, section.distance - CLEAR
-    for first in range(0, samples, WIDTH):
-        near, far = ground[DISTANCE, first], ground[DISTANCE, first + WIDTH - 1]
-        lowest = section.receiver_z + minimum(climb * near, climb * far)
-        if not bits((lowest < ground[HIGHEST, first]) & (near < last)):
-            continue
-        for n in range(max(first, FIRST_HILL), min(first + WIDTH, samples)):
-            at, level = ground[DISTANCE, n], ground[LEVEL, n]
-            blocks = (section.receiver_z + climb * at < level) & (at < last)
-            if bits(blocks):
-                own = rough_detour(section, fill(at), level)
-                better = blocks & (own > best)
-                best, distance, top = where(better, own, best), where(better, at, distance), where(better, level, top)
-    return distance, top
+        ground[HIGHEST, n] = highest(where(slots() < stop - n, level, FAR_BELOW))

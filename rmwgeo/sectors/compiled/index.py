@@ -196,6 +196,21 @@ def segments_across(index: Index, wedge: Wedge, near: float, far: float, search:
 
 
 @compiled
+def circles_in(index: Index, wedge: Wedge, near: float, far: float, search: Search) -> int:
+    """List the items whose inner circle may reach into a wedge between two distances."""
+    table, count = index.table, 0
+    la, lb, lc = _sides(index, wedge, wedge.lx, wedge.ly)
+    ra, rb, rc = _sides(index, wedge, wedge.rx, wedge.ry)
+    spread = 1.001 * abs(wedge.ux * wedge.ly - wedge.uy * wedge.lx)
+    for n in range(_packs_along(index, wedge, near, far, spread, search)):
+        entry = signed(search.packs[n])
+        x, y, inner = load(table, 0, entry), load(table, 1, entry), load(table, 2, entry)
+        inside = (la * x + (lb * y + lc) <= inner) & (ra * x + (rb * y + rc) >= -inner)
+        count = append(search.found, count, entry, inside)
+    return _distinct(index, search.seen, search.found, count)
+
+
+@compiled
 def circles_across(index: Index, wedge: Wedge, near: float, far: float, search: Search) -> int:
     """List the items whose inner circle the plane cuts and whose outer circle both boundaries cut."""
     table, count = index.table, 0

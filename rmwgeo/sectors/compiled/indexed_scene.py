@@ -82,7 +82,9 @@ def _circles(xy: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return centre, np.sqrt(np.maximum.reduceat(np.maximum(square[:, 0], square[:, 1]), first)) + 1e-3
 
 
-def index_scene(scene: AcousticScene, relief: Relief, window: np.ndarray, enter: Callable[..., None]) -> IndexedScene:
+def index_scene(
+    scene: AcousticScene, relief: Relief, spanning: bool, window: np.ndarray, enter: Callable[..., None]
+) -> IndexedScene:
     """`enter` is the compiled `index.enter_segments`."""
     xy, body = ends(scene.walls), scene.walls["object"]
     first_of_body = np.flatnonzero(np.diff(body, prepend=NONE - 1))
@@ -93,7 +95,7 @@ def index_scene(scene: AcousticScene, relief: Relief, window: np.ndarray, enter:
     outlines[run, :, slot] = xy.reshape(-1, 4)
 
     owner = np.searchsorted(first_of_body, first_wall, "right") - 1
-    bodiless = body[first_wall] == NONE
+    bodiless = (body[first_wall] == NONE) | (not spanning)
     first_run = run[first_of_body][owner]
     runs = np.column_stack(
         [first_wall, first_run, np.where(bodiless, first_run, first_run + (sizes[owner] - 1) // WIDTH + 1)]
@@ -115,9 +117,11 @@ def index_scene(scene: AcousticScene, relief: Relief, window: np.ndarray, enter:
         ),
         scene.walls,
         _table(scene.seams, scene.seams["soft"]),
+        scene.bends,
         lanes,
         walls,
         seams,
+        _segment_index(scene.bends, window, enter, *_SEAMS),
         outlines.reshape(-1, WIDTH),
         runs,
         scene.losses,

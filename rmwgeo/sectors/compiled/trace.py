@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 
+from ...acoustics.lane_pieces import LanePiece
 from ...acoustics.maths import Value, maximum, minimum, where
-from ...acoustics.srm2.screening import FULL_HEIGHT
-from ..scene import NONE, ORDINARY, TOUCH, Records, needs_halving
+from ..scene import NONE, ORDINARY, TOUCH, Records, Rules, needs_halving
+from ..view import FACADE_REACH, IN_PLANE
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, IndexedScene, Scratch
@@ -21,14 +22,14 @@ NO_DECK = -2
 
 
 @inlined
-def _wedge(leg: Records) -> Wedge:
+def wedge_of(leg: Records) -> Wedge:
     return Wedge(leg.x, leg.y, leg.lx, leg.ly, leg.rx, leg.ry, leg.ux, leg.uy)
 
 
 @compiled
 def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> None:
     leg, change = scratch.legs[0], scratch.changes[0, 0]
-    leg.x, leg.y, leg.base = point.x, point.y, point.ground
+    leg.x, leg.y, leg.base, leg.gx, leg.gy = point.x, point.y, point.ground, point.gx, point.gy
     leg.lx, leg.ly = math.sin(math.radians(start)), math.cos(math.radians(start))
     leg.rx, leg.ry = math.sin(math.radians(end)), math.cos(math.radians(end))
     leg.ux = math.sin(math.radians(start + end) / 2)
@@ -48,11 +49,13 @@ def _clip(low: Value, high: Value, at_a: Value, at_b: Value) -> tuple[Value, Val
 
 
 @compiled
-def _halve(pieces: np.ndarray, count: int) -> int:
+def _halve(pieces: np.ndarray, count: int, ratio: float) -> int:
     """Halve the pieces for as long as the rule asks. Returns the new number of pieces."""
     n = 0
     while n < count:
-        if pieces[EMITTER, n] == NONE or not needs_halving(pieces[AX, n], pieces[AY, n], pieces[BX, n], pieces[BY, n]):
+        if pieces[EMITTER, n] == NONE or not needs_halving(
+            pieces[AX, n], pieces[AY, n], pieces[BX, n], pieces[BY, n], ratio
+        ):
             n += 1
             continue
         if count + WIDTH >= pieces.shape[1]:
@@ -66,15 +69,20 @@ def _halve(pieces: np.ndarray, count: int) -> int:
     return count
 
 
+@inlined
+def nearest_distance(leg: Records) -> float:
+    """Nothing of the wedge lies nearer. A slanting mirror meets one boundary before it meets the plane."""
+    along_normal = leg.ux * leg.nx + leg.uy * leg.ny
+    steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
+    return 0.999 * leg.start * along_normal / steepest
+
+
 @compiled
-def find_sources(scene: IndexedScene, leg: Records, reach: float, scratch: Scratch) -> tuple[int, float]:
+def find_sources(scene: IndexedScene, leg: Records, rules: Rules, scratch: Scratch) -> tuple[int, float]:
     """Clip the lanes to the leg. Returns the number of slots that they fill and a distance that no piece exceeds."""
     pieces, found, farthest, long = scratch.pieces, scratch.search.found, fill(0.0), 0
-    along_normal = leg.ux * leg.nx + leg.uy * leg.ny
-    mirror = leg.start * along_normal
-    # A slanting mirror meets one boundary before it meets the plane.
-    steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
-    count = segments_in(scene.lane_index, _wedge(leg), 0.999 * mirror / steepest, reach, scratch.search)
+    reach, mirror = rules.max_distance, leg.start * (leg.ux * leg.nx + leg.uy * leg.ny)
+    count = segments_in(scene.lane_index, wedge_of(leg), nearest_distance(leg), reach, scratch.search)
     if count + WIDTH >= pieces.shape[1]:
         raise OverflowError
     for at in range(0, count, WIDTH):
@@ -99,13 +107,21 @@ def find_sources(scene: IndexedScene, leg: Records, reach: float, scratch: Scrat
         store(pieces, DECK, at, deck)
         store(pieces, POROUS, at, where(fill(code) < 0, 1.0, 0.0))
         farthest = maximum(where(real, maximum(px * px + py * py, qx * qx + qy * qy), 0.0), farthest)
-        long |= bits(needs_halving(px, py, qx, qy))
+        long |= bits(needs_halving(px, py, qx, qy, rules.tracing.piece_ratio))
     far = min(1.00001 * math.sqrt(highest(farthest)), reach)
-    return (_halve(pieces, count) if long else count if far > 0 else 0), far
+    return (_halve(pieces, count, rules.tracing.piece_ratio) if long else count if far > 0 else 0), far
 
 
 @inlined
-def _crossing(leg: Records, line: Records) -> tuple[float, float, float]:
+def load_pieces(pieces: np.ndarray, at: int, count: int) -> tuple[LanePiece, Value]:
+    """Eight of the `count` slots that `find_sources` filled, and which of them hold a piece."""
+    a = load(pieces, AX, at), load(pieces, AY, at), load(pieces, AZ, at)
+    b = load(pieces, BX, at), load(pieces, BY, at), load(pieces, BZ, at)
+    return LanePiece(*(a + b)), (slots() < count - at) & (load(pieces, EMITTER, at) >= 0)
+
+
+@inlined
+def crossing(leg: Records, line: Records) -> tuple[float, float, float]:
     """Where the plane cuts a segment: the distance, the share of the segment, and its rightward extent."""
     ax, ay, dx, dy = line.ax - leg.x, line.ay - leg.y, line.bx - line.ax, line.by - line.ay
     rightward = leg.uy * dx - leg.ux * dy
@@ -114,7 +130,7 @@ def _crossing(leg: Records, line: Records) -> tuple[float, float, float]:
 
 
 @inlined
-def _outline(scene: IndexedScene, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
+def outline_of(scene: IndexedScene, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
     """The ends of a run of eight walls, seen from the leg's apex. Spare slots hold NaN."""
     table, first = scene.outlines, run * 4
     return (
@@ -144,7 +160,7 @@ def _spans(scene: IndexedScene, leg: Records, run: int, verdicts: np.ndarray, se
         return (first == stop) | (verdicts[unsigned(first)] & 1 != 0)
     left = right = 0
     for _ in range(first, stop):
-        outline = _outline(scene, leg, run)
+        outline = outline_of(scene, leg, run)
         left |= _cuts(leg.lx, leg.ly, outline)
         right |= _cuts(leg.rx, leg.ry, outline)
         if (left != 0) & (right != 0):
@@ -156,21 +172,21 @@ def _spans(scene: IndexedScene, leg: Records, run: int, verdicts: np.ndarray, se
 
 
 @inlined
-def _first_distance(leg: Records) -> float:
+def first_distance(leg: Records) -> float:
     return leg.start + TOUCH if leg.start > 0 else 0.0
 
 
 @compiled
 def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> float:
     """Add the leg's own edges to its hits. Returns the distance of the last that may reflect."""
-    leg, near = scratch.legs[depth], _first_distance(scratch.legs[depth])
-    runs = circles_across(scene.wall_index, _wedge(leg), near, far, scratch.search)
+    leg, near = scratch.legs[depth], first_distance(scratch.legs[depth])
+    runs = circles_across(scene.wall_index, wedge_of(leg), near, far, scratch.search)
     count, last_mirror = 0, 0.0
     if WIDTH * runs + leg.edges > scratch.hits.shape[1]:
         raise OverflowError
     for n in range(runs):
         run = signed(scratch.search.found[n])
-        ax, ay, bx, by = _outline(scene, leg, run)
+        ax, ay, bx, by = outline_of(scene, leg, run)
         side_a, side_b = leg.ux * ay - leg.uy * ax, leg.ux * by - leg.uy * bx
         # The distance is `turn` over the change of side; these tests need no division.
         turn, across = ax * by - ay * bx, side_b - side_a
@@ -181,14 +197,12 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
     for n in range(count):
         number = scratch.walls[n]
         wall, hit = scene.walls[unsigned(number)], scratch.hits[depth, unsigned(leg.edges + n)]
-        distance, share, rightward = _crossing(leg, wall)
+        distance, share, rightward = crossing(leg, wall)
         top = wall.top_a + share * (wall.top_b - wall.top_a)
         height = top - wall.foot_a - share * (wall.foot_b - wall.foot_a)
         hit.exact, hit.distance, hit.top, hit.height = distance, distance, top - leg.base, height
-        # Plain edges differ in ε alone, so the best of them is found without evaluating the bands.
-        hit.plain = (height >= FULL_HEIGHT) & (wall.cp == 0) & (wall.kind == ORDINARY) & (wall.deck == NONE)
         hit.wall, hit.cp, hit.kind, hit.deck = number, wall.cp, wall.kind, wall.deck
-        hit.gentle = wall.gentle != 0
+        hit.gentle, hit.from_right = wall.gentle != 0, rightward > 0
         hit.face, hit.cosine = wall.right if rightward > 0 else wall.left, 1.0
         last_mirror = max(last_mirror, distance * (hit.face != NONE))
         if wall.kind != ORDINARY:
@@ -200,8 +214,8 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
 
 @compiled
 def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) -> None:
-    leg, near, found = scratch.legs[depth], _first_distance(scratch.legs[depth]), scratch.search.found
-    count, changes = segments_across(scene.seam_index, _wedge(leg), near, far, scratch.search), leg.changes
+    leg, near, found = scratch.legs[depth], first_distance(scratch.legs[depth]), scratch.search.found
+    count, changes = segments_across(scene.seam_index, wedge_of(leg), near, far, scratch.search), leg.changes
     if changes + count + WIDTH >= scratch.changes.shape[1]:
         raise OverflowError
     for at in range(0, count, WIDTH):
@@ -221,12 +235,40 @@ def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) 
 
 
 @inlined
-def _reflects(scratch: Scratch, depth: int, n: int) -> bool:
+def _normal(leg: Records, wall: Records) -> tuple[float, float]:
+    """The wall's unit normal towards the leg's apex."""
+    nx, ny = wall.ay - wall.by, wall.bx - wall.ax
+    scale = math.copysign(1 / math.sqrt(nx * nx + ny * ny), -(nx * leg.ux + ny * leg.uy))
+    return nx * scale, ny * scale
+
+
+@inlined
+def find_facade(scene: IndexedScene, point: Records, scratch: Scratch) -> None:
+    """Note in `Scratch.facade` the wall behind a facade point."""
+    leg, facade, nearest = scratch.legs[0], scratch.facade, math.inf
+    facade[2] = math.inf
+    if not math.isnan(point.azimuth):
+        open_sector(point, point.azimuth + 180, point.azimuth + 180, scratch)
+        find_edges(scene, signed(0), FACADE_REACH, scratch)
+        for hit in scratch.hits[0, : leg.edges]:
+            if hit.exact < nearest and scene.walls[hit.wall].object != NONE:
+                nearest, (nx, ny) = hit.exact, _normal(leg, scene.walls[hit.wall])
+                facade[0], facade[1], facade[2] = nx, ny, nearest * (nx * leg.ux + ny * leg.uy)
+
+
+@inlined
+def reflects(walls: Records, depth: int, n: int, rules: Rules, scratch: Scratch) -> bool:
     """Whether a hit is a mirror. Of two in one place only the higher is."""
-    hit = scratch.hits[depth, n]
+    leg, hit, facade = scratch.legs[depth], scratch.hits[depth, n], scratch.facade
     if hit.face == NONE:
         return False
-    for k in range(scratch.legs[depth].edges):
+    if depth == 0 and abs(hit.exact * (facade[0] * leg.ux + facade[1] * leg.uy) - facade[2]) < IN_PLANE:
+        return False
+    if rules.tracing.narrowest_mirror > 0:
+        nx, ny = _normal(leg, walls[hit.wall])
+        if walls[hit.wall].width * abs(nx * leg.ux + ny * leg.uy) < rules.tracing.narrowest_mirror:
+            return False
+    for k in range(leg.edges):
         other = scratch.hits[depth, k]
         twin = abs(other.exact - hit.exact) <= TOUCH
         if (
@@ -245,36 +287,38 @@ def _turned(x: float, y: float, nx: float, ny: float) -> tuple[float, float]:
     return x - twice * nx, y - twice * ny
 
 
-@compiled
-def open_mirror(scene: IndexedScene, depth: int, scratch: Scratch) -> bool:
-    """Set up the leg behind the next mirror of this one. False when none is left."""
-    leg, child = scratch.legs[depth], scratch.legs[depth + 1]
-    while leg.next < leg.edges and not _reflects(scratch, depth, leg.next):
-        leg.next += 1
-    if leg.next == leg.edges:
-        return False
-    hit = scratch.hits[depth, leg.next]
-    leg.next += 1
+@inlined
+def open_mirror(scene: IndexedScene, depth: int, n: int, scratch: Scratch) -> None:
+    """Set up the leg behind a hit of this one."""
+    leg, child, hit = scratch.legs[depth], scratch.legs[depth + 1], scratch.hits[depth, n]
     wall = scene.walls[hit.wall]
-    nx, ny = wall.ay - wall.by, wall.bx - wall.ax
-    scale = math.copysign(1 / math.sqrt(nx * nx + ny * ny), -(nx * leg.ux + ny * leg.uy))
-    nx, ny = nx * scale, ny * scale
+    nx, ny = _normal(leg, wall)
     child.ux, child.uy = _turned(leg.ux, leg.uy, nx, ny)
     child.lx, child.ly = _turned(leg.rx, leg.ry, nx, ny)  # a mirror swaps left and right
     child.rx, child.ry = _turned(leg.lx, leg.ly, nx, ny)
     child.x = leg.x + hit.exact * (leg.ux - child.ux)
     child.y = leg.y + hit.exact * (leg.uy - child.uy)
     child.start, child.base = hit.exact, leg.base
-    child.nx = nx
-    child.ny = ny
-    child.lowest = min(leg.lowest, hit.top)
+    child.nx, child.ny, child.top, child.lowest = nx, ny, hit.top, min(leg.lowest, hit.top)
     child.deck, child.stretch = leg.deck, max(wall.stretch, leg.stretch)
     if hit.deck != NONE and hit.deck != leg.deck:
         child.deck = hit.deck if leg.deck == NONE else NO_DECK
     for band in range(8):
         scratch.reflection[depth + 1, band] = scratch.reflection[depth, band] + scene.losses[hit.face, band]
     _inherit(scratch, depth, hit.exact - TOUCH)
-    return True
+
+
+@compiled
+def next_leg(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> int:
+    """Open the next leg of a sector, depth first, and return its depth; −1 when none is left."""
+    for parent in range(min(depth, rules.reflections - 1), -1, -1):
+        leg = scratch.legs[parent]
+        while leg.next < leg.edges:
+            leg.next += 1
+            if reflects(scene.walls, parent, leg.next - 1, rules, scratch):
+                open_mirror(scene, parent, leg.next - 1, scratch)
+                return parent + 1
+    return -1
 
 
 @inlined

@@ -26,12 +26,21 @@ def empty_log(reflections: int, paths: int) -> np.ndarray:
 
 
 @compiled
-def log_paths(depth: int, at: int, counts: Value, section: Section, zones: Zones, rest: Any, scratch: Scratch) -> None:
+def log_paths(
+    depth: int,
+    at: int,
+    counts: Value,
+    section: Section,
+    zones: Zones,
+    rest: tuple[Value, ...],
+    scratch: Scratch,
+    work: Any,
+) -> None:
     """`rest` are Sb, Sw, the spreading, and the edge's distance, top and ε. Places count from the receiver."""
-    log, first, point, leg, p = scratch.log, scratch.logged[0], scratch.legs[0], scratch.legs[depth], scratch.pieces
+    log, first, point, leg, p = work.log, work.logged[0], scratch.legs[0], scratch.legs[depth], scratch.pieces
     if first + WIDTH > log.shape[1]:
         raise OverflowError
-    scratch.logged[0] += WIDTH
+    work.logged[0] += WIDTH
     own = (where(counts, 1.0, 0.0), load(p, EMITTER, at), fill(depth), fill(point.ux), fill(point.uy))
     place = (
         fill(leg.x - point.x),
@@ -52,7 +61,7 @@ def log_paths(depth: int, at: int, counts: Value, section: Section, zones: Zones
             if hit.distance == log[_DISTANCE, slot] and hit.top == log[_DISTANCE + 1, slot]:
                 log[_HEIGHT, slot], log[_HEIGHT + 1, slot] = hit.height, hit.cp
     for band in range(8):
-        store(log, _BANDS + band, first, load(scratch.screening, band, 0))
+        store(log, _BANDS + band, first, load(work.screening, band, 0))
         store(log, _BANDS + 8 + band, first, fill(scratch.reflection[depth, band]))
     for n in range(depth):
         own_leg = scratch.legs[n + 1]

@@ -1,12 +1,13 @@
 """Every term of equation 2.2 for the paths of the shapely tracer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...acoustics.maths import energy
+from ...acoustics.lane_pieces import source_point
 from ...acoustics.srm2.ground import Zones, hard_length, middle_fraction, zone_length
+from ...acoustics.srm2.reflection import RISE
 from ...acoustics.srm2.screening import (
     BLUNT,
     LOWEST,
@@ -19,12 +20,12 @@ from ...acoustics.srm2.screening import (
     screening,
 )
 from ...acoustics.srm2.special_screens import is_side_screen, median_correction, t_top_correction
-from ...acoustics.srm2.spreading import horizontal_spreading, source_point, spreading
+from ...acoustics.srm2.spreading import GRAZING, SOURCE_HEIGHT, horizontal_spreading, spreading
 from ...acoustics.srm2.transfer import Losses, losses, transfer
+from ..legs import Leg, Paths
+from ..method import Transfer
 from ..relief import CLEAR, FIRST_HILL, Relief, read_relief, sample_distances
-from ..scene import GRAZING, HILL, MEDIAN, NONE, T_TOP, AcousticScene, Levels, Receivers, Records, Rules, group_count
-from ..tracer import Leg, Paths, Tracer
-from .point_surcharges import surcharges
+from ..scene import HILL, MEDIAN, NONE, T_TOP, AcousticScene, Records, Rules
 
 _BANDS = np.arange(8)[:, None]
 
@@ -171,40 +172,19 @@ def terms(paths: Paths, profile: Profile, receiver_z: float, scene: AcousticScen
     sb, sw = ground_effectiveness(section, at, top, zones.source_height, zones.receiver_height)
     reflection = sum((scene.losses[m.wall[m.side]] for m in leg.mirrors), np.zeros(8))[:, None] + 0 * distance
     per_band = [losses(section, zones, sb, sw, screened.loss[b], reflection[b], b) for b in range(8)]
-    spread = (horizontal_spreading if rules.horizontal else spreading)(paths.pieces, receiver_z)
+    spread = (horizontal_spreading if rules.propagation.horizontal else spreading)(paths.pieces, receiver_z)
     end_on = (sine < GRAZING) & (not leg.mirrors)
     return Terms(section, zones, sb, sw, screened, spread, Losses(*np.stack(per_band, axis=1)), end_on)
 
 
-def emitted(scene: AcousticScene, emitters: np.ndarray, surcharge: np.ndarray) -> np.ndarray:
-    """10^((L_E + ΔL_OP) / 10) per path, period and octave, given one point's surcharge per group."""
-    power = scene.power[emitters]
-    return power[:, 0] + power[:, 1] * energy(surcharge[scene.group[emitters]])[:, None, None]
-
-
-class ShapelyEngine:
-    def __init__(self, scenes: Sequence[AcousticScene], rules: Rules, relief: Relief) -> None:
-        self.rules, self.relief, self.tracers = rules, relief, [Tracer(scene, rules) for scene in scenes]
-
-    def levels(self, receivers: Receivers, stop: np.ndarray) -> list[Levels]:
-        """The levels at the receivers, for each scene. Gives up when `stop[0]` is set."""
-        return [self._levels(tracer, receivers, stop) for tracer in self.tracers]
-
-    def _levels(self, tracer: Tracer, receivers: Receivers, stop: np.ndarray) -> Levels:
-        scene = tracer.scene
-        out = Levels.empty(len(receivers.z), group_count(scene))
-        for point, surcharge in zip(receivers.points, surcharges(scene, receivers.points), strict=True):
-            for paths in tracer.trace(point):
-                if stop[0]:
-                    return out
-                emitters = paths.lanes["emitter"]
-                profile = ground_profile(paths.leg, point, self.relief, self.rules.max_distance)
-                for row in range(point["first"], point["stop"]):
-                    found = terms(paths, profile, receivers.z[row], scene, self.rules)
-                    factor = transfer(found.spread, found.losses).T[:, None, :]
-                    heard = emitted(scene, emitters, surcharge) * factor
-                    out.spectrum[row] += heard.sum(axis=0)
-                    np.add.at(out.groups[row], scene.group[emitters], heard.sum(axis=2))
-                    out.end_on[row] += (scene.power[emitters].sum(axis=1) * factor)[found.end_on].sum()
-                    out.flags[row] |= np.bitwise_or.reduce(found.screened.flags)
-        return out
+def transfers(
+    paths: Paths, point: Records, heights: np.ndarray, scene: AcousticScene, rules: Rules, relief: Relief
+) -> Iterator[Transfer]:
+    """Eq. 2.2 without the emission, for each of a point's heights."""
+    road = np.asarray(source_point(paths.pieces)[1]) - SOURCE_HEIGHT
+    counts = road + RISE <= min((mirror.top for mirror in paths.leg.mirrors), default=np.inf)
+    profile = ground_profile(paths.leg, point, relief, rules.max_distance)
+    for z in heights:
+        found = terms(paths, profile, z, scene, rules)
+        gain = counts * transfer(found.spread, found.losses)
+        yield Transfer(gain.T[:, None], found.end_on, int(np.bitwise_or.reduce(counts * found.screened.flags)))

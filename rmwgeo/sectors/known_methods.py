@@ -1,0 +1,5 @@
+"""The methods of calculation, under the names that the setting `method` takes."""
+
+from .srm2.srm2_method import SRM2
+
+METHODS = {"srm2": SRM2}
