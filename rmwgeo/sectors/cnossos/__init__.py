@@ -1,0 +1,1 @@
+"""What CNOSSOS-EU makes of a model and of a path. The modules named `compiled_` run; the others are to read."""

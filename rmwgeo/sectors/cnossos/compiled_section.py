@@ -1,0 +1,311 @@
+"""The vertical section of a leg for the compiled engine. `section` is the version to read.
+
+The section is a stack of vertices from the receiver outward. A mirrored leg keeps those before its mirror and puts
+its own on top. Mirrors are taken from far to near, so what one leg overwrites no later leg needs.
+Heights count from the ground at the receiver.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...acoustics.cnossos.rays import Point, over_chord
+from ..compiled.elementary import compiled, inlined
+from ..compiled.index import segments_across
+from ..compiled.memory import DISTANCE, LEVEL, SLOPE, IndexedScene, Scratch, Visit
+from ..compiled.pack import WIDTH, signed, unsigned
+from ..compiled.trace import crossing, first_distance, wedge_of
+from ..relief import FIRST_HILL, sample_distances, sample_number
+from ..scene import NONE, OPEN_GROUND, TOUCH, Records, Rules
+
+X, Z, DECK = range(3)
+"""Rows of `Stack.tops`."""
+SAMPLED = -3
+"""In place of a deck: the top is a sample of a raster."""
+_NO_TOP = -4
+
+_VERTEX = np.dtype(
+    [(name, "f8") for name in ("x", "z", "slope", "gx", "gy", "factor")]  # the bare ground from here on
+    + [(name, "f8") for name in ("area", "moment", "soft")]  # its integrals up to here
+    + [(name, "f8") for name in ("roof_area", "roof_moment", "roof_soft")]  # at a facade: what roofs add to those
+    + [(name, "f8") for name in ("roof_before", "roof_behind")]
+    + [(name, "i4") for name in ("facade", "tops")]  # the last facade, and the number of tops, up to and with this
+)
+_KNOT = np.dtype([(name, "f8") for name in ("distance", "z", "slope", "gx", "gy")] + [("top", "i8")])
+
+
+class Integrals(NamedTuple):
+    """∫H dx, ∫xH dx and ∫G dx from the receiver on."""
+
+    area: float
+    moment: float
+    soft: float
+
+
+class Stack(NamedTuple):
+    vertices: Records
+    """The receiver, and every place where the ground changes or a wall stands. The receiver counts as a facade."""
+    size: np.ndarray
+    tops: np.ndarray
+    """A column for each candidate edge, after one for the receiver."""
+    top_vertex: np.ndarray
+    hull: np.ndarray
+    """Per height and top: the top before it on the taut string from the receiver. Tops on a deck take no part."""
+    knots: Records
+    """Where the ground level of the leg's own stretch changes its slope."""
+
+
+def allocate_stack(rules: Rules, heights: int, room: int) -> Stack:
+    room += len(sample_distances(rules.max_distance))
+    return Stack(
+        np.zeros(room, _VERTEX),
+        np.zeros(1, np.int64),
+        np.zeros((3, room + WIDTH)),
+        np.zeros(room, np.int64),
+        np.zeros((heights, room), np.int64),
+        np.zeros(room + 1, _KNOT),
+    )
+
+
+@inlined
+def _bare(vertex: Records, x: float) -> Integrals:
+    """The integrals of the bare ground up to a place, from the last vertex before it."""
+    length = x - vertex.x
+    rise = vertex.slope * length
+    area = length * (vertex.z + 0.5 * rise)
+    moment = vertex.x * area + length * length * (0.5 * vertex.z + rise * (1 / 3))
+    return Integrals(vertex.area + area, vertex.moment + moment, vertex.soft + length * vertex.factor)
+
+
+@inlined
+def _with_roofs(facade: Records, roof: float, x: float, bare: Integrals) -> Integrals:
+    """The integrals up to a place, from the last facade before it and the roof in between."""
+    if roof == OPEN_GROUND:
+        return Integrals(bare.area + facade.roof_area, bare.moment + facade.roof_moment, bare.soft + facade.roof_soft)
+    area = roof * (x - facade.x)
+    return Integrals(
+        facade.area + facade.roof_area + area,
+        facade.moment + facade.roof_moment + 0.5 * area * (x + facade.x),
+        facade.soft + facade.roof_soft,
+    )
+
+
+@inlined
+def vertex_before(stack: Stack, x: float) -> int:
+    first, count = signed(0), stack.size[0]
+    while count > 1:
+        half = count >> 1
+        first += half * (stack.vertices[unsigned(first + half)].x < x)
+        count -= half
+    return first
+
+
+@inlined
+def up_to_place(vertices: Records, before: int, x: float) -> Integrals:
+    """The integrals up to a place on open ground, such as a source, from the last vertex before it."""
+    vertex = vertices[unsigned(before)]
+    return _with_roofs(vertices[unsigned(vertex.facade)], OPEN_GROUND, x, _bare(vertex, x))
+
+
+@inlined
+def up_to_top(stack: Stack, top: int, before_source: int) -> Integrals:
+    """The integrals up to a candidate edge. One between two facades may stand on a roof."""
+    vertices, own = stack.vertices, stack.top_vertex[unsigned(top)]
+    vertex, roof = vertices[unsigned(own)], OPEN_GROUND
+    if vertex.facade != own:
+        following = vertices[unsigned(before_source)].facade
+        while following > own:
+            roof, following = vertices[unsigned(following)].roof_before, vertices[unsigned(following - 1)].facade
+    bare = Integrals(vertex.area, vertex.moment, vertex.soft)
+    return _with_roofs(vertices[unsigned(vertex.facade)], roof, vertex.x, bare)
+
+
+@inlined
+def _push(vertices: Records, size: int, x: float) -> Records:
+    """A vertex on top of `size` others, on the same ground as the last."""
+    last, vertex = vertices[unsigned(size - 1)], vertices[unsigned(size)]
+    vertex.area, vertex.moment, vertex.soft = _bare(last, x)
+    vertex.x, vertex.z, vertex.slope = x, last.z + last.slope * (x - last.x), last.slope
+    vertex.gx, vertex.gy, vertex.factor, vertex.facade, vertex.tops = (
+        last.gx,
+        last.gy,
+        last.factor,
+        last.facade,
+        last.tops,
+    )
+    return vertex
+
+
+@inlined
+def _add_top(stack: Stack, own: int, z: float, deck: int) -> None:
+    vertex = stack.vertices[unsigned(own)]
+    n = unsigned(vertex.tops)
+    stack.tops[X, n], stack.tops[Z, n], stack.tops[DECK, n], stack.top_vertex[n] = vertex.x, z, deck, own
+    vertex.tops += 1
+
+
+@inlined
+def _make_facade(vertices: Records, own: int, before: float, behind: float) -> None:
+    """The stretch from the last facade is a roof if both say so. The receiver takes the word of the first."""
+    vertex = vertices[unsigned(own)]
+    last = vertices[unsigned(vertex.facade)]
+    roof = before if (before == OPEN_GROUND) | (vertex.facade == 0) else last.roof_behind
+    whole = _with_roofs(last, roof, vertex.x, Integrals(vertex.area, vertex.moment, vertex.soft))
+    vertex.roof_area, vertex.roof_moment = whole.area - vertex.area, whole.moment - vertex.moment
+    vertex.roof_soft, vertex.roof_before, vertex.roof_behind, vertex.facade = (
+        whole.soft - vertex.soft,
+        roof,
+        behind,
+        own,
+    )
+
+
+@inlined
+def _sort_far_to_near(items: Records, first: int, stop: int) -> None:
+    """Sort by `distance`, with the place after the last as a spare. The index yields them nearly in order."""
+    if stop - first > 2 and items[first].distance < items[stop - 1].distance:
+        for n in range((stop - first) >> 1):
+            items[stop] = items[first + n]
+            items[first + n] = items[stop - 1 - n]
+            items[stop - 1 - n] = items[stop]
+    for n in range(first + 1, stop):
+        distance, place = items[unsigned(n)].distance, n
+        if items[unsigned(n - 1)].distance < distance:
+            items[unsigned(stop)] = items[unsigned(n)]
+            while place > first and items[unsigned(place - 1)].distance < distance:
+                items[unsigned(place)] = items[unsigned(place - 1)]
+                place -= 1
+            items[unsigned(place)] = items[unsigned(stop)]
+
+
+@compiled
+def _drawn_knots(scene: IndexedScene, leg: Records, far: float, knots: Records, scratch: Scratch) -> int:
+    """List the bends that the leg's own stretch crosses, from far to near. Returns how many."""
+    near, count = first_distance(leg), signed(0)
+    found = segments_across(scene.bend_index, wedge_of(leg), near, far, scratch.search)
+    if found >= len(knots):
+        raise OverflowError
+    for n in range(found):
+        bend, knot = scene.bends[unsigned(scratch.search.found[n])], knots[unsigned(count)]
+        distance, share, rightward = crossing(leg, bend)
+        knot.distance, knot.z = distance, bend.az + share * (bend.bz - bend.az) - leg.base
+        knot.gx, knot.gy = (bend.left_gx, bend.left_gy) if rightward > 0 else (bend.right_gx, bend.right_gy)
+        knot.slope, knot.top = knot.gx * leg.ux + knot.gy * leg.uy, NONE if bend.convex else _NO_TOP
+        count += (share >= 0) & (share <= 1) & (distance > near) & (distance < far)
+    _sort_far_to_near(knots, signed(0), count)
+    return count
+
+
+@inlined
+def _sampled_knots(leg: Records, ground: np.ndarray, knots: Records) -> int:
+    """The same for the samples of a raster. The nearest is the one before the leg's start, whose slope is new."""
+    count = signed(0)
+    first = signed(sample_number(leg.start))
+    for n in range(max(leg.samples - 2, first), first - 1, -1):
+        knot = knots[unsigned(count)]
+        knot.distance, knot.z, knot.slope = ground[DISTANCE, n], ground[LEVEL, n], ground[SLOPE, n]
+        knot.top = SAMPLED if n >= FIRST_HILL else _NO_TOP
+        count += 1
+    return count
+
+
+@inlined
+def _begin(leg: Records, soft: float, stack: Stack) -> int:
+    """Leave on the stack what lies before the leg, and a vertex where it begins. Returns the size."""
+    size = signed(1)
+    if leg.start > 0:
+        size = vertex_before(stack, leg.start - TOUCH) + 2
+        vertex = _push(stack.vertices, size - 1, leg.start)
+    else:
+        vertex = stack.vertices[0]
+        vertex.z, vertex.factor, vertex.tops = 0.0, soft, 1
+        vertex.gx, vertex.gy = leg.gx, leg.gy
+    vertex.slope = vertex.gx * leg.ux + vertex.gy * leg.uy
+    return size
+
+
+@inlined
+def _tighten(stack: Stack, first: int, stop: int, visit: Visit, base: float) -> None:
+    """Fill `Stack.hull` for the new tops."""
+    tops = stack.tops
+    for height in range(len(visit.z)):
+        tops[Z, 0], hull, last = visit.z[height] - base, stack.hull[height], first - 1
+        while last > 0 and tops[DECK, last] >= 0:
+            last -= 1
+        for n in range(first, stop):
+            if tops[DECK, unsigned(n)] < 0:
+                new = top_at(tops, n)
+                while last > 0 and over_chord(new, top_at(tops, last), top_at(tops, hull[unsigned(last)])) <= 0:
+                    last = hull[unsigned(last)]
+                hull[unsigned(n)], last = last, n
+
+
+@inlined
+def top_at(tops: np.ndarray, n: int) -> Point:
+    return Point(tops[X, unsigned(n)], tops[Z, unsigned(n)])
+
+
+@inlined
+def stack_leg(scene: IndexedScene, visit: Visit, scratch: Scratch, stack: Stack) -> None:
+    """Put a leg's own stretch on the stack: its ground levels, ground factors and walls, merged by distance."""
+    depth, vertices, knots = visit.depth, stack.vertices, stack.knots
+    leg, hits, changes = scratch.legs[depth], scratch.hits[depth], scratch.changes[depth]
+    size = _begin(leg, changes[0].soft, stack)
+    old_tops, knot, hit, change, first_change = (
+        signed(vertices[size - 1].tops),
+        signed(0),
+        leg.edges,
+        leg.changes,
+        leg.changes,
+    )
+    while first_change > 1 and changes[first_change - 1].distance > leg.start:
+        first_change -= 1
+    if leg.samples:
+        knot = _sampled_knots(leg, scratch.ground[depth], knots) - 1
+        _join_samples(vertices[size - 1], knots[knot])
+    elif len(scene.bend_index.item):
+        knot = _drawn_knots(scene, leg, visit.farthest, knots, scratch)
+    if size + knot + hit + change >= len(vertices) or hit >= len(hits):
+        raise OverflowError
+    _sort_far_to_near(hits, leg.next, hit)
+    _sort_far_to_near(changes, first_change, change)
+    while True:
+        to_knot = knots[unsigned(knot - 1)].distance if knot > 0 else math.inf
+        to_change = changes[unsigned(change - 1)].distance if change > first_change else math.inf
+        to_hit = hits[unsigned(hit - 1)].exact if hit > leg.next else math.inf
+        x = min(to_knot, to_change, to_hit)
+        if x > visit.farthest:
+            break
+        vertex = _push(vertices, size, x)
+        if x == to_hit:
+            hit -= 1
+            _stand_wall(stack, size, scene.walls[unsigned(hits[unsigned(hit)].wall)], hits[unsigned(hit)], leg)
+        elif x == to_change:
+            change -= 1
+            vertex.factor += changes[unsigned(change)].soft
+        else:
+            knot -= 1
+            own = knots[unsigned(knot)]
+            vertex.z, vertex.slope, vertex.gx, vertex.gy = own.z, own.slope, own.gx, own.gy
+            if own.top != _NO_TOP:
+                _add_top(stack, size, own.z, own.top)
+        size += 1
+    stack.size[0] = size
+    _tighten(stack, old_tops, signed(vertices[size - 1].tops), visit, leg.base)
+
+
+@inlined
+def _stand_wall(stack: Stack, own: int, wall: Records, hit: Records, leg: Records) -> None:
+    if math.isnan(wall.roof_left):
+        _add_top(stack, own, wall.top_a + crossing(leg, wall)[1] * (wall.top_b - wall.top_a) - leg.base, wall.deck)
+    else:
+        _add_top(stack, own, wall.top_a - leg.base, wall.deck)
+        before, behind = (wall.roof_right, wall.roof_left) if hit.from_right else (wall.roof_left, wall.roof_right)
+        _make_facade(stack.vertices, own, before - leg.base, behind - leg.base)
+
+
+@inlined
+def _join_samples(vertex: Records, knot: Records) -> None:
+    """Put the leg's first vertex on the line from the sample before it."""
+    vertex.z, vertex.slope = knot.z + knot.slope * (vertex.x - knot.distance), knot.slope
