@@ -57,7 +57,7 @@ class Account:
 
 
 def _links_under(checked: Checked, prepared: PreparedModel, emitters: np.ndarray, sources: np.ndarray) -> np.ndarray:
-    """The link that each source lies on. One emitter serves all links of a group that sound alike, however far apart."""
+    """The link that each source lies on. An emitter serves all links of a group that sound alike, near or far."""
     roads, link = checked.roads, prepared.link[emitters]
     lines, groups, places = roads.layer.geometry, link_groups(roads), shapely.points(sources)
     for first in np.unique(link):
