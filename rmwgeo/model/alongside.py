@@ -91,17 +91,23 @@ def beside(pieces: Pieces, lines: np.ndarray, others: np.ndarray, reach: float) 
 
 
 def sustained(pairs: pd.DataFrame, pieces: Pieces, lines: np.ndarray, others: np.ndarray) -> pd.DataFrame:
-    """The rows of `beside` whose lines stay together: for half of either's length, or for 100 m.
+    """The rows of `beside` whose lines stay together: for most of either's length, or for 100 m.
 
     Lines that fork are close for a moment only.
     """
     pairs = pairs.assign(length=pieces.length[pairs["piece"]])
     line, other = pairs["line"].to_numpy(), pairs["other"].to_numpy()
     once = pairs.drop_duplicates("piece")
-    own = np.bincount(once["line"], once["length"], len(lines))[line] / shapely.length(lines[line])
-    theirs = np.bincount(other, pairs["length"], len(others))[other] / shapely.length(others[other])
+    own = _mostly(np.bincount(once["line"], once["length"], len(lines))[line], lines[line])
+    theirs = _mostly(np.bincount(other, pairs["length"], len(others))[other], others[other])
     together = pairs.groupby(["line", "other"])["length"].transform("sum").to_numpy()
-    return pairs[(own >= 0.5) | (theirs >= 0.5) | (together >= _LONG)]
+    return pairs[own | theirs | (together >= _LONG)]
+
+
+def _mostly(shared: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Half of a line will do, but a short one may lie that far within a fork and must be shared nearly whole."""
+    length = shapely.length(lines)
+    return shared >= np.clip(2 * _STEP, 0.5 * length, 0.9 * length)
 
 
 def remainders(

@@ -35,7 +35,7 @@ def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.nd
     if settings.method == "srm2":
         _check_profiles(screens, EDITIONS[settings.edition])
     else:
-        shaped = np.isin(screens["kind"], ("t-top", "median")) | (screens["cp"] > 0)
+        shaped = np.isin(screens["kind"], ("t-top", "median", "berm")) | (screens["cp"] > 0)
         screens.report(shaped, "assumption", "profile", Message("screens.no-profiles"))
     _check_heights(screens, settings.screen_z, terrain)
     twice = repeats(screens, shapely.normalize(screens.geometry), screens["kind"])
