@@ -11,11 +11,11 @@ import shapely
 from lxml import etree
 
 from ..._errors import InputError
+from ...language import Message
 from .text import head
 
-_MEMBERS = ("{*}featureMember", "{*}member", "{*}cityObjectMember")
+_MEMBERS = ("{*}featureMember", "{*}featureMembers", "{*}member", "{*}cityObjectMember")
 _ARC_STEP = math.radians(4)
-_REMEDY = "Download or export it again."
 
 
 def local(element: Any) -> str:
@@ -40,15 +40,13 @@ def require_complete(path: Path) -> None:
     """Refuse a download that broke off, without reading up to the break."""
     start = re.sub(rb"(?s)<!--.*?-->", b"", head(path))
     if b"<!DOCTYPE" in start:
-        raise InputError(
-            f"{path.name}: it has a DOCTYPE, which GML does not need. Remove it, or export the file again."
-        )
+        raise InputError(Message("gml.doctype", file=path.name))
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4096, 0))
         end = file.read()
     root = re.search(rb"<([A-Za-z_][\w:.-]*)[^>]*?(/?)>", start)
     if root and not root[2] and not re.search(b"</" + re.escape(root[1]) + rb"\s*>", end):
-        raise InputError(f"{path.name}: the file is cut short. {_REMEDY}")
+        raise InputError(Message("gml.cut-short", file=path.name))
 
 
 def objects(path: Path) -> Iterator[Any]:
@@ -57,12 +55,14 @@ def objects(path: Path) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             for _, member in etree.iterparse(file, tag=_MEMBERS, remove_comments=True, remove_pis=True, **guarded):
-                yield from member
+                if not len(member):  # a reference, which the object around it still needs
+                    continue
+                yield from (element for element in member if local(element) != "FeatureCollection")
                 member.clear()
-                while member.getprevious() is not None:
-                    del member.getparent()[0]
+                if (last := member.getprevious()) is not None and last.tag == member.tag and not last.attrib:
+                    member.getparent().remove(last)
     except etree.XMLSyntaxError as error:
-        raise InputError(f"{path.name}: this is not valid GML ({error.msg}). {_REMEDY}") from None
+        raise InputError(Message("gml.invalid", file=path.name, cause=error.msg)) from None
 
 
 def _inherited(element: Any, name: str) -> str:
@@ -75,7 +75,7 @@ def _positions(element: Any) -> np.ndarray:
         words = (listed.text or "").replace(",", " ").split()
         system = _inherited(listed, "srsName")
         if system and not re.search("28992|7415", system):
-            raise ValueError(f"{system} is not RD New")
+            raise InputError(Message("gml.not-rd", system=system))
         if local(listed) == "posList":
             size = int(_inherited(listed, "srsDimension") or (3 if "7415" in system else 2))
         else:
@@ -135,9 +135,7 @@ def shape_of(holder: Any, path: Path) -> Any:
     try:
         shapes = [] if holder is None else list(_shapes(holder))
     except (ValueError, IndexError, shapely.errors.GEOSException) as error:
-        raise InputError(
-            f"{path.name}, line {holder.sourceline}: the geometry cannot be read ({error}). {_REMEDY}"
-        ) from None
+        raise InputError(Message("gml.geometry", file=path.name, line=holder.sourceline, cause=error)) from None
     if len(shapes) < 2:
         return shapes[0] if shapes else None
     return (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[shapely.get_dimensions(shapes[0])](

@@ -2,195 +2,167 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from fractions import Fraction
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
-from ...acoustics.srm2.screening import BLUNT
+from ...language import Message
+from ...model.authorities import authority_of
 from ...model.crs import RD_NEW
 from ...model.layer import Layer
 from ..formats.content import Content, national, spare
-from ..formats.gml import children, local, local_id, objects, shape_of, text_of
-from ..names import plain
+from ..formats.gml import local, objects
+from .register_collections import SITUATIONS, Collections, likely_authority, outranked
 from .register_ground import implied_ground
+from .register_objects import OBJECTS, row_of, unknown_attributes
+from .register_schema import COLLECTION, SPARE, STRUCTURES
 
-REGISTER = "noise register"
-_Row = dict[str, Any]
-_CLASSES = {"lv": "Licht", "mv": "Middelzwaar", "zv": "Zwaar"}
-_PERIODS = {"d": "Dag", "e": "Avond", "n": "Nacht"}
-_TRAFFIC = {
-    f"{word}VerkeersgegevensWeg{time}{kind}": f"{letter}_{vehicle}_{period}"
-    for letter, word in (("q", "aantal"), ("v", "snelheid"))
-    for vehicle, kind in _CLASSES.items()
-    for period, time in _PERIODS.items()
-}
-# The kind of screen and its Cp in dB, as the model's schema defines them.
-_PROFILES = {
-    "scherp": ("wall", 0),
-    "stomp": ("wall", 2),
-    "middenberm": ("median", 0),
-    "ttop": ("t-top", 0),
-    "perron": ("wall", 5),
-}
-_GEOMETRIES = ("geluidbronregisterlijn", "rijlijn", "bovenkantScherm", "geometrieReferentiepunt", "geometrie")
-_SPARE = {
-    "Optrektoeslagvlak": "the surcharge counts from the points that belong to it",
-    "Geluidaandachtsgebied": "it is a result, not input",
-    "Basisgeluidemissieobject": "the emission follows from the traffic",
-}
+REGISTER = Message("register.name")
+_TAGS = [f"{{*}}{kind}" for kind in OBJECTS]
+_Warnings = list[tuple[str, Message]]
 
 
 def is_register(start: bytes) -> bool:
+    """Whether a GML file that starts with these bytes comes from the register."""
     return (
         re.search(rb"(?i)imgeluid|<(\w+:)?(Wegdeel(GPP|BGE)|Geluidschermdeel|Geluidproductieplafondobject)\b", start)
         is not None
     )
 
 
-def _number(element: Any) -> Any:
-    """A float; text that is none is left for the checks to name."""
-    text = text_of(element)
-    try:
-        return float(Fraction(text) if "/" in text else text or "nan")
-    except (ValueError, ZeroDivisionError):
-        return text
+@dataclass
+class _File:
+    """What one pass over a file has gathered."""
+
+    frames: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    """For each type of object that we use."""
+    collections: Collections = field(default_factory=Collections)
+    counts: Counter[str] = field(default_factory=Counter)
+    unknown: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """Per type of object, the attributes that we do not know."""
 
 
-def _road(own: _Row, _: Path) -> _Row:
-    counts = {_TRAFFIC[local(e)]: _number(e) for e in own["self"].iter() if local(e) in _TRAFFIC}
-    number = re.search(r"\b[AN]\d+\b", f"{text_of(own.get('omschrijving'))} {text_of(own.get('naam'))}")
-    name = number[0] if number else text_of(own.get("naam"))
-    return counts | {
-        "name": "" if name.isdigit() else name,
-        "surface": text_of(own.get("wegdektype")),
-        "correction": _number(own.get("plafondcorrectie")),
-        "key": next((value for name, value in own["self"].items() if name.endswith("}id")), ""),
-    }
-
-
-def _absorption(own: _Row) -> _Row:
-    row = {}
-    for stem, side in (("alphal", "Links"), ("alphar", "Rechts")):
-        holder = own.get(f"reflectiefactor{side}")
-        bands = {} if holder is None else {local(band): _number(band) for band in holder.iter() if not len(band)}
-        for hertz, name in zip(OCTAVES, OCTAVE_NAMES, strict=True):
-            factor = bands.get(f"band{hertz}Hz", np.nan)
-            row[f"{stem}_{name}"] = round(1 - factor, 9) if isinstance(factor, float) else factor
-    return row
-
-
-def _mean_z(shape: Any) -> float:
-    return float(shapely.get_coordinates(shape, include_z=True)[:, 2].mean()) if shape else np.nan
-
-
-def _screen(own: _Row, path: Path) -> _Row:
-    profile, body = (plain(text_of(own.get(name))) for name in ("profieltype", "schermtype"))
-    kind, cp = _PROFILES.get(profile, (profile, np.nan))
-    return _absorption(own) | {
-        "kind": "berm" if kind == "wall" and "wal" in body and "scherm" not in body else kind,
-        "cp": cp,
-        "foot": _mean_z(shape_of(own.get("onderkantScherm"), path)),
-        "tilt": _number(own.get("hellingshoek")),
-        "floating": text_of(own.get("statusZwevend")) in ("true", "1"),
-    }
-
-
-def _deck_edge(own: _Row, _: Path) -> _Row:
-    depth = _number(own.get("hoogte"))
-    return _absorption(own) | {
-        "cp": BLUNT,
-        "foot": _mean_z(own["shape"]) - (depth if isinstance(depth, float) else np.nan),
-    }
-
-
-def _surcharge(own: _Row, _: Path) -> _Row:
-    links = own["self"].iterchildren("{*}wegdeelGPP", "{*}wegdeelBGE")
-    keys = [value.rpartition("#")[2] for link in links for name, value in link.items() if name.endswith("href")]
-    return {"road": keys} | ({"q": _number(own["kruispuntkental"])} if "kruispuntkental" in own else {})
-
-
-def _numbers(**tags: str) -> Callable[[_Row, Path], _Row]:
-    return lambda own, _: {column: _number(own.get(tag)) for column, tag in tags.items()}
-
-
-_OBJECTS: dict[str, tuple[str, Callable[[_Row, Path], _Row]]] = {
-    "WegdeelGPP": ("roads", _road),
-    "WegdeelBGE": ("roads", _road),
-    "Geluidschermdeel": ("screens", _screen),
-    "FlyoverZijkant": ("screens", _deck_edge),
-    "Diffractor": ("screens", _numbers()),
-    "Geluidproductieplafondobject": (
-        "receivers",
-        _numbers(height="hoogteReferentiepunt", ceiling="geluidproductieplafond"),
-    ),
-    "OptrektoeslagKruispunt": ("junctions", _surcharge),
-    "Optrektoeslagpunt": ("obstacles", _surcharge),
-    "Hoogtelijn": ("terrain", _numbers()),
-    "Bodemvlak": ("ground", _numbers(b="absorptiefractie")),
-    "Bouwwerk": ("buildings", lambda own, _: {"top": _mean_z(own["shape"]), "base": _number(own.get("maaiveld"))}),
-}
-
-
-def _frames(path: Path) -> tuple[dict[str, gpd.GeoDataFrame], set[str]]:
-    """A frame for each type of object that we use, and the other types."""
-    tables: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    others, counts = set(), Counter[str]()
+def _every_object(path: Path, collections: Collections) -> Iterator[Any]:
+    """The objects of a file, also those that stand inside another in place of a reference."""
     for element in objects(path):
-        if (kind := local(element)) not in _OBJECTS:
-            others.add(kind)
-            continue
-        own = children(element) | {"self": element}
-        own["shape"] = shape_of(next((own[name] for name in _GEOMETRIES if name in own), None), path)
-        for name, value in ({"id": local_id(element), "geometry": own["shape"]} | _OBJECTS[kind][1](own, path)).items():
-            column = tables[kind][name]
-            column += [np.nan] * (counts[kind] - len(column)) + [value]
-        counts[kind] += 1
-    frames = {
-        kind: pd.DataFrame({name: pd.Series(cells) for name, cells in table.items()}) for kind, table in tables.items()
-    }
-    return {kind: gpd.GeoDataFrame(frame, geometry="geometry", crs=RD_NEW) for kind, frame in frames.items()}, others
+        if (holder := element.getparent().getparent()) is not None and local(holder) == COLLECTION:
+            collections.add(holder, element)
+        if local(element) == COLLECTION:
+            collections.add(element)
+        yield element
+        yield from element.iterdescendants(*_TAGS)
 
 
-def _review_screens(screens: Layer) -> None:
-    message = "The screen is open underneath, but was computed as closed down to the ground or its deck."
-    screens.report(screens.switch("floating", False), "warning", "floating-screen", message)
+def _gather(path: Path) -> _File:
+    tables: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    file, seen = _File(), set()
+    for element in _every_object(path, file.collections):
+        kind = local(element)
+        if kind in OBJECTS or kind == COLLECTION:
+            file.unknown[kind].update(unknown_attributes(element))
+        if kind in OBJECTS:
+            row = row_of(element, path)
+            # Collections that share an object may each bring it along.
+            identity = row["key"], row["id"], hash(row["geometry"])
+            if row["key"] and identity in seen:
+                continue
+            seen.add(identity)
+            for name, value in row.items():
+                column = tables[kind][name]
+                column += [np.nan] * (file.counts[kind] - len(column)) + [value]
+        file.counts[kind] += 1
+    for kind, table in tables.items():
+        frame = pd.DataFrame({name: pd.Series(cells) for name, cells in table.items()})
+        file.frames[kind] = gpd.GeoDataFrame(frame, geometry="geometry", crs=RD_NEW)
+    return file
 
 
-def _review_diffractors(diffractors: Layer) -> None:
-    message = "Our sources have no formula for a diffractor. It was left out, and its effect needs further study."
-    diffractors.report(np.arange(len(diffractors)), "study", "diffractor", message)
-    diffractors.keep(np.empty(0, int))
+def _current(kind: str, file: _File) -> tuple[gpd.GeoDataFrame, list[Message], _Warnings]:
+    """The objects of a type that count, with their `authority`; what was assumed; and what to warn of."""
+    role, frame, notes, warnings = OBJECTS[kind][0], file.frames[kind], [], []
+    if (ended := np.array([own.ended for own in file.collections.of(frame["key"])])).any():
+        notes.append(Message("register.ended", count=ended.sum()))
+    frame = frame[~ended]
+    if (beaten := outranked(frame, role, file.collections.of(frame["key"]))).any():
+        warnings.append(("two-situations", Message("register.outranked", count=beaten.sum(), order=SITUATIONS)))
+    frame = frame[~beaten]
+    collections = file.collections.of(frame["key"])
+    if role == "roads" and (situations := sorted({own.situation for own in collections} - {"", SITUATIONS[0]})):
+        notes.append(Message("register.situation", names=situations))
+    if role in ("roads", "receivers"):
+        authority = np.array([own.authority for own in collections], dtype=object)
+        if kind.endswith("Industrie"):
+            authority[:] = "industry"
+        for source in sorted({own.source for own in collections if authority_of(own.source) is None}):
+            warnings.append(("unknown-authority", Message("register.unknown-source", source=source)))
+        if (authority == "").any():
+            authority[authority == ""] = guess = likely_authority(kind, file.frames)
+            notes.append(Message("register.guessed-authority", authority=Message(f"register.{guess}")))
+        frame = frame.assign(authority=authority)
+    return frame, notes, warnings
+
+
+def _review(kind: str, layer: Layer) -> None:
+    """Report what the objects say of themselves that the calculation cannot follow."""
+    every = np.arange(len(layer))
+    if kind == "Diffractor":
+        layer.report(every, "study", "diffractor", Message("register.diffractor"))
+        layer.keep(every[:0])
+    elif layer.name == "screens":
+        if kind == "GeluidschermdeelMetDiffractor":
+            layer.report(every, "study", "diffractor", Message("register.screen-with-diffractor"))
+        layer.report(layer.switch("floating", False), "warning", "floating-screen", Message("register.floating"))
+        layer.report(layer.switch("unmeasured", False), "warning", "default-height", Message("register.unmeasured"))
+    elif layer.name == "buildings":
+        layer.report(layer["blunt"], "warning", "building-profile", Message("register.blunt-building"))
+        layer.report(layer["cylinder"], "assumption", "cylinder", Message("register.cylinder"))
+    elif layer.name == "receivers":
+        for column in ("dispensation", "exempt"):
+            given = layer.text(column)
+            layer.report(given != "", "assumption", "ceiling-relief", Message(f"register.{column}"), value=given)
+
+
+def _unknown(file: _File, kind: str) -> _Warnings:
+    names = sorted(file.unknown[kind])
+    return [("unknown-attribute", Message("register.unknown-attributes", kind=kind, names=names))] * bool(names)
+
+
+def _unused(path: Path, kind: str, file: _File) -> Content:
+    if kind == COLLECTION:
+        return spare(kind, path, Message("register.collection"), warnings=_unknown(file, kind))
+    if kind in SPARE:
+        return spare(kind, path, Message(f"register.{SPARE[kind]}"))
+    reason = "structure" if kind in STRUCTURES else "unknown-type"
+    warning = Message(f"register.{reason}-warning", kind=kind, count=file.counts[kind])
+    return spare(kind, path, Message(f"register.{reason}"), warnings=[("unused-object", warning)])
 
 
 def read_register(path: Path) -> list[Content]:
-    frames, others = _frames(path)
-    links = [frames[kind] for kind in ("WegdeelGPP", "WegdeelBGE") if kind in frames]
+    """A layer for each type of object in the file at `path`, and those that follow from them."""
+    file, contents = _gather(path), []
+    current = {kind: _current(kind, file) for kind in file.frames}
+    frames = {kind: frame for kind, (frame, _, _) in current.items() if len(frame)}
+    links = [frame for kind, frame in frames.items() if OBJECTS[kind][0] == "roads"]
     ids = {key: id for frame in links for key, id in zip(frame["key"], frame["id"], strict=True)}
-    contents, ceilings = [], "Geluidproductieplafondobject" in frames
-    for kind, frame in frames.items():
-        role, notes = _OBJECTS[kind][0], []
+    for kind, (frame, notes, warnings) in current.items():
+        role, warnings = OBJECTS[kind][0], warnings + _unknown(file, kind)
+        if not len(frame):
+            contents.append(spare(kind, path, Message("register.all-ended")))
+            continue
+        frame = frame.drop(columns=["key", "underside"], errors="ignore")
         if role in ("roads", "screens"):
             frame = frame.assign(z_mode=np.where(frame.has_z, "absolute", "ignore"))
-        if kind == "WegdeelGPP" and ceilings:
-            frame = frame.assign(gradient=0.0)
-            notes.append("Ceilings are set without the gradient correction, so it was left out.")
         if role == "receivers":
             frame = frame.set_geometry(frame.force_2d())
         if "road" in frame:
             frame = frame.assign(road=[";".join(ids[key] for key in keys if key in ids) for keys in frame["road"]])
-        review = {"Geluidschermdeel": _review_screens, "Diffractor": _review_diffractors}.get(kind)
-        contents.append(national(kind, path, role, REGISTER, frame, *notes, review=review))
+        review = partial(_review, kind)
+        contents.append(national(kind, path, role, REGISTER, frame, *notes, review=review, warnings=warnings))
     contents += implied_ground(path, frames, REGISTER)
-    for kind in sorted(others):
-        if re.match("Spoor|Geluidbron(?!register)|Industrie|Windturbine", kind):
-            contents.append(spare(kind, path, "it is no part of road traffic noise"))
-        else:
-            contents.append(spare(kind, path, _SPARE.get(kind, "the calculation does not use it")))
-    return contents
+    return contents + [_unused(path, kind, file) for kind in sorted(file.counts) if kind not in OBJECTS]

@@ -1,13 +1,15 @@
-"""The ground that a register file implies: its level under roads and reference points, and the pavement."""
+"""The ground that a register file implies: its level under roads, points and buildings, and the pavement."""
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from ...language import Message
 from ...model.crs import RD_NEW
 from ...model.geometry import segments, simple_parts, z_range
 from ...model.layer import Layer
@@ -18,6 +20,7 @@ _NEAR_LINE = 100.0  # a height line this close makes our guess needless, m
 _ABUTMENT = 25.0  # how far from what it crosses a road is still taken to be on its viaduct, m
 _HEADROOM = 2.0
 _STEP = 20.0
+_CEILINGS = ("Geluidproductieplafondobject", "GeluidproductieplafondobjectIndustrie")
 
 
 def _on_the_ground(lines: np.ndarray, deck_edges: np.ndarray) -> np.ndarray:
@@ -33,33 +36,44 @@ def _on_the_ground(lines: np.ndarray, deck_edges: np.ndarray) -> np.ndarray:
     return pieces[~aloft]
 
 
-def implied_ground(path: Path, frames: Mapping[str, gpd.GeoDataFrame], about: str) -> list[Content]:
-    def solid(kind: str) -> gpd.GeoDataFrame:
-        frame = frames.get(kind, gpd.GeoDataFrame({"height": []}, geometry=[]))
-        return frame[frame.has_z]
+def _feet(frames: Mapping[str, gpd.GeoDataFrame]) -> np.ndarray:
+    """The ground under the reference points and under the corners of the buildings, as 3D points."""
+    found = [np.empty((0, 3))]
+    for points in (frames[kind] for kind in _CEILINGS if kind in frames):
+        xyz, row = shapely.get_coordinates(points.geometry.array, include_z=True, return_index=True)
+        xyz[:, 2] -= pd.to_numeric(points["height"], errors="coerce").to_numpy(float)[row]
+        found.append(xyz)
+    found.append(shapely.get_coordinates(_undersides(frames, "Bouwwerk"), include_z=True))
+    feet = np.vstack(found)
+    feet = feet[np.isfinite(feet[:, 2])]
+    return shapely.points(feet[np.sort(np.unique(feet[:, :2], axis=0, return_index=True)[1])])
 
-    lines, points = simple_parts(solid("WegdeelGPP").geometry.to_numpy())[0], solid("Geluidproductieplafondobject")
-    if not len(lines) and not len(points):
-        return []
-    feet = shapely.get_coordinates(points.geometry.array, include_z=True)
-    feet[:, 2] -= pd.to_numeric(points["height"], errors="coerce").to_numpy(float)
-    shapes = np.r_[
-        _on_the_ground(lines, solid("FlyoverZijkant").geometry.to_numpy()),
-        shapely.points(feet[np.isfinite(feet[:, 2])]),
-    ]
-    known = shapely.STRtree(solid("Hoogtelijn").geometry.array).query(shapes, "dwithin", distance=_NEAR_LINE)[0]
-    level = gpd.GeoDataFrame(geometry=np.delete(shapes, known), crs=RD_NEW)
 
-    def review(layer: Layer) -> None:
-        message = "Where no height line lies near, the ground follows from the roads and reference points. Add the AHN."
-        layer.remark("warning", "implied-ground", message)
+def _undersides(frames: Mapping[str, gpd.GeoDataFrame], kind: str) -> np.ndarray:
+    return _solid(frames[kind]["underside"].dropna() if kind in frames else [])
 
-    contents = [national("ground level", path, "terrain", about, level, derived=True, review=review)] * bool(len(level))
-    if len(points) and "Bodemvlak" not in frames and len(lines):
+
+def _solid(shapes: Any) -> np.ndarray:
+    parts = simple_parts(np.array(shapes, dtype=object))[0]
+    return parts[shapely.has_z(parts)]
+
+
+def _warn_of_level(layer: Layer) -> None:
+    layer.remark("warning", "implied-ground", Message("register.implied-ground"))
+
+
+def implied_ground(path: Path, frames: Mapping[str, gpd.GeoDataFrame], about: Message) -> list[Content]:
+    """The layers `ground level` and `pavement`, where the `frames` of the register file at `path` imply them."""
+    lines, known = (_solid(frames[kind].geometry if kind in frames else []) for kind in ("WegdeelGPP", "Hoogtelijn"))
+    shapes = np.r_[_on_the_ground(lines, _undersides(frames, "FlyoverZijkant")), _feet(frames)]
+    needless = shapely.STRtree(known).query(shapes, "dwithin", distance=_NEAR_LINE)[0]
+    level, contents = gpd.GeoDataFrame(geometry=np.delete(shapes, needless), crs=RD_NEW), []
+    if len(level):
+        contents.append(national("ground level", path, "terrain", about, level, derived=True, review=_warn_of_level))
+    if _CEILINGS[0] in frames and "Bodemvlak" not in frames and len(lines):
         paved = shapely.get_parts(
             shapely.union_all(shapely.buffer(shapely.force_2d(lines), LANE_WIDTH / 2, quad_segs=2))
         )
         frame = gpd.GeoDataFrame({"b": np.zeros(len(paved))}, geometry=paved, crs=RD_NEW)
-        note = "The file has no ground areas, so one lane's width around each line was taken as pavement."
-        contents.append(national("pavement", path, "ground", about, frame, note, derived=True))
+        contents.append(national("pavement", path, "ground", about, frame, Message("register.pavement"), derived=True))
     return contents
