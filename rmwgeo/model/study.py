@@ -7,11 +7,12 @@ from ..acoustics.srm2.screening import CREST_ANGLE
 from ..acoustics.vehicles import MAIN_VEHICLES
 from ..language import Message, named
 from .geometry import rightward, segments, straight
-from .layer import Layer
+from .layer import OPTIONAL, Layer
 from .roads import OFF_GROUND, Roads
 from .terrain.surface import Terrain
 
 _ROADSIDE = 50.0  # how far from a road a screen or a rim still belongs to it, m
+_BY_DECK = 8.0
 ELSEWHERE = 5000.0
 
 
@@ -87,6 +88,11 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     beside = np.unique(shapely.STRtree(decks).query(screens.geometry, "intersects")[0])
     message = Message("further-study.screen-by-viaduct")
     screens.report(beside[screens["elevation"][beside] <= OFF_GROUND], "assumption", "screen-by-viaduct", message)
+    # In the register a raised foot often lies on a viaduct of a road or railway that the model lacks.
+    hanging = screens.switch(OPTIONAL, False) & (screens["elevation"] > OFF_GROUND)
+    hanging[shapely.STRtree(decks).query(screens.geometry, "dwithin", distance=_BY_DECK)[0]] = False
+    message = Message("further-study.screen-without-deck")
+    screens.report(hanging, "warning", "floating-screen", message, value=screens["elevation"])
     tilt = abs(screens.number("tilt", 0, -90, 90, Message("screens.degrees")))
     if method == "srm2":
         _study_under_srm2(screens, tilt, alpha, roads, terrain)

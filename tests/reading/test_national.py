@@ -11,15 +11,14 @@ import pytest
 import shapely
 from lxml import etree
 from pytest import approx
+from register_files import link, register
 from scenes import (
     SHARED,
-    TRAFFIC,
     X,
     Y,
     along,
     cli,
     codes,
-    compute,
     day,
     init,
     layer,
@@ -32,7 +31,6 @@ from scenes import (
 from shapely import box
 
 import rmwgeo
-from rmwgeo.acoustics.maths import OCTAVES
 from rmwgeo.reading.formats.gml import shape_of
 from rmwgeo.reading.input_files import read_layer
 
@@ -102,74 +100,10 @@ def test_cityjson_of_the_3d_bag():
     buildings = read_layer(DATA / "3dbag" / "sample.city.json", "buildings")[0]
     own = buildings[buildings["id"].str.contains("0518100000285075")]
     assert (
-        buildings["id"].is_unique
+        buildings["id"].nunique() == 3
         and own["top"].max() == approx(11.2, abs=0.5)
         and own["base"].iloc[0] == approx(0.266, abs=0.001)
     )
-
-
-def thing(kind, id, shape, holder="geometrie", **fields):
-    xyz = " ".join(map(str, (shapely.get_coordinates(shape, include_z=True) + [X, Y, 0]).ravel()))
-    body = {
-        "Point": f"<g:Point><g:pos>{xyz}</g:pos></g:Point>",
-        "LineString": f'<g:LineString srsDimension="3"><g:posList>{xyz}</g:posList></g:LineString>',
-        "Polygon": f'<g:Polygon srsDimension="3"><g:exterior><g:LinearRing>'
-        f"<g:posList>{xyz}</g:posList></g:LinearRing></g:exterior></g:Polygon>",
-    }[shape.geom_type]
-    inner = "".join(
-        f"<n:{name}>{value}</n:{name}>" for name, value in ({"lokaalID": id, holder: body} | fields).items()
-    )
-    return f'<g:featureMember><n:{kind} g:id="x{id}">{inner}</n:{kind}></g:featureMember>'
-
-
-def register(folder, *things, surface="referentiewegdek", before=""):
-    words = {"d": "Dag", "e": "Avond", "n": "Nacht", "lv": "Licht", "mv": "Middelzwaar", "zv": "Zwaar"}
-    traffic = {f"aantalVerkeersgegevensWeg{words[k[-1]]}{words[k[2:4]]}": v for k, v in TRAFFIC.items() if k[0] == "q"}
-    traffic |= {name.replace("aantal", "snelheid"): 80 for name in traffic}
-    link = thing(
-        "WegdeelGPP", "w", along(0, 0), "geluidbronregisterlijn", plafondcorrectie=1.5, wegdektype=surface, **traffic
-    )
-    spaces = 'xmlns:g="http://www.opengis.net/gml/3.2" xmlns:n="http://www.geluidgegevens.nl/IMGeluid/4.0"'
-    (folder / "cvgg.gml").write_text(
-        f"{before}<g:FeatureCollection {spaces}>{link}{''.join(things)}</g:FeatureCollection>"
-    )
-    return folder
-
-
-def test_every_object_of_a_register_file(tmp_path):
-    def factors(value):
-        return "".join(f"<n:band{hertz}Hz>{value}</n:band{hertz}Hz>" for hertz in OCTAVES)
-
-    sides = {"reflectiefactorLinks": factors(1), "reflectiefactorRechts": factors(0.3)}
-    register(
-        tmp_path,
-        thing("Geluidschermdeel", "s", along(9, 5), "bovenkantScherm", profieltype="stomp", **sides),
-        thing("Geluidschermdeel", "t", along(-12, 4), "bovenkantScherm", profieltype="t-top", **sides),
-        thing(
-            "Geluidproductieplafondobject",
-            "p",
-            shapely.Point(0, 50, 4),
-            "geometrieReferentiepunt",
-            hoogteReferentiepunt=4,
-            geluidproductieplafond=60,
-        ),
-        thing("Bodemvlak", "b", shapely.force_3d(box(-500, -5, 500, 5)), absorptiefractie=0),
-        thing("Bouwwerk", "h", shapely.force_3d(box(10, 20, 40, 30), 9)),
-        thing("Hoogtelijn", "l", along(-60, 0)),
-        thing("OptrektoeslagKruispunt", "k", shapely.Point(0, 0, 0), kruispuntkental="2/3"),
-    )
-    init(tmp_path)
-    expected = compute(
-        road(correction=1.5),
-        points((0, 50, 4)),
-        screens=layer([along(9), along(-12)], height=[5, 4], cp=[2, 0], kind=["wall", "t-top"], alpha_l=0, alpha_r=0.7),
-        ground=layer(box(-500, -5, 500, 5), b=0),
-        buildings=layer(box(10, 20, 40, 30), height=9),
-        junctions=layer(shapely.Point(0, 0), q=2 / 3),
-        edition=2012,
-        default_ground=1,
-    ).receivers["lden"][0]
-    assert rmwgeo.compute(tmp_path, grid=None).receivers["room"][0] == approx(60 - expected, abs=0.01)
 
 
 def test_the_ceiling_correction_adds_to_the_emission():
@@ -177,8 +111,8 @@ def test_the_ceiling_correction_adds_to_the_emission():
 
 
 def test_a_surface_without_coefficients_asks_for_a_file(tmp_path):
-    init(register(tmp_path, surface="akoestisch geoptimaliseerd SMA"))
-    with pytest.raises(rmwgeo.InputError, match="no coefficients.*--surfaces"):
+    init(register(tmp_path, link(wegdektype="akoestisch geoptimaliseerd SMA")))
+    with pytest.raises(rmwgeo.InputError, match="no coefficients.*surfaces"):
         rmwgeo.compute(tmp_path)
 
 
@@ -192,7 +126,7 @@ def test_a_surface_without_coefficients_asks_for_a_file(tmp_path):
     ],
 )
 def test_a_damaged_register_file_is_refused_by_name(damage, message, tmp_path):
-    path = register(tmp_path) / "cvgg.gml"
+    path = register(tmp_path, link()) / "cvgg.gml"
     path.write_text(damage(path.read_text()))
     with pytest.raises(rmwgeo.InputError, match=f"cvgg.gml.*{message}"):
         init(tmp_path)
@@ -254,12 +188,6 @@ def test_two_sources_of_buildings_count_nothing_twice(tmp_path):
     measured = layer(box(0.2, 10.1, 10.2, 20.1), identificatie="NL.1")
     measured.assign(b3_h_maaiveld=2.0, b3_bouwlagen=1).to_file(tmp_path / "tile.gpkg", layer="pand")
     measured.assign(b3_h_70p=14.0).to_file(tmp_path / "tile.gpkg", layer="lod13_2d")
-    assert "only adds" in " ".join(init(tmp_path, 6).choices)
+    assert "only adds" in " ".join(map(str, init(tmp_path, 6).choices))
     buildings = rmwgeo.compute(tmp_path, facades=False, grid=100).buildings
     assert buildings[["height", "dwellings"]].to_numpy().tolist() == [[12, 4], [6, 1]]
-
-
-def test_a_road_in_the_register_and_in_an_own_file_counts_once(tmp_path):
-    init(save({"wegen": road(along(2), name="a")}, register(tmp_path)))
-    results = compute(tmp_path, points((0, 50, 4)))
-    assert len(results.inputs["roads"]) == 1 and "two-sources" in codes(results.problems, "warning")

@@ -93,7 +93,7 @@ def _review_cover(ground: Layer) -> None:
 def _content(name: str, path: Path, kind: str, frame: gpd.GeoDataFrame, attributes: Iterable[str]) -> Content:
     """The current features of one type, from a frame with the BGT's own columns."""
     (role, factor), fields = schema.USED_TYPES[kind], _fields(frame)
-    gone = (fields["ended"] != "") | np.isin([fields["status"], fields["planned"]], ("historie", "plan")).any(axis=0)
+    gone = (fields["ended"] != "") | np.isin(fields["status"], ("historie", "plan")) | (fields["planned"] == "historie")
     level = np.nan_to_num(pd.to_numeric(fields["level"], errors="coerce").astype(float))
     off = ~gone & (level != 0 if role == "ground" else level < 0)
     notes = [Message("bgt.not-current", count=gone.sum())] * bool(gone.any())
@@ -113,6 +113,8 @@ def _content(name: str, path: Path, kind: str, frame: gpd.GeoDataFrame, attribut
         table |= {"cover": np.where(known, fields["cover"], ""), "b": np.where(known, np.nan, np.nan_to_num(factor))}
         table |= {"unsure": np.where(~known & np.isnan(factor), fields["cover"] + " ", "")}
     warnings = _unmodelled(role, fields, ~gone & (~off | (role == "tunnels"))) + _unknown(attributes)
+    if planned := (keep & (fields["planned"] == "plan")).sum():
+        warnings.append(("planned", Message("bgt.planned", count=planned)))
     if not len(frame):
         return spare(name, path, Message("bgt.empty"))
     if role == "tunnels" or not keep.any():

@@ -122,6 +122,9 @@ def _review(kind: str, layer: Layer) -> None:
     elif layer.name == "buildings":
         layer.report(layer["blunt"], "warning", "building-profile", Message("register.blunt-building"))
         layer.report(layer["cylinder"], "assumption", "cylinder", Message("register.cylinder"))
+        height = layer["top"] - layer["base"]
+        layer.report(height <= 0, "warning", "sunken-building", Message("register.sunken-building"), value=height)
+        layer.keep(~(height <= 0))
     elif layer.name == "receivers":
         for column in ("dispensation", "exempt"):
             given = layer.text(column)
