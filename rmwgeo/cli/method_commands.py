@@ -1,12 +1,14 @@
 """The commands of the companion methods."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from .._errors import InputError
+from ..language import Message
 from .console import numbers, say, show, show_json, show_table
 from .flags import Json, Receivers, Surfaces
 
@@ -17,77 +19,88 @@ RoadHeight = Annotated[float | None, Option(help="Of the road surface above the 
 MaybeOut = Annotated[Path | None, Option("--out", "-o", help="A folder for the results.")]
 
 
-def _fields(kind: Any, flags: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if name in kind.model_fields and value is not None}
+def _fields(kind: Any, context: Context) -> dict[str, Any]:
+    """The flags that were given and are fields of a class of input."""
+    return {name: value for name, value in context.params.items() if name in kind.model_fields and value is not None}
 
 
-def _frame(frame: Any, as_json: bool, *columns: str) -> None:
-    plain = frame.drop(columns="geometry", errors="ignore")
-    if as_json:
-        show_json(plain.to_dict("records"))
-    else:
-        show_table([columns, *plain[list(columns)].itertuples(index=False)])
+def _say_notes(notes: Sequence[Message | str]) -> None:
+    for note in notes:
+        say(Message("methods.note", text=note))
 
 
-def _srm1_on_model(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
-    from ..methods.srm1.from_model import screen_model
+def _show_rows(rows: Sequence[Mapping[Any, Any]], *columns: str) -> None:
+    from ..methods.sentences import translatable
+
+    show_table([columns, *([translatable(row.get(name)) for name in columns] for row in rows)])
+
+
+def _show_records(frame: Any) -> None:
+    show_json(frame.drop(columns="geometry", errors="ignore").to_dict("records"))
+
+
+def _srm1_on_model(
+    path: Path, settings: Mapping[str, Any], receivers: Path | None, reach: float, out: Path | None, as_json: bool
+) -> None:
+    from ..methods.srm1.formulas import EDITION
+    from ..methods.srm1.from_model import as_map_layer, model_rows
     from ..model.problems import problem_lines
     from ..workflows.check import as_model, require_valid
     from ..writing import styles
     from ..writing.geopackage import publish_layers
     from ..writing.record import tags
 
-    settings = {
-        "grid": None,
-        "grid_height": given.pop("height", None),
-        "surfaces": flags["surfaces"],
-        "edition": flags["edition"],
-    }
-    if given:
-        raise InputError(f"With a model, {', '.join(given)} come from its layers. Leave out these flags.")
-    model = as_model(
-        path,
-        {name: value for name, value in settings.items() if value is not None or name == "grid"},
-        flags["receivers"],
-    )
+    given = {name: value for name, value in settings.items() if value is not None}
+    model = as_model(path, given | {"grid": None}, receivers)
     checked = require_valid(model)
-    frame = screen_model(checked, flags["reach"])
+    rows = model_rows(checked, reach)
+    frame = as_map_layer(rows, checked.crs)
     for line in problem_lines(checked.problems.frame()):
         say(line)
-    if flags["out"]:
+    if out:
         looks = dict.fromkeys(["srm1"], styles.point_style("lden"))
-        publish_layers(flags["out"] / "srm1.gpkg", {"srm1": frame}, tags("2002"), looks, model._origin.paths)
-    _frame(
-        frame,
-        flags["as_json"],
-        "id",
-        "height",
-        "road",
-        "distance",
-        "ground",
-        "object_fraction",
-        "laeq_d",
-        "lden",
-        "broken",
-    )
+        publish_layers(out / "srm1.gpkg", {"srm1": frame}, tags(EDITION), looks, model._origin.paths)
+    if as_json:
+        return _show_records(frame)
+    return _show_rows(rows, "id", "height", "road", "distance", "ground", "object_fraction", "laeq_d", "lden", "broken")
 
 
-def _srm1_on_table(path: Path, flags: dict[str, Any], given: dict[str, Any]) -> None:
+def _srm1_on_table(path: Path, surfaces: Path | None, out: Path | None, as_json: bool) -> None:
+    import pandas as pd
+
     from .._files import write_whole
-    from ..methods import srm1_table
+    from ..methods.srm1.formulas import table_rows
     from ..writing.publishing import guard_inputs
     from ..writing.spreadsheets import csv_text
 
-    if given:
-        raise InputError(f"With a table, {', '.join(given)} come from its columns. Leave out these flags.")
-    frame = srm1_table(path, surfaces=flags["surfaces"])
-    if flags["out"]:
-        guard_inputs([flags["out"] / "srm1.csv"], [path])
-        write_whole(flags["out"] / "srm1.csv", csv_text(frame.round(2)).encode("utf-8-sig"))
-    _frame(frame, flags["as_json"], *frame.columns)
+    rows = table_rows(path, surfaces)
+    if out:
+        guard_inputs([out / "srm1.csv"], [path])
+        write_whole(out / "srm1.csv", csv_text(pd.DataFrame(rows).round(2)).encode("utf-8-sig"))
+    return show_json(rows) if as_json else _show_rows(rows, *rows[0])
+
+
+def _srm1_on_flags(given: Mapping[str, Any], contour: float | None, surfaces: Path | None, as_json: bool) -> None:
+    from .. import methods
+
+    situation, found = methods.Situation(**given), {}
+    if contour is not None:
+        found = {"contour": contour, "distance": methods.contour_distance(situation, contour, surfaces=surfaces)}
+        if found["distance"] is None:
+            return show_json(found) if as_json else show(Message("methods.not-reached", level=contour))
+        situation = situation.model_copy(update={"distance": found["distance"]})
+    result = methods.srm1(situation, surfaces=surfaces)
+    for text in result.broken:
+        say(Message("methods.srm1-broken", text=text))
+    _say_notes(result.notes)
+    if as_json:
+        return show_json(found | asdict(result))
+    show_table([(name, *(line[name] for line in result.lines)) for name in result.lines[0]], 2)
+    return show(Message("methods.srm1-level", level=result.laeq, distance=situation.distance, edition=result.edition))
 
 
 def srm1(
+    context: Context,
     source: Annotated[
         Path | None, Argument(metavar="[TABLE|MODEL]", help="Many situations, instead of the flags.")
     ] = None,
@@ -131,45 +144,29 @@ def srm1(
     as_json: Json = False,
 ) -> None:
     """The simple method SRM1: one situation, a table of them, or a model."""
-    flags = dict(locals())
     from .. import methods
+    from ..methods.srm1.formulas import EDITION
     from ..reading.formats.tables import TABLES
 
-    given = _fields(methods.Situation, flags)
-    if edition not in (None, "2002"):
-        raise InputError(
-            f"SRM1 is implemented for edition 2002 only, not {edition}. Use `rmwgeo run` for later editions."
-        )
+    given = _fields(methods.Situation, context)
+    if edition not in (None, EDITION):
+        raise InputError(Message("methods.srm1-edition", edition=EDITION, asked=edition))
     if (contour is not None and (source or distance is not None)) or (out and not source):
-        raise InputError(
-            "--contour goes with the flags of one situation, without --distance; -o goes with a table or a model."
-        )
-    if source:
-        return (_srm1_on_table if source.suffix.lower() in TABLES else _srm1_on_model)(source, flags, given)
-    situation, found = methods.Situation(**given), {}
-    if contour is not None:
-        found = {
-            "contour": contour,
-            "distance": methods.contour_distance(situation, contour, surfaces=surfaces),
-        }
-        if found["distance"] is None:
-            return show_json(found) if as_json else show(f"{contour:g} dB is not reached beside the road.")
-        situation = situation.model_copy(update={"distance": found["distance"]})
-    result = methods.srm1(situation, surfaces=surfaces)
-    for line in [
-        *(f"warning: SRM1 does not apply. {text}" for text in result.broken),
-        *(f"note: {text}" for text in result.notes),
-    ]:
-        say(line)
-    if as_json:
-        return show_json(found | asdict(result))
-    show_table([(name, *(line[name] for line in result.lines)) for name in result.lines[0]], 2)
-    return show(
-        f"LAeq = {result.laeq:.1f} dB(A) at {situation.distance:.1f} m from the axis (SRM1, edition {result.edition})."
-    )
+        raise InputError(Message("methods.srm1-flags"))
+    if not source:
+        return _srm1_on_flags(given, contour, surfaces, as_json)
+    if source.suffix.lower() in TABLES:
+        if given:
+            raise InputError(Message("methods.from-columns", names=list(given)))
+        return _srm1_on_table(source, surfaces, out, as_json)
+    if stray := [name for name in given if name != "height"]:
+        raise InputError(Message("methods.from-layers", names=stray))
+    settings = {"grid_height": height, "surfaces": surfaces, "edition": edition}
+    return _srm1_on_model(source, settings, receivers, reach, out, as_json)
 
 
 def measurement(
+    context: Context,
     table: Annotated[Path, Argument(help="CSV or xlsx, a row per measurement.")],
     distance: Annotated[float, Option(help="Horizontally, to the middle of the nearest lane, m.")],
     height: Annotated[float, Option(help="Of the microphone above the ground, m.")],
@@ -185,23 +182,24 @@ def measurement(
     as_json: Json = False,
 ) -> None:
     """Normalise measured levels to the design traffic, which the --q and --v flags give."""
-    flags = dict(locals())
     from .. import methods
 
-    result = methods.measurement(table, methods.Site(**_fields(methods.Site, flags)))
-    for note in result.notes:
-        say(f"note: {note}")
+    result = methods.measurement(table, methods.Site(**_fields(methods.Site, context)))
+    _say_notes(result.notes)
     if as_json:
         return show_json(asdict(result))
     show_table(
         [
             tuple(result.measurements[0]),
-            *((*list(row.values())[:-1], " ".join(row["reasons"])) for row in result.measurements),
+            *(
+                (*list(row.values())[:-1], Message("common.sentences", parts=row["reasons"]))
+                for row in result.measurements
+            ),
         ],
         2,
     )
-    verdict = "valid." if result.valid else f"NOT valid. {result.reasons[0]}"
-    return show(f"LAeq = {result.laeq:.1f} dB(A), edition {result.edition}. The measurement is {verdict}")
+    verdict = Message("methods.valid") if result.valid else Message("methods.not-valid", reasons=result.reasons[:1])
+    return show(Message("methods.measured-level", level=result.laeq, edition=result.edition, verdict=verdict))
 
 
 def cwegdek(
@@ -212,6 +210,7 @@ def cwegdek(
         float | None, Option(help="The acoustic lifetime in years, for ageing from aged sites.")
     ] = None,
     ageing: Annotated[float | None, Option(help="Ctijd in dB, if there are no aged sites.")] = None,
+    language: Annotated[str, Option(metavar="en|nl", help="The language of the report.")] = "en",
     out: MaybeOut = None,
     as_json: Json = False,
 ) -> None:
@@ -221,30 +220,46 @@ def cwegdek(
     from ..writing.publishing import guard_inputs
 
     result = methods.cwegdek(table, edition=edition, name=name or table.stem, lifetime=lifetime, ageing=ageing)
-    for note in result.notes:
-        say(f"note: {note}")
+    _say_notes(result.notes)
     if out:
         guard_inputs([out / "surface.csv"], [table])
-        result.write(out)
-        say(f"Wrote the report, the plot and, for valid classes, surface.csv in {out}.")
+        result.write(out, language=language)
+        say(Message("methods.cwegdek-written", folder=out))
     if as_json:
         return show_json({"valid": result.valid} | asdict(result))
-    for c in result.vehicles.values():
-        show(
-            f"{result.name}, {c.vehicle}, edition {result.edition}: "
-            + ("NOT valid. " + " ".join(c.reasons) if c.reasons else "valid.")
+    for correction in result.vehicles.values():
+        verdict = (
+            Message("methods.not-valid", reasons=correction.reasons) if correction.reasons else Message("methods.valid")
         )
-        for site in c.sites:
+        show(
+            Message(
+                "methods.cwegdek-verdict",
+                name=result.name,
+                vehicle=correction.vehicle,
+                edition=result.edition,
+                verdict=verdict,
+            )
+        )
+        for site in correction.sites:
             if site["reason"]:
-                show(f"Rejected {site['site']}: {site['reason']}")
-        show_table([("a", "b", "ΔL", "τ", "Ctijd", "σ"), (c.a, c.b, c.delta_l, c.tau, c.ageing, c.sigma)], 2)
-        if c.sigma_octaves and c.cwegdek:
-            show_table([("Hz", *OCTAVE_NAMES), ("σ", *c.sigma_octaves)], 2)
-            show_table([("km/h", *c.cwegdek), ("Cwegdek", *c.cwegdek.values())])
+                show(Message("methods.rejected", site=site["site"], reason=site["reason"]))
+        show_table(
+            [
+                ("a", "b", "ΔL", "τ", "Ctijd", "σ"),
+                (correction.a, correction.b, correction.delta_l, correction.tau, correction.ageing, correction.sigma),
+            ],
+            2,
+        )
+        if correction.sigma_octaves and correction.cwegdek:
+            show_table([("Hz", *OCTAVE_NAMES), ("σ", *correction.sigma_octaves)], 2)
+            show_table([("km/h", *correction.cwegdek), ("Cwegdek", *correction.cwegdek.values())])
     return None
 
 
-def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
+def _dhuis_on_layers(
+    path: Path, others: Mapping[str, Path | None], options: Mapping[str, Any], out: Path | None, as_json: bool
+) -> None:
+    """`others` are the files of districts and contours, and `options` the keywords of `dhuis_districts`."""
     from .._api import load
     from ..methods import dhuis_districts
     from ..reading.input_files import read_layer
@@ -255,34 +270,19 @@ def _dhuis_on_layers(path: Path, flags: dict[str, Any]) -> None:
     frames, notes = {}, []
     if path.suffix.lower() == ".toml" or (path / PROJECT_FILE).is_file():
         frames["buildings"] = load(path).buildings
-    for role, file in {
-        "buildings": path,
-        "districts": flags["districts"],
-        "contours": flags["contours"],
-    }.items():
+    for role, file in {"buildings": path, **others}.items():
         if file and role not in frames:
             frames[role], said = read_layer(file, role)
             notes += said
-    source: Any = flags["source"] and numbers(flags["source"], "--source", "X,Y,H", 3)
-    result = dhuis_districts(**frames, source=source, contour_ground=flags["contour_ground"], mesh=flags["mesh"])
-    for note in [*notes, *result.notes]:
-        say(f"note: {note}")
-    if flags["out"]:
+    result = dhuis_districts(**frames, **options)
+    _say_notes([*notes, *result.notes])
+    if out:
         layers = {"districts": result.districts, "buildings": result.buildings}
-        inputs = [path, flags["districts"], flags["contours"]]
-        publish_layers(flags["out"] / "dhuis.gpkg", layers, tags("GF-HR-01-05"), {}, filter(None, inputs))
-    _frame(
-        result.districts,
-        flags["as_json"],
-        "id",
-        "buildings",
-        "ridge",
-        "length",
-        "factor",
-        "dhuis",
-        "weighted",
-        "broken",
-    )
+        publish_layers(out / "dhuis.gpkg", layers, tags("GF-HR-01-05"), {}, filter(None, [path, *others.values()]))
+    if as_json:
+        return _show_records(result.districts)
+    rows = result.districts.to_dict("records")
+    return _show_rows(rows, "id", "buildings", "ridge", "length", "factor", "dhuis", "weighted", "broken")
 
 
 def dhuis(
@@ -307,22 +307,22 @@ def dhuis(
     as_json: Json = False,
 ) -> None:
     """Attenuation of industrial noise by a housing area."""
-    flags = dict(locals())
     from .. import methods
 
     counted, high = (line_length, crossings, built), (source_height, ridge_height, distance)
     forms = [buildings is not None, length is not None, any(value is not None for value in counted)]
     if sum(forms) != 1 or (forms[2] and None in counted):
-        raise InputError("Give one of: footprints; --length; or --line-length with --crossings and --built.")
+        raise InputError(Message("methods.dhuis-forms"))
     if any(value is not None for value in high) and (buildings or None in high):
-        raise InputError(
-            "Give --source-height, --ridge-height and --distance together, with a length. "
-            "With footprints, give --source."
-        )
+        raise InputError(Message("methods.dhuis-source"))
+    files = {"districts": districts, "contours": contours}
     if buildings:
-        return _dhuis_on_layers(buildings, flags)
-    if stray := [name for name in ("districts", "source", "contours", "mesh", "out") if flags[name] is not None]:
-        raise InputError(f"--{stray[0]} goes with footprints. Give those, or leave it out.")
+        centre = numbers(source, "--source", "X,Y,H", 3) if source else None
+        options = {"source": centre, "contour_ground": contour_ground, "mesh": mesh}
+        return _dhuis_on_layers(buildings, files, options, out, as_json)
+    for name, value in {**files, "source": source, "mesh": mesh, "out": out}.items():
+        if value is not None:
+            raise InputError(Message("methods.needs-footprints", flag=f"--{name}"))
     length = methods.characteristic_length(*counted) if length is None else length  # type: ignore[arg-type]
     factor = 1.0 if None in high else methods.source_height_factor(*high)  # type: ignore[arg-type]
     result = {"length": length, "factor": factor, "dhuis": factor * methods.dhuis(length)}

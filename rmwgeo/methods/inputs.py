@@ -9,10 +9,11 @@ import pandas as pd
 from pydantic import Field, ValidationError, model_validator
 
 from .._errors import InputError, suggestion
-from ..acoustics.editions import VEHICLES
+from ..acoustics.vehicles import VEHICLES
+from ..language import Message
 from ..model.layer import FEATURE, FILE, Layer
 from ..model.problems import Problems, describe, grouped
-from ..model.settings import Strict, complaints
+from ..model.strict import Strict, complaints
 from ..reading.formats.tables import table_layer
 
 AnyTable: TypeAlias = pd.DataFrame | str | PathLike[str]
@@ -21,7 +22,13 @@ Speed = Annotated[float, Field(gt=0, le=250)] | None
 
 
 class Traffic(Strict):
-    """Vehicles per hour and km/h per class. A class without a speed drives as fast as light vehicles."""
+    """The traffic on a road. A class without a speed drives as fast as light vehicles.
+
+    Args:
+        q_lv, q_mv, q_zv: Light, medium and heavy vehicles per hour.
+        q_mf, q_bf, q_tb, q_ta: Motorcycles, mopeds, trams on ballast and trams in asphalt per hour.
+        v_lv, v_mv, v_zv, v_mf, v_bf, v_tb, v_ta: Their speeds, km/h.
+    """
 
     q_lv: Flow = 0
     q_mv: Flow = 0
@@ -47,10 +54,10 @@ class Traffic(Strict):
     @model_validator(mode="after")
     def _moving(self) -> Self:
         if not self._streams():
-            raise ValueError("there is no traffic. Give q_lv or another count")
+            raise InputError(Message("methods.no-traffic"))
         for vehicle, (_, speed) in self._streams().items():
             if not speed:
-                raise ValueError(f"{vehicle} has traffic but no speed. Give v_{vehicle} in km/h")
+                raise InputError(Message("methods.no-speed", vehicle=vehicle))
         return self
 
     def _streams(self) -> dict[str, tuple[float, float]]:
@@ -67,14 +74,16 @@ def open_table(table: AnyTable, known: Collection[str]) -> Layer:
     if not isinstance(table, pd.DataFrame):
         layer = table_layer(Path(table), known, Problems())
     elif table.empty:
-        raise InputError("table: it has no rows. Add them.")
+        raise InputError(Message("methods.no-rows"))
     else:
         layer = Layer("table", table, Problems(), "table")
     for column in layer.frame.columns.difference([*known, "id", FILE, FEATURE]):
-        layer.remark("warning", "unused-column", f"Not used. {suggestion(column, known)}", column)
+        layer.remark(
+            "warning", "unused-column", Message("methods.unused-column", advice=suggestion(column, known)), column
+        )
     return layer
 
 
-def remarks(problems: Problems) -> list[str]:
+def remarks(problems: Problems) -> list[Message]:
     """What was assumed or repaired while reading."""
-    return [str(describe(group)) for group in grouped(problems.frame())]
+    return [describe(group) for group in grouped(problems.frame())]

@@ -1,8 +1,4 @@
-"""Cwegdek from pass-by measurements.
-
-The 2002 procedure is annex V of the Reken- en meetvoorschrift wegverkeerslawaai 2002. The 2012 one follows
-M+P report M+P.STRUY.16.01.1 (2016), which applies CROW publication 316.
-"""
+"""Cwegdek from pass-by measurements. "The report" is M+P.STRUY.16.01.1, which the 2012 procedure follows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,33 +10,14 @@ import pandas as pd
 
 from ..._errors import InputError
 from ...acoustics.maths import level_sum
-from ...acoustics.surfaces import overall_sigma, speed_term
+from ...acoustics.srm2.surfaces import overall_sigma, speed_term
+from ...language import Message
+from ..sentences import Sentence, sentences
+from .editions import Procedure
 from .passbys import SPEEDS, Survey
 
 SITES, SPREAD = 5, 2.0
 _NEW, _AGED = 1, 4  # years
-
-
-class Reference(NamedTuple):
-    a: float
-    b: float
-    spectrum: tuple[float, ...]
-
-    def level(self, vehicle: str, speed: Any) -> Any:
-        return self.a + self.b * speed_term(vehicle, speed)
-
-
-_HEAVY_2002 = (-25.4, -18.2, -11.2, -5.8, -3.9, -7.5, -14.1, -21.4)
-REFERENCES = {
-    # By procedure, microphone height and class. 2002: tables 5.1 and 5.2. 2012: annex III, chapter 4.
-    ("2002", 5, "lv"): Reference(74.78, 33.01, (-28.6, -19.6, -14.4, -10.2, -3.1, -5.1, -13.1, -22.6)),
-    ("2002", 5, "mv"): Reference(80.94, 20.90, _HEAVY_2002),
-    ("2002", 5, "zv"): Reference(83.48, 22.50, _HEAVY_2002),
-    ("2012", 3, "lv"): Reference(77.2, 30.6, (-33.2, -27.3, -20.3, -11.7, -2.5, -5.1, -13.6, -24.3)),
-    ("2012", 3, "zv"): Reference(84.4, 27.0, (-32.2, -25.5, -17.2, -5.7, -3.0, -7.6, -15.5, -24.9)),
-    ("2012", 5, "lv"): Reference(75.9, 30.4, (-33.0, -27.6, -20.5, -11.3, -2.6, -4.9, -14.3, -25.1)),
-    ("2012", 5, "zv"): Reference(83.2, 25.1, (-32.1, -25.6, -17.2, -6.1, -2.8, -7.5, -16.0, -25.4)),
-}
 
 
 @dataclass(frozen=True)
@@ -54,16 +31,25 @@ class VehicleCorrection:
     means: Sequence[Mapping[str, Any]] = ()
     """Per speed: the weighted mean, its interval, and whether it was fitted and is valid."""
     height: float | None = None
+    """Of the microphone, m."""
     a: float | None = None
+    """The fitted LA,max at the reference speed v0, dB(A)."""
     b: float | None = None
+    """Its rise with lg(v / v0), dB(A)."""
     delta_l: float | None = None
+    """ΔL: `a` less the reference's, dB."""
     tau: float | None = None
+    """The speed index τ: `b` less the reference's, dB."""
     speeds: tuple[float, float] | None = None
+    """The lowest and highest valid speed, km/h."""
     delta_l_octaves: Sequence[float] | None = None
+    """ΔL from 63 Hz to 8 kHz, dB."""
     ageing: float | None = None
-    """C_tijd; 0 under 2002."""
+    """C_tijd in dB; 0 under 2002."""
     sigma_octaves: Sequence[float] | None = None
+    """σ per octave: ΔL with the ageing, dB."""
     sigma: float | None = None
+    """The overall σ, dB."""
     cwegdek: Mapping[int, float] | None = None
     """Per valid speed, rounded to one decimal as § 5.4.2 asks."""
 
@@ -72,7 +58,7 @@ class Derivation(NamedTuple):
     """What the documents show."""
 
     name: str
-    edition: str
+    procedure: Procedure
     vehicles: Mapping[str, VehicleCorrection]
     notes: Sequence[str]
     valid: bool
@@ -84,6 +70,7 @@ def _limits(vehicle: str) -> tuple[float, int, float]:
 
 
 def allowed_interval(survey: Survey) -> float:
+    """Half the 95% interval, in dB, that the site of a `survey` may have with its number of pass-bys (table 5.3)."""
     interval, count, _ = _limits(survey.vehicle)
     return interval * sqrt((count - 1) / (survey.count - 1))
 
@@ -93,23 +80,20 @@ def _reliable(survey: Survey, interval: Any) -> Any:
     return np.round(interval, 1) <= round(allowed_interval(survey), 1)
 
 
-def _objection(survey: Survey, edition: str) -> str:
-    if (edition, survey.height, survey.vehicle) not in REFERENCES:
-        return f"The {edition} procedure has no reference for {survey.vehicle} at {survey.height:g} m."
-    if edition == "2012" and (survey.temperature < 5 or survey.temperature > 30):
-        return "The air temperature lies outside 5 to 30 °C."
+def _objection(survey: Survey, procedure: Procedure) -> Message | None:
+    """Why a site cannot be used, if it cannot."""
+    coldest, warmest = procedure.temperatures
+    if (survey.height, survey.vehicle) not in procedure.references:
+        return Message("cwegdek.no-reference", edition=procedure.name, vehicle=survey.vehicle, height=survey.height)
+    if survey.temperature < coldest or survey.temperature > warmest:
+        return Message("cwegdek.temperature", low=coldest, high=warmest)
     if not _reliable(survey, survey.interval_at_mean):
-        return (
-            f"The 95% interval is {survey.interval_at_mean:.2f} dB at best, "
-            f"and {allowed_interval(survey):.1f} dB is allowed."
-        )
-    if survey.age > _NEW and (edition == "2002" or survey.age < _AGED):
-        return (
-            "The 2002 procedure has no ageing."
-            if edition == "2002"
-            else f"The surface is neither new nor {_AGED} years old."
-        )
-    return ""
+        return Message("cwegdek.unreliable", interval=survey.interval_at_mean, allowed=allowed_interval(survey))
+    if survey.age > _NEW and not procedure.has_ageing:
+        return Message("cwegdek.aged-site", edition=procedure.name)
+    if _NEW < survey.age < _AGED:
+        return Message("cwegdek.between-ages", years=_AGED)
+    return None
 
 
 def _outlier(surveys: list[Survey]) -> Survey | None:
@@ -122,17 +106,17 @@ def _outlier(surveys: list[Survey]) -> Survey | None:
     return surveys[int(abs(levels[spread.idxmax()] - every.median()).idxmax())]
 
 
-def _weighted_mean(surveys: list[Survey], edition: str) -> pd.DataFrame:
-    """Eqs. 5 and 6 of the report, with the speeds that are fitted and those that are valid."""
+def _weighted_mean(surveys: list[Survey], procedure: Procedure) -> pd.DataFrame:
+    """The mean LA,max and its interval in dB(A) (eqs. 5 and 6 of the report), and the fitted and valid speeds."""
     levels = np.array([s.levels for s in surveys])
     weights = np.nan_to_num(np.array([s.intervals for s in surveys]) ** -2.0)
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
     table = pd.DataFrame({"speed": SPEEDS, "level": np.nansum(levels * weights, axis=0) / total, "ci": total**-0.5})
     site_limit, _, mean_limit = _limits(surveys[0].vehicle)
     table["fitted"] = table["ci"].round(1) <= site_limit
-    table["valid"] = table["ci"].round(1) <= mean_limit if edition == "2012" else table["ci"] < mean_limit
+    table["valid"] = table["ci"].round(1) <= mean_limit if procedure.rounds_mean_interval else table["ci"] < mean_limit
     count, mean, deviation = np.array([(s.count, s.mean_speed, s.speed_deviation) for s in surveys]).T
-    if edition == "2002" and np.isfinite(mean + deviation).all():
+    if procedure.valid_near_mean_speed and np.isfinite(mean + deviation).all():
         centre = np.average(mean, weights=count)
         table["valid"] &= abs(SPEEDS - centre) <= 2 * sqrt(
             np.average(deviation**2 + (mean - centre) ** 2, weights=count)
@@ -140,27 +124,26 @@ def _weighted_mean(surveys: list[Survey], edition: str) -> pd.DataFrame:
     return table.dropna()
 
 
-def _ageing(aged: list[Survey], initial: np.ndarray, valid: np.ndarray, lifetime: float | None) -> float | str:
-    """C_tijd (eqs. 11 and 12 of the report) from C_initieel per speed, or why there is none."""
+def _ageing(
+    aged: list[Survey], procedure: Procedure, initial: np.ndarray, valid: np.ndarray, lifetime: float | None
+) -> float | Message:
+    """C_tijd in dB (eqs. 11 and 12 of the report) from C_initieel per speed, or why there is none."""
     if len(aged) < SITES or lifetime is None:
-        return (
-            f"The ageing correction needs {SITES} aged sites (there are {len(aged)}) and the lifetime. "
-            "Else give it as `ageing`."
-        )
+        return Message("cwegdek.few-aged-sites", needed=SITES, count=len(aged))
     widest = np.max([s.intervals for s in aged], axis=0)
     usable = valid & np.all([_reliable(s, s.intervals) for s in aged], axis=0)
     if not usable.any():
-        return "At no valid speed are all aged sites reliable. Measure more, or give the correction as `ageing`."
+        return Message("cwegdek.aged-unreliable")
     n = np.where(usable, widest, np.inf).argmin()
     growth = (
-        np.mean([s.levels[n] - REFERENCES["2012", int(s.height), s.vehicle].level(s.vehicle, SPEEDS[n]) for s in aged])
+        np.mean([s.levels[n] - procedure.references[s.height, s.vehicle].level(s.vehicle, SPEEDS[n]) for s in aged])
         - initial[n]
     )
     ages = [s.age for s in aged]
     return float(growth * (1 if min(ages) > 0.75 * lifetime else 0.8 * lifetime / np.mean(ages)) / 2)
 
 
-def _describe(survey: Survey, objection: str) -> dict[str, Any]:
+def _describe(survey: Survey, objection: Message | None) -> dict[str, Any]:
     figures = {
         name: getattr(survey, name)
         for name in (
@@ -176,34 +159,39 @@ def _describe(survey: Survey, objection: str) -> dict[str, Any]:
     }
     per_speed = {"levels": survey.levels.tolist(), "intervals": survey.intervals.tolist()}
     role = "rejected" if objection else "aged" if survey.age > _NEW else "new"
-    return figures | {"allowed": allowed_interval(survey), "role": role, "reason": objection} | per_speed
+    return (
+        figures
+        | {"allowed": allowed_interval(survey), "role": role, "reason": Sentence(objection) if objection else ""}
+        | per_speed
+    )
 
 
-def derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing: float | None) -> VehicleCorrection:
-    vehicle, objections = surveys[0].vehicle, {id(s): _objection(s, edition) for s in surveys}
+def derive(
+    surveys: list[Survey], procedure: Procedure, lifetime: float | None, ageing: float | None
+) -> VehicleCorrection:
+    """Cwegdek = σ + τ lg(v / v0) in dB, from the `surveys` of one vehicle class, by a `procedure`.
+
+    C_tijd is `ageing` in dB if that is given, and else follows from the aged sites and the `lifetime` in years.
+    """
+    vehicle, objections = surveys[0].vehicle, {id(s): _objection(s, procedure) for s in surveys}
     new, aged = ([s for s in surveys if not objections[id(s)] and (s.age > _NEW) == old] for old in (False, True))
     if len({s.height for s in new}) > 1:
-        raise InputError(
-            "The new sites were measured at different heights. Give the levels of one height for all of them."
-        )
+        raise InputError(Message("cwegdek.two-heights"))
     while new and (odd := _outlier(new)):
-        objections[id(odd)] = f"The sites lie {SPREAD:g} dB or more apart, and this one is farthest from the rest."
+        objections[id(odd)] = Message("cwegdek.outlier", spread=SPREAD)
         new = [s for s in new if s is not odd]
     works = len({s.site for s in new})
-    reasons = [f"Only {works} new sites are usable; {SITES} are needed."] * (works < SITES)
-    result = VehicleCorrection(vehicle, reasons, [_describe(s, objections[id(s)]) for s in surveys])
-    means = _weighted_mean(new, edition) if new else pd.DataFrame({"fitted": []})
+    reasons = [Message("cwegdek.few-sites", count=works, needed=SITES)] * (works < SITES)
+    result = VehicleCorrection(vehicle, (), [_describe(s, objections[id(s)]) for s in surveys])
+    means = _weighted_mean(new, procedure) if new else pd.DataFrame({"fitted": []})
     if means["fitted"].sum() < 2:
-        return replace(
-            result,
-            reasons=[*reasons, "The mean is reliable at fewer than two speeds, so no line can be fitted."],
-        )
+        return replace(result, reasons=sentences([*reasons, Message("cwegdek.no-line")]))
 
-    reference = REFERENCES[edition, int(new[0].height), vehicle]
+    reference = procedure.references[new[0].height, vehicle]
     fitted = means[means["fitted"]]
     b, a = map(float, np.polyfit(speed_term(vehicle, fitted["speed"]), fitted["level"], 1))
     delta, tau, valid = a - reference.a, b - reference.b, means["speed"][means["valid"]]
-    reasons += ["At no speed is the mean reliable enough."] * valid.empty
+    reasons += [Message("cwegdek.no-valid-speed")] * valid.empty
     speeds = None if valid.empty else (float(valid.min()), float(valid.max()))
     result = replace(
         result,
@@ -216,24 +204,20 @@ def derive(surveys: list[Survey], edition: str, lifetime: float | None, ageing: 
         speeds=speeds,
     )
     initial = delta + tau * speed_term(vehicle, SPEEDS)
-    later = (
-        0.0
-        if edition == "2002"
-        else _ageing(aged, initial, np.isin(SPEEDS, valid), lifetime)
-        if ageing is None
-        else ageing
-    )
+    later: float | Message = ageing or 0.0
+    if procedure.has_ageing and ageing is None:
+        later = _ageing(aged, procedure, initial, np.isin(SPEEDS, valid), lifetime)
     spectra = [s.spectrum for s in new if s.spectrum is not None]
-    reasons += [later] if isinstance(later, str) else []
-    reasons += ["No usable site has a spectrum (l_63 to l_8000)."] * (not spectra)
-    if edition == "2002" and any(s.spectra_share < 0.1 for s in new):
-        reasons.append("At some sites under 10% of the pass-bys have a spectrum within 10 km/h of the reference speed.")
+    reasons += [later] if isinstance(later, Message) else []
+    reasons += [Message("cwegdek.no-spectrum")] * (not spectra)
+    if procedure.spectra_near_reference_speed and any(s.spectra_share < 0.1 for s in new):
+        reasons.append(Message("cwegdek.few-spectra"))
     if not spectra:
-        return replace(result, reasons=reasons)
+        return replace(result, reasons=sentences(reasons))
     octaves = np.mean(spectra, axis=0) - level_sum(np.mean(spectra, axis=0)) - reference.spectrum + delta
-    result = replace(result, reasons=reasons, delta_l_octaves=octaves.tolist())
-    if isinstance(later, str):
+    result = replace(result, reasons=sentences(reasons), delta_l_octaves=octaves.tolist())
+    if isinstance(later, Message):
         return result
-    sigma = delta if edition == "2002" else overall_sigma(octaves + later, vehicle)
+    sigma = overall_sigma(octaves + later, vehicle) if procedure.sigma_from_octaves else delta
     values = {int(speed): round(sigma + tau * float(speed_term(vehicle, speed)), 1) for speed in valid}
     return replace(result, ageing=later, sigma_octaves=(octaves + later).tolist(), sigma=sigma, cwegdek=values)

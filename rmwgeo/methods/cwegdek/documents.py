@@ -1,5 +1,6 @@
 """The plot, the report and the surface file of a derived Cwegdek."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,24 +9,29 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES
-from ...acoustics.surfaces import speed_term
+from ...acoustics.srm2.surfaces import speed_term
+from ...language import Message, number
 from ...reading.setting_files import SURFACE_FORMAT
-from ...report.maps import literal
-from ...report.pages import number, picture, render, table
+from ...report.drawing import literal
+from ...report.pages import picture, render
+from ...report.pages import table as page_table
+from ...report.plots import write_ticks
 from ...writing.publishing import publishing
 from ...writing.spreadsheets import csv_text
-from .derivation import REFERENCES, SITES, Derivation, VehicleCorrection
+from ..sentences import translatable
+from .derivation import SITES, Derivation, VehicleCorrection
+from .editions import Procedure
 from .passbys import SPEEDS
 
 
-def _plot(result: Derivation) -> Figure:
+def _plot(result: Derivation, language: str) -> Figure:
     figure = Figure((10, 3.8 * len(result.vehicles)), dpi=120, layout="constrained")
-    for (levels, bands), c in zip(
+    for (levels, bands), correction in zip(
         figure.subplots(len(result.vehicles), 2, squeeze=False), result.vehicles.values(), strict=True
     ):
-        speeds = np.array([mean["speed"] for mean in c.means if mean["fitted"]] or SPEEDS)
+        speeds = np.array([mean["speed"] for mean in correction.means if mean["fitted"]] or SPEEDS)
         shown = (speeds.min() <= SPEEDS) & (speeds.max() >= SPEEDS)
-        for site in c.sites:
+        for site in correction.sites:
             if site["role"] != "aged":
                 style = ":" if site["role"] == "rejected" else "-"
                 levels.plot(
@@ -35,8 +41,8 @@ def _plot(result: Derivation) -> Figure:
                     linewidth=0.7,
                     label=literal(" " + site["site"][:30]),
                 )
-        if c.a is not None and c.b is not None and c.height:
-            means = pd.DataFrame(c.means).query("fitted")
+        if correction.a is not None and correction.b is not None and correction.height:
+            means = pd.DataFrame(correction.means).query("fitted")
             levels.errorbar(
                 means["speed"],
                 means["level"],
@@ -44,157 +50,208 @@ def _plot(result: Derivation) -> Figure:
                 fmt="o",
                 color="black",
                 markersize=3,
-                label="weighted mean",
+                label=Message("cwegdek.plot-mean").text(language),
             )
-            levels.plot(speeds, c.a + c.b * speed_term(c.vehicle, speeds), color="black", label="regression")
             levels.plot(
                 speeds,
-                REFERENCES[result.edition, int(c.height), c.vehicle].level(c.vehicle, speeds),
+                correction.a + correction.b * speed_term(correction.vehicle, speeds),
+                color="black",
+                label=Message("cwegdek.plot-regression").text(language),
+            )
+            levels.plot(
+                speeds,
+                result.procedure.references[correction.height, correction.vehicle].level(correction.vehicle, speeds),
                 "--",
                 color="grey",
-                label="reference",
+                label=Message("cwegdek.plot-reference").text(language),
             )
-        if c.speeds:
-            levels.axvspan(*c.speeds, color="#e2e8a6", label="valid")
+        if correction.speeds:
+            levels.axvspan(*correction.speeds, color="#e2e8a6", label=Message("cwegdek.plot-valid").text(language))
         levels.set(
             xscale="log",
             xlabel="km/h",
-            ylabel="LA,max at 20 °C, dB(A)",
-            title=literal(f"{result.name}, {c.vehicle}, edition {result.edition}"),
+            ylabel=Message("cwegdek.plot-level").text(language),
+            title=literal(
+                Message(
+                    "cwegdek.plot-title", name=result.name, vehicle=correction.vehicle, edition=result.procedure.name
+                ).text(language)
+            ),
         )
         levels.minorticks_off()
+        write_ticks(levels, language, 9)
         levels.set_xticks(speeds, [f"{speed:g}" for speed in speeds])
         if levels.get_legend_handles_labels()[0]:
             levels.legend(fontsize=7)
-        bands.bar(OCTAVE_NAMES, c.sigma_octaves or c.delta_l_octaves or np.zeros(8), color="#75205f")
+        bands.bar(OCTAVE_NAMES, correction.sigma_octaves or correction.delta_l_octaves or np.zeros(8), color="#75205f")
+        bands.yaxis.set_major_formatter(lambda value, _: number(round(value, 6), language))
         bands.set(
-            xlabel="octave, Hz",
+            xlabel=Message("cwegdek.plot-octave").text(language),
             ylabel="dB",
-            title="σ per octave" if c.sigma_octaves else "ΔL per octave, without ageing",
+            title=Message("cwegdek.plot-sigma").text(language)
+            if correction.sigma_octaves
+            else Message("cwegdek.plot-delta").text(language),
         )
     return figure
 
 
-def _checklist(c: VehicleCorrection, edition: str) -> list[tuple[str, bool | None, str]]:
+def _checklist(correction: VehicleCorrection, procedure: Procedure) -> list[tuple[Message, bool | None, Message]]:
     """The ten points of Eijbersen and Hooghwerff: the question, the verdict (None: for the author) and the evidence."""
-    used = [site for site in c.sites if site["role"] == "new"]
-    rejected = ", ".join(site["site"] for site in c.sites if site["role"] == "rejected") or "none"
+    used = [site for site in correction.sites if site["role"] == "new"]
+    rejected = [site["site"] for site in correction.sites if site["role"] == "rejected"] or Message("cwegdek.none")
     works = len({site["site"] for site in used})
     corrected = all(np.isfinite(site["temperature"]) for site in used)
     return [
-        ("At least five different works", works >= SITES, f"{works} usable sites"),
+        (Message("cwegdek.check-works"), works >= SITES, Message("cwegdek.usable-sites", count=works)),
         (
-            "Measured at 5 m" + " or 3 m" * (edition == "2012"),
-            c.height is not None,
-            f"{number(c.height, 0)} m",
+            Message("cwegdek.check-height", heights=[Message("cwegdek.metres", height=h) for h in procedure.heights]),
+            correction.height is not None,
+            Message("cwegdek.metres", height=correction.height),
         ),
         (
-            "The mean is reliable enough at the valid speeds",
-            c.speeds is not None,
-            "{:g} to {:g} km/h".format(*c.speeds) if c.speeds else "at no speed",
+            Message("cwegdek.check-mean"),
+            correction.speeds is not None,
+            Message("cwegdek.speed-range", low=correction.speeds[0], high=correction.speeds[1])
+            if correction.speeds
+            else Message("cwegdek.at-no-speed"),
         ),
-        ("Coefficients have two decimals and corrections one", c.cwegdek is not None, "see Result"),
-        ("No interim correction factor", True, "the procedure has none"),
+        (Message("cwegdek.check-decimals"), correction.cwegdek is not None, Message("cwegdek.see-result")),
+        (Message("cwegdek.check-interim"), True, Message("cwegdek.has-none")),
         (
-            "Corrected for temperature",
+            Message("cwegdek.check-temperature"),
             bool(used) and (corrected or None),
-            "to 20 °C" if corrected else "levels were given without a temperature",
+            Message("cwegdek.to-twenty") if corrected else Message("cwegdek.without-temperature"),
         ),
-        ("Each site that is used is reliable enough", bool(used), f"rejected: {rejected}"),
+        (Message("cwegdek.check-sites"), bool(used), Message("cwegdek.rejected-sites", sites=rejected)),
         (
-            "The sites that are used lie under 2 dB apart",
+            Message("cwegdek.check-spread"),
             bool(used),
-            "at each speed, among the sites that are reliable there",
+            Message("cwegdek.at-each-speed"),
         ),
         (
-            "The spectral correction uses the right reference",
-            c.delta_l_octaves is not None,
-            f"the reference spectrum of {edition} at {number(c.height, 0)} m",
+            Message("cwegdek.check-spectrum"),
+            correction.delta_l_octaves is not None,
+            Message("cwegdek.reference-spectrum", edition=procedure.name, height=correction.height),
         ),
-        ("The separate measurements are included", bool(c.sites), "see Sites"),
+        (Message("cwegdek.check-included"), bool(correction.sites), Message("cwegdek.see-sites")),
     ]
 
 
-def _section(c: VehicleCorrection, edition: str) -> dict[str, Any]:
-    sites = pd.DataFrame(c.sites)
-    speeds = [mean["speed"] for mean in c.means if mean["fitted"]] or list(SPEEDS)
+def _section(correction: VehicleCorrection, procedure: Procedure, language: str) -> dict[str, Any]:
+    sites = pd.DataFrame(
+        [
+            {**site, "role": Message(f"cwegdek.{site['role']}"), "reason": translatable(site["reason"])}
+            for site in correction.sites
+        ]
+    )
+    speeds = [mean["speed"] for mean in correction.means if mean["fitted"]] or list(SPEEDS)
     for n in np.flatnonzero(np.isin(SPEEDS, speeds)):
-        sites[f"{SPEEDS[n]:g}"] = [f"{number(site['levels'][n])} ({number(site['intervals'][n])})" for site in c.sites]
-    about = {
-        "site": ("Site", None),
-        "role": ("Role", None),
-        "age": ("Age", 1),
-        "height": ("Height", 0),
+        sites[f"{SPEEDS[n]:g}"] = [
+            Message("cwegdek.with-interval", level=site["levels"][n], interval=site["intervals"][n])
+            for site in correction.sites
+        ]
+    about: dict[str, tuple[Message | str, int | None]] = {
+        "site": (Message("cwegdek.site"), None),
+        "role": (Message("cwegdek.role"), None),
+        "age": (Message("cwegdek.age"), 1),
+        "height": (Message("cwegdek.height"), 0),
         "temperature": ("°C", 0),
-        "count": ("Pass-bys", 0),
+        "count": (Message("cwegdek.passbys"), 0),
     }
     about |= {
-        "mean_speed": ("Mean km/h", 0),
-        "interval_at_mean": ("95% interval", 2),
-        "allowed": ("Allowed", 1),
-        "reason": ("Rejected because", None),
+        "mean_speed": (Message("cwegdek.mean-speed"), 0),
+        "interval_at_mean": (Message("cwegdek.interval"), 2),
+        "allowed": (Message("cwegdek.allowed"), 1),
+        "reason": (Message("cwegdek.rejected-because"), None),
     }
     spectra = pd.DataFrame(
-        [[name, *values] for name, values in (("ΔL", c.delta_l_octaves), ("σ", c.sigma_octaves)) if values],
+        [
+            [name, *values]
+            for name, values in (("ΔL", correction.delta_l_octaves), ("σ", correction.sigma_octaves))
+            if values
+        ],
         columns=["row", *OCTAVE_NAMES],
     )
-    figures = pd.DataFrame([{"a": c.a, "b": c.b, "ΔL": c.delta_l, "τ": c.tau, "Ctijd": c.ageing, "σ": c.sigma}])
-    means = pd.DataFrame(c.means).replace({name: {True: "yes", False: "no"} for name in ("fitted", "valid")})
+    figures = pd.DataFrame(
+        [
+            {
+                "a": correction.a,
+                "b": correction.b,
+                "ΔL": correction.delta_l,
+                "τ": correction.tau,
+                "Ctijd": correction.ageing,
+                "σ": correction.sigma,
+            }
+        ]
+    )
+    yes_no = {True: Message("cwegdek.yes"), False: Message("cwegdek.no")}
+    means = pd.DataFrame(
+        [{**mean, "fitted": yes_no[mean["fitted"]], "valid": yes_no[mean["valid"]]} for mean in correction.means]
+    )
+    table = partial(page_table, language=language)
     return {
-        "c": c,
+        "vehicle": correction.vehicle,
+        "reasons": [translatable(reason) for reason in correction.reasons],
         "figures": table(figures, {name: (name, 2) for name in figures}),
         "spectra": table(spectra, {"row": ("Hz", None)} | {name: (name, 2) for name in OCTAVE_NAMES}),
         "cwegdek": table(
-            pd.DataFrame((c.cwegdek or {}).items(), columns=["v", "c"]),
+            pd.DataFrame((correction.cwegdek or {}).items(), columns=["v", "c"]),
             {"v": ("km/h", 0), "c": ("Cwegdek", 1)},
         ),
         "means": table(
             means,
             {
                 "speed": ("km/h", 0),
-                "level": ("Weighted mean", 2),
-                "ci": ("95% interval", 2),
-                "fitted": ("Fitted", None),
-                "valid": ("Valid", None),
+                "level": (Message("cwegdek.weighted-mean"), 2),
+                "ci": (Message("cwegdek.interval"), 2),
+                "fitted": (Message("cwegdek.fitted"), None),
+                "valid": (Message("cwegdek.valid"), None),
             },
         ),
         "sites": table(sites, about),
         "levels": table(
             sites,
-            {"site": ("Site", None), "role": ("Role", None)}
+            {"site": (Message("cwegdek.site"), None), "role": (Message("cwegdek.role"), None)}
             | {f"{speed:g}": (f"{speed:g} km/h", None) for speed in speeds},
         ),
-        "checklist": _checklist(c, edition),
+        "checklist": _checklist(correction, procedure),
     }
 
 
 def _surface_rows(result: Derivation) -> pd.DataFrame:
     rows = []
-    for vehicle, c in result.vehicles.items():
-        if not c.reasons and c.speeds and c.sigma_octaves:
+    for vehicle, correction in result.vehicles.items():
+        if not correction.reasons and correction.speeds and correction.sigma_octaves:
             own_medium = "mv" in result.vehicles and not result.vehicles["mv"].reasons
             row = {
                 "format": SURFACE_FORMAT,
                 "code": result.name,
-                "edition": result.edition,
+                "edition": result.procedure.name,
                 "vehicles": "mv+zv" if vehicle == "zv" and not own_medium else vehicle,
             }
-            row |= {"v_min": c.speeds[0], "v_max": c.speeds[1], "tau": c.tau, "sigma": c.sigma}
+            row |= {
+                "v_min": correction.speeds[0],
+                "v_max": correction.speeds[1],
+                "tau": correction.tau,
+                "sigma": correction.sigma,
+            }
             rows.append(
                 row
-                | {f"sigma_{hertz}": value for hertz, value in zip(OCTAVES, c.sigma_octaves, strict=True)}
+                | {f"sigma_{hertz}": value for hertz, value in zip(OCTAVES, correction.sigma_octaves, strict=True)}
                 | {"source": "rmwgeo cwegdek"}
             )
     return pd.DataFrame(rows).round(2)
 
 
-def write_cwegdek(result: Derivation, out: Path) -> None:
-    figure, rows = _plot(result), _surface_rows(result)
-    sections = [_section(c, result.edition) for c in result.vehicles.values()]
+def write_cwegdek(result: Derivation, out: Path, language: str) -> None:
+    """Write the page, the plot and the surface file of a `result` in the folder `out`, in a `language`."""
+    figure, rows = _plot(result, language), _surface_rows(result)
+    sections = [_section(correction, result.procedure, language) for correction in result.vehicles.values()]
     page = render(
         "cwegdek.html",
-        title=f"Surface correction (Cwegdek) of {result.name}",
-        result=result,
+        language,
+        title=Message("cwegdek.title", name=result.name),
+        edition=result.procedure.name,
+        notes=[translatable(note) for note in result.notes],
         plot=picture(figure),
         sections=sections,
     )

@@ -7,9 +7,11 @@ from math import log, sqrt
 import numpy as np
 import pandas as pd
 
-from ...acoustics.editions import EDITIONS, MAIN_VEHICLES
 from ...acoustics.maths import OCTAVE_NAMES, OCTAVES, level_sum
-from ...acoustics.surfaces import speed_term
+from ...acoustics.srm2.editions import REFERENCE_SPEEDS
+from ...acoustics.srm2.surfaces import speed_term
+from ...acoustics.vehicles import MAIN_VEHICLES
+from ...language import Message
 from ...model.layer import Layer
 from ...reading.setting_files import octave_columns
 from ..inputs import AnyTable, open_table
@@ -49,7 +51,11 @@ class Survey:
 def _regression_line(
     vehicle: str, a: float, b: float, count: int, residual: float, centre: float, spread: float
 ) -> _Line:
-    """`centre` and `spread` are the mean and standard deviation of lg(v / v0)."""
+    """LA,max = a + b lg(v / v0) in dB(A), with half the 95% confidence interval of that line (Student's t).
+
+    `centre` and `spread` are the mean and standard deviation of lg(v / v0) over `count` pass-bys, and `residual` the
+    standard deviation of their levels around the line, dB.
+    """
     from scipy.special import stdtrit  # slow to import
 
     x, scale = speed_term(vehicle, SPEEDS), stdtrit(count - 2, 0.975) * max(residual, 1e-6)
@@ -60,10 +66,10 @@ def _regression_line(
     )
 
 
-def _from_passbys(rows: pd.DataFrame, vehicle: str) -> _Line | str:
+def _from_passbys(rows: pd.DataFrame, vehicle: str) -> _Line | Message:
     x, level = speed_term(vehicle, rows["speed"]), rows["level"].to_numpy()
     if len(rows) < 3 or np.ptp(x) == 0:
-        return "A regression needs at least three pass-bys, at different speeds. Add them or remove the site."
+        return Message("cwegdek.few-passbys")
     b, a = np.polyfit(x, level, 1)
     return _regression_line(
         vehicle,
@@ -76,9 +82,9 @@ def _from_passbys(rows: pd.DataFrame, vehicle: str) -> _Line | str:
     )
 
 
-def _from_regression(rows: pd.DataFrame, vehicle: str) -> _Line | str:
+def _from_regression(rows: pd.DataFrame, vehicle: str) -> _Line | Message:
     if len(rows) > 1:
-        return "A site has one regression line per class and age. Keep one row, or rename the site."
+        return Message("cwegdek.two-lines")
     row = rows.iloc[0]
     variance = log(1 + (row["sd_speed"] / row["mean_speed"]) ** 2)  # of ln v, for log-normal speeds
     centre = float(speed_term(vehicle, row["mean_speed"])) - variance / (2 * log(10))
@@ -87,9 +93,9 @@ def _from_regression(rows: pd.DataFrame, vehicle: str) -> _Line | str:
     )
 
 
-def _from_speeds(rows: pd.DataFrame, _: str) -> _Line | str:
+def _from_speeds(rows: pd.DataFrame, _: str) -> _Line | Message:
     if rows["speed"].duplicated().any() or not rows["speed"].isin([20, *SPEEDS]).all():
-        return "Give each of the speeds 30, 40, ... 130 at most once for a site."
+        return Message("cwegdek.speeds")
     given = rows.set_index("speed").reindex(SPEEDS)
     narrowest = rows["ci_mean"].max()
     if np.isnan(narrowest):
@@ -102,7 +108,7 @@ def _from_speeds(rows: pd.DataFrame, _: str) -> _Line | str:
     return given["level"].to_numpy(), given["ci"].to_numpy(), narrowest
 
 
-def _numbers(table: Layer) -> tuple[dict[str, np.ndarray], Callable[[pd.DataFrame, str], _Line | str]]:
+def _numbers(table: Layer) -> tuple[dict[str, np.ndarray], Callable[[pd.DataFrame, str], _Line | Message]]:
     """The columns of whichever form the table has, and the function that reads a site in that form."""
     if "lamax" in table:
         return {
@@ -120,7 +126,7 @@ def _numbers(table: Layer) -> tuple[dict[str, np.ndarray], Callable[[pd.DataFram
             for name, low in (("n", 3), ("mean_speed", 5), ("sd_speed", 0.1), ("residual", 0.01), ("b", -100))
         }
         return site | {"level": table.filled("a", 30, 130, "dB")}, _from_regression
-    table.require("n", remedy="Add the number of pass-bys at each site")
+    table.require("n", remedy=Message("cwegdek.add-count"))
     site |= {
         "level": table.filled("level", 30, 130, "dB"),
         "ci": table.filled("ci", 0.001, 20, "dB"),
@@ -134,7 +140,7 @@ def _spectrum(
 ) -> tuple[np.ndarray | None, float]:
     whole = rows[bands].notna().all(axis=1)
     if near_reference and "n" not in rows:
-        whole &= abs(rows["speed"] - EDITIONS["2002"].vehicles[vehicle].reference_speed) <= 10
+        whole &= abs(rows["speed"] - REFERENCE_SPEEDS[vehicle]) <= 10
     mean = rows.loc[whole, bands].mean().to_numpy()
     return mean - level_sum(mean) if whole.any() else None, np.nan if "n" in rows else float(whole.mean())
 
@@ -147,14 +153,17 @@ def _sample(rows: pd.DataFrame) -> tuple[float, float, float]:
 
 
 def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], Layer]:
-    """`near_reference` keeps the spectra of single pass-bys to those within 10 km/h of v0, as 2002 asks."""
+    """The sites in the table `source`, and that table with its problems.
+
+    `near_reference` keeps the spectra of single pass-bys to those within 10 km/h of v0.
+    """
     table = open_table(source, _COLUMNS)
     table.require("site")
     table.require(
         "lamax",
         "a",
         "level",
-        remedy="Give pass-bys (speed, lamax), regression lines (a, b, ...) or levels (speed, level, ci)",
+        remedy=Message("cwegdek.add-levels"),
     )
     table.problems.raise_errors()
     columns, read = _numbers(table)
@@ -163,7 +172,7 @@ def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], 
     columns |= {
         "site": table.text("site"),
         "vehicle": table.choice("vehicle", MAIN_VEHICLES, "lv"),
-        "age": table.number("age", 0, 0, 100, "years"),
+        "age": table.number("age", 0, 0, 100, Message("cwegdek.years")),
     }
     columns |= {
         "height": table.number("height", 5, 1, 10, "m"),
@@ -173,16 +182,16 @@ def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], 
         columns["site"] == "",
         "error",
         "missing-value",
-        "The site is missing. Fill it in on every row.",
+        Message("cwegdek.no-site"),
         "site",
     )
     for name, default in (
-        ("vehicle", "light vehicles"),
-        ("height", "measured at 5 m"),
-        ("temperature", "corrected to 20 °C already"),
+        ("vehicle", Message("cwegdek.of-light-vehicles")),
+        ("height", Message("cwegdek.at-five-metres")),
+        ("temperature", Message("cwegdek.already-corrected")),
     ):
         if name not in table:
-            table.remark("assumption", "default", f"The column is absent; all levels were taken as {default}.", name)
+            table.remark("assumption", "default", Message("cwegdek.absent-column", default=default), name)
     table.problems.raise_errors()
 
     surveys = []
@@ -192,8 +201,8 @@ def read_surveys(source: AnyTable, near_reference: bool) -> tuple[list[Survey], 
         warming = (0.05 if vehicle == "lv" else 0.03) * (rows["temperature"].fillna(temperature).fillna(20) - 20)
         count, mean, deviation = _sample(rows)
         line = read(rows.assign(level=rows["level"] + warming), vehicle)
-        if isinstance(line, str) or np.isnan(count):
-            message = line if isinstance(line, str) else "The site's number of pass-bys, n, is missing. Fill it in."
+        if isinstance(line, Message) or np.isnan(count):
+            message = line if isinstance(line, Message) else Message("cwegdek.no-count")
             table.report(rows.index[:1], "error", "site", message, "site")
         else:
             about = site, vehicle, age, height, temperature, int(count), mean, deviation

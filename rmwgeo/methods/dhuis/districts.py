@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from ..._errors import InputError
+from ...language import Message
 from ...model.buildings import check_buildings
 from ...model.checking import as_layer
 from ...model.crs import harmonise
@@ -19,6 +20,7 @@ from ...model.problems import Problems
 from ...model.study import check_overlap
 from ...model.terrain.surface import Terrain
 from ..inputs import remarks
+from ..sentences import paragraph, sentences
 from .formulas import CLASSES, dhuis, dwellings_per_class, source_height_factor, weighted_dwellings
 from .line_grid import blocks, measure
 
@@ -28,10 +30,13 @@ _Source = tuple[float, float, float]
 
 @dataclass(frozen=True, eq=False)
 class DhuisResult:
+    """Dhuis per district and per building. docs/dhuis.md lists the columns."""
+
     districts: gpd.GeoDataFrame
     buildings: gpd.GeoDataFrame
     """Those of 3 m and higher that stand in a district."""
     notes: Sequence[str]
+    """What was assumed or repaired."""
 
 
 def _ridge(height: np.ndarray, area: np.ndarray) -> float:
@@ -46,23 +51,21 @@ def _ridge(height: np.ndarray, area: np.ndarray) -> float:
     )
 
 
-def _conditions(shapes: np.ndarray, height: np.ndarray, district: Any) -> list[str]:
+def _conditions(shapes: np.ndarray, height: np.ndarray, district: Any) -> list[Message]:
     """The conditions of § 4.3 that a district breaks."""
     alike = max(((height >= level) & (height <= level + _STOREY)).mean() for level in np.unique(height))
     deep = 2 * shapely.length(shapely.maximum_inscribed_circle(blocks(shapes), 0.25)) >= 15
-    broken = [
-        f"Only {100 * alike:.0f}% of the ridges lie within 3 m of each other, not 90%; split the district."
-    ] * bool(alike < 0.9)
-    broken += ["It is smaller than 10,000 m² or has under 10 buildings."] * (district.area < 10_000 or len(shapes) < 10)
-    broken += [f"{(height >= 20).sum()} buildings are 20 m or higher."] * bool((height >= 20).any())
-    return broken + [f"{deep.sum()} blocks are 15 m or deeper."] * bool(deep.any())
+    broken = [Message("dhuis.uneven-ridges", percent=100 * alike)] * bool(alike < 0.9)
+    broken += [Message("dhuis.small")] * (district.area < 10_000 or len(shapes) < 10)
+    broken += [Message("dhuis.tall", count=(height >= 20).sum())] * bool((height >= 20).any())
+    return broken + [Message("dhuis.deep", count=deep.sum())] * bool(deep.any())
 
 
 def _district(
     district: Any, shapes: np.ndarray, height: np.ndarray, source: _Source | None, mesh: float | None
 ) -> dict[str, Any]:
     if not len(shapes):
-        return {"buildings": 0, "broken": "It has no buildings of 3 m or higher."}
+        return {"buildings": 0, "broken": paragraph([Message("dhuis.empty-district")])}
     ridge, broken = _ridge(height, shapely.area(shapes)), _conditions(shapes, height, district)
     low = height < ridge - _STOREY
     measured, factor = measure(shapes[~low], district, mesh), 1.0
@@ -76,7 +79,7 @@ def _district(
                 source[2], ridge, max(district.centroid.distance(shapely.Point(source[:2])), 1)
             )
         except InputError as error:
-            factor, broken = np.nan, [*broken, str(error)]
+            factor, broken = np.nan, [*broken, error.message]
     among_high = (
         max(attenuation(measured.length) + 1, attenuation(measure(shapes, district, mesh).length))
         if low.any()
@@ -88,7 +91,7 @@ def _district(
         "dhuis": factor * attenuation(measured.length),
         "dhuis_low": factor * among_high,
     }
-    return {"buildings": len(shapes), "ridge": ridge} | figures | levels | {"broken": " ".join(broken)}
+    return {"buildings": len(shapes), "ridge": ridge} | figures | levels | {"broken": paragraph(broken)}
 
 
 def _in_front(shapes: np.ndarray, source: _Source) -> np.ndarray:
@@ -148,7 +151,7 @@ def _polder_levels(contours: Layer, points: np.ndarray) -> np.ndarray:
         contours.remark(
             "warning",
             "outside-contours",
-            f"{outside.sum()} buildings lie outside the contours and took the level of the nearest. Add contours.",
+            Message("dhuis.outside-contours", count=outside.sum()),
         )
     return levels[first] + np.where(opposite.any(axis=1), share, 0) * (levels[second] - levels[first])
 
@@ -186,7 +189,7 @@ def _check(buildings: Layer, districts: Layer, contours: Layer) -> Any:
     buildings.problems.raise_errors()
     buildings.keep(buildings["height"] >= _SHED)
     if not len(buildings):
-        raise InputError("buildings: there are none of 3 m or higher. Check the layer and its heights.")
+        raise InputError(Message("dhuis.no-buildings"))
     return crs
 
 
@@ -199,14 +202,18 @@ def dhuis_districts(
     contour_ground: float = 1.0,
     mesh: float | None = None,
 ) -> DhuisResult:
-    """Measure each district, and count its dwellings where the polder levels are known (docs/dhuis.md).
+    """Dhuis of each district in dB, and its dwellings per class where the polder levels are known (§§ 4.3 to 4.8).
 
-    `source` is the x, y and height of the centre of the sources. Without districts, all buildings form one.
+    Args:
+        buildings: Footprints with a height, and optionally `dwellings`, `polder`, `dhuis` and `screening`.
+        districts: Polygons. Without them, all buildings form one district.
+        source: The x, y and height of the centre of the sources, m.
+        contours: Lines of equal polder level, with a column `level` in dB(A).
+        contour_ground: The ground factor that the polder levels were computed for, 0 to 1.
+        mesh: The distance between the grid's lines, m. Default: 4 times the root of the blocks' mean diagonal.
     """
     if not 0 <= contour_ground <= 1 or not (mesh is None or 1 <= mesh <= 1000) or not np.isfinite(source or 0).all():
-        raise InputError(
-            "Give a ground factor from 0 to 1, a mesh of 1 to 1000 m, and a source of three finite numbers."
-        )
+        raise InputError(Message("dhuis.ranges"))
     problems = Problems()
     houses, areas, lines = (
         as_layer(name, frame, problems)
@@ -214,7 +221,7 @@ def dhuis_districts(
     )
     crs = _check(houses, areas, lines)
     if districts is not None and not len(areas):
-        raise InputError("districts: the layer holds no polygons. Draw them, or leave the layer out.")
+        raise InputError(Message("dhuis.no-districts"))
     outlines = areas.geometry if len(areas) else np.array([shapely.convex_hull(shapely.union_all(houses.geometry))])
     house, district = shapely.STRtree(outlines).query(shapely.point_on_surface(houses.geometry), "intersects")
     house, first = np.unique(house, return_index=True)
@@ -238,6 +245,9 @@ def dhuis_districts(
         "broken",
     ]
     summary = pd.DataFrame(rows, columns=figures)
+    summary["broken"] = pd.Series(
+        [row["broken"] for row in rows], dtype=object
+    )  # pandas' own text would lose the Dutch
     summary.insert(0, "id", areas.ids() if len(areas) else "all")
 
     table = pd.DataFrame(
@@ -258,16 +268,12 @@ def dhuis_districts(
     table["polder"] = polder - (1 - contour_ground)  # table I
     _count(table, summary)
     table["district"] = summary["id"].to_numpy()[district]
-    notes = remarks(problems) + ["No source was given: the height factor is 1, and no building has a free view."] * (
-        source is None
-    )
+    notes = remarks(problems) + [Message("dhuis.no-source")] * (source is None)
     if (unknown := np.isnan(houses["dwellings"]).sum()) and not np.isnan(polder).all():
-        notes.append(f"{unknown} buildings state no number of dwellings and count as one.")
-    notes += ["Dwellings were counted only in districts where every building has a polder level."] * bool(
-        np.isnan(polder).any()
-    )
+        notes.append(Message("dhuis.one-dwelling", count=unknown))
+    notes += [Message("dhuis.partly-counted")] * bool(np.isnan(polder).any())
     return DhuisResult(
         gpd.GeoDataFrame(summary, geometry=outlines, crs=crs),
         gpd.GeoDataFrame(table, geometry=shapes, crs=crs),
-        notes,
+        sentences(notes),
     )

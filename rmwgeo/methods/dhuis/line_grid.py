@@ -43,7 +43,11 @@ def _lines(district: Any, angle: float, mesh: float, shift: float) -> np.ndarray
 
 
 def measure(footprints: np.ndarray, district: Any, mesh: float | None) -> Measured:
-    """The mean L of three orientations. The line length and the crossings are those of an average grid."""
+    """The characteristic length L in m of the `footprints` in a `district`: the mean of three orientations (§ 4.5).
+
+    `mesh` is the distance between the lines in m, or None for the default. The line length and the crossings are those
+    of an average grid.
+    """
     joined = blocks(footprints)
     if not len(joined):
         return Measured(np.inf, 0, np.nan, np.nan, 0)

@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ...acoustics.editions import HEAVY, MAIN_VEHICLES, VEHICLES
 from ...acoustics.maths import decibels, energy, level_sum
-from ...acoustics.meteo import meteo_correction
-from ...acoustics.spreading import SOURCE_HEIGHT
+from ...acoustics.srm2.meteo import meteo_correction
+from ...acoustics.srm2.spreading import SOURCE_HEIGHT
+from ...acoustics.vehicles import HEAVY, MAIN_VEHICLES, VEHICLES
+from ...language import Message
 from ...model.layer import Layer
 from ..inputs import AnyTable, Traffic, open_table, remarks
+from ..sentences import sentences
 from ..srm1.formulas import EDITION, emission_numbers, speed_notes
 
 _OPTIONAL = {
-    "background": (0, 140, "background noise"),
-    "wind_noise": (0, 140, "wind noise"),
-    "calibration": (-20, 20, "the difference between the calibrations"),
-    "visibility": (0, np.inf, "fog"),
+    "background": (0, 140, Message("measurement.background")),
+    "wind_noise": (0, 140, Message("measurement.wind-noise")),
+    "calibration": (-20, 20, Message("measurement.calibration")),
+    "visibility": (0, np.inf, Message("measurement.fog")),
 }
 _COLUMNS = (
     "date",
@@ -37,22 +39,29 @@ _COLUMNS = (
 
 
 class Site(Traffic):
-    """Where the microphone stood, and the design traffic (maatgevende verkeerssituatie)."""
+    """Where the microphone stood, and the design traffic (maatgevende verkeerssituatie) in the fields of `Traffic`.
+
+    Args:
+        distance: Horizontally to the middle of the nearest lane, m.
+        height: Of the microphone above the ground, m.
+        road_height: Of the road surface above the ground, m.
+        screened: Whether over 30° of the view of the road is blocked.
+        facade: Whether the microphone stood 2 m in front of an existing facade.
+    """
 
     distance: float = Field(gt=0, le=5000)
-    """Horizontally, to the middle of the nearest lane."""
     height: float = Field(gt=0, le=500)
     road_height: float = Field(0, ge=-20, le=100)
     screened: bool = False
-    """Whether over 30° of the view of the road is blocked."""
     facade: bool = False
-    """Whether the microphone stood 2 m in front of an existing facade."""
 
 
 @dataclass(frozen=True)
 class MeasurementResult:
+    """A measured level, normalised to the design traffic."""
+
     laeq: float
-    """From the valid measurements; from all of them if none is valid."""
+    """In dB(A), from the valid measurements; from all of them if none is valid."""
     valid: bool
     reasons: Sequence[str]
     """Why the result is not valid."""
@@ -79,46 +88,40 @@ def _dates(table: Layer) -> list[date | None]:
 
     dates = [read(text) for text in table.text("date")]
     if table.require("date"):
-        message = "The date is missing, or day and month are unclear. Write it as 2026-04-23 or 23-04-2026."
+        message = Message("measurement.date")
         table.report([day is None for day in dates], "error", "date", message, "date")
     return dates
 
 
-def _weather(row: Mapping[str, Any], day: date, window: bool) -> list[str]:
+def _faults_of_weather(row: Mapping[str, Any], day: date, window: bool) -> list[Message]:
     """§ 3.3, with table 3.1 as the 2006 text has it."""
-    reasons = ["It rained or the ground was in an unusual state (§ 3.3)."] * bool(row["rain"])
-    reasons += ["Visibility was under 200 m (§ 3.3)."] * bool(row["visibility"] < 200)
-    reasons += ["Wind noise was less than 10 dB under the level (§ 3.3)."] * bool(row["wind_noise"] > row["laeq"] - 10)
+    reasons = [Message("measurement.rain")] * bool(row["rain"])
+    reasons += [Message("measurement.visibility")] * bool(row["visibility"] < 200)
+    reasons += [Message("measurement.loud-wind")] * bool(row["wind_noise"] > row["laeq"] - 10)
     if not window:
         return reasons
     if np.isnan(row["wind_speed"] + row["wind_angle"]):
         return [
             *reasons,
-            "The weather window applies here, but wind_speed or wind_angle is missing (table 3.1).",
+            Message("measurement.no-wind-data"),
         ]
     least = 2 if 6 <= day.month <= 9 and not row["night"] else 1
     angle = abs((row["wind_angle"] + 180) % 360 - 180)
-    reasons += [f"The wind speed of {row['wind_speed']:g} m/s is not above {least} m/s (table 3.1)."] * bool(
-        row["wind_speed"] <= least
-    )
-    return reasons + [f"The wind came {angle:g}° off the line from the road, not within 80° (table 3.1)."] * bool(
-        angle >= 80
-    )
+    reasons += [Message("measurement.calm", speed=row["wind_speed"], least=least)] * bool(row["wind_speed"] <= least)
+    return reasons + [Message("measurement.wind-angle", angle=angle)] * bool(angle >= 80)
 
 
-def _procedure(row: Mapping[str, Any], site: Site) -> list[str]:
+def _faults_of_procedure(row: Mapping[str, Any], site: Site) -> list[Message]:
     """§ 3.5, and chapter 9 for the number of heavy vehicles."""
     passed, heavy = (sum(row[f"n_{v}"] for v in classes) for classes in (MAIN_VEHICLES, HEAVY))
     needed = 100 * (site.q_mv + site.q_zv) / ((site.q_lv + site.q_mv + site.q_zv) or 1)
-    reasons = [f"It lasted {row['minutes']:g} minutes, under 10 (§ 3.5)."] * bool(row["minutes"] < 10)
-    reasons += [f"Only {passed:g} motor vehicles passed, under 100 (§ 3.5)."] * bool(passed < 100)
-    reasons += [
-        f"Only {heavy:g} medium and heavy vehicles passed; the design traffic asks for {needed:.1f} (chapter 9)."
-    ] * bool(heavy < needed - 1e-9)
-    reasons += ["Background noise raises the level by 0.5 dB or more (§ 3.5)."] * bool(
+    reasons = [Message("measurement.short", minutes=row["minutes"])] * bool(row["minutes"] < 10)
+    reasons += [Message("measurement.few-vehicles", count=passed)] * bool(passed < 100)
+    reasons += [Message("measurement.few-heavy", count=heavy, needed=needed)] * bool(heavy < needed - 1e-9)
+    reasons += [Message("measurement.loud-background")] * bool(
         1 - energy(row["background"] - row["laeq"]) <= energy(-0.5)
     )
-    return reasons + ["The calibrations differ by over 1 dB (§ 3.5)."] * bool(abs(row["calibration"]) > 1)
+    return reasons + [Message("measurement.drift")] * bool(abs(row["calibration"]) > 1)
 
 
 def _read(table: Layer) -> dict[str, np.ndarray]:
@@ -133,7 +136,7 @@ def _read(table: Layer) -> dict[str, np.ndarray]:
         sum(columns[f"n_{v}"] for v in VEHICLES) == 0,
         "error",
         "no-traffic",
-        "No vehicles were counted. Fill in the counts.",
+        Message("measurement.no-vehicles"),
         "n_lv",
     )
     columns |= {name: table.number(name, np.nan, low, high) for name, (low, high, _) in _OPTIONAL.items()}
@@ -145,43 +148,57 @@ def _read(table: Layer) -> dict[str, np.ndarray]:
 
 
 def measurement(table: AnyTable, site: Site) -> MeasurementResult:
-    """The level under the design traffic, from a table with a row per measurement (docs/measurement.md)."""
+    """LAeq in dB(A) under the design traffic: the energy mean of the normalised measurements (eq. 3.4).
+
+    Args:
+        table: A DataFrame, CSV or xlsx with a row per measurement. docs/measurement.md lists its columns.
+        site: The place of the microphone, and the design traffic.
+    """
     layer = open_table(table, _COLUMNS)
     columns, dates = _read(layer), _dates(layer)
     layer.problems.raise_errors()
     heights = max(site.road_height + SOURCE_HEIGHT, 0) + site.height
     meteo = float(meteo_correction(heights, 0, site.distance))
     design = level_sum(list(emission_numbers(site).values()))
-    notes = [*remarks(layer.problems), *(f"Design traffic: {note}" for note in speed_notes(site))]
+    notes = [
+        *remarks(layer.problems),
+        *(Message("measurement.design-traffic", note=note) for note in speed_notes(site)),
+    ]
     rows: list[dict[str, Any]] = []
     for n, day in enumerate(dates):
         assert day
         row = {name: values[n] for name, values in columns.items()}
         speeds = {f"v_{v}": row[f"v_{v}"] for v in VEHICLES if not np.isnan(row[f"v_{v}"])}
         counted = Traffic(**{f"q_{v}": row[f"n_{v}"] * 60 / row["minutes"] for v in VEHICLES}, **speeds)
-        notes += [f"Counted traffic: {note}" for note in speed_notes(counted)]
+        notes += [Message("measurement.counted-traffic", note=note) for note in speed_notes(counted)]
         terms = {
             "measured": float(row["laeq"]),
             "facade": -3.0 * site.facade,
             "delta_e": float(design - level_sum(list(emission_numbers(counted).values()))),
         }
-        reasons = _weather(row, day, site.screened or site.distance >= 10 * heights) + _procedure(row, site)
+        reasons = _faults_of_weather(row, day, site.screened or site.distance >= 10 * heights) + _faults_of_procedure(
+            row, site
+        )
         rows.append(
-            {"date": day.isoformat()} | terms | {"c_m": meteo, "laeq": sum(terms.values()) - meteo, "reasons": reasons}
+            {"date": day.isoformat()}
+            | terms
+            | {"c_m": meteo, "laeq": sum(terms.values()) - meteo, "reasons": sentences(reasons)}
         )
     notes += [
-        f"Not checked, for lack of `{name}`: {what}."
+        Message("measurement.not-checked", column=name, what=what)
         for name, (*_, what) in _OPTIONAL.items()
         if np.isnan(columns[name]).any()
     ]
-    notes += ["Not checked, for lack of `rain`: precipitation."] * bool((layer.text("rain") == "").any())
+    notes += [Message("measurement.rain-not-checked")] * bool((layer.text("rain") == "").any())
 
     reach = (site.distance > 10 * heights) + (site.distance > 20 * heights)
     required = ((1, 1, 2), (1, 2, 3))[site.screened][reach]  # table 3.2
     valid = [row for row in rows if not row["reasons"]]
     days, reasons = len({row["date"] for row in valid}), []
     if days < required:
-        reasons = [f"Table 3.2 asks for valid measurements on {required} day(s); there are {days}."]
-        reasons += [f"{row['date']}: {reason}" for row in rows for reason in row["reasons"]]
+        reasons = [Message("measurement.few-days", required=required, days=days)]
+        reasons += [
+            Message("measurement.on-day", date=row["date"], reason=reason) for row in rows for reason in row["reasons"]
+        ]
     level = float(decibels(np.mean([energy(row["laeq"]) for row in valid or rows])))  # eq. 3.4
-    return MeasurementResult(level, not reasons, reasons, required, rows, list(dict.fromkeys(notes)))
+    return MeasurementResult(level, not reasons, sentences(reasons), required, rows, sentences(notes))

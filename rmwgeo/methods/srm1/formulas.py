@@ -12,17 +12,21 @@ import pandas as pd
 from pydantic import Field
 
 from ..._errors import InputError, suggestion
-from ...acoustics.editions import EDITIONS, HEAVY, MAIN_VEHICLES
 from ...acoustics.maths import level_sum
-from ...acoustics.spreading import SOURCE_HEIGHT
-from ...acoustics.surcharges import JUNCTION_REACH, MODEL_SPEED
-from ...acoustics.surface_table import REFERENCE
-from ...acoustics.surfaces import Surface, find_surface, overall_correction
+from ...acoustics.srm2.editions import EDITIONS
+from ...acoustics.srm2.spreading import SOURCE_HEIGHT
+from ...acoustics.srm2.surcharges import JUNCTION_REACH, MODEL_SPEED
+from ...acoustics.srm2.surface_table import REFERENCE
+from ...acoustics.srm2.surfaces import Surface, find_surface, overall_correction
+from ...acoustics.vehicles import HEAVY, MAIN_VEHICLES
+from ...language import Message, lines
 from ...model.layer import FEATURE
 from ...reading.setting_files import known_surfaces
 from ..inputs import AnyTable, Traffic, open_table, remarks
+from ..sentences import paragraph, sentences
 
 EDITION = "2002"
+"""The only edition whose constants for SRM1 we have."""
 # E = a + b lg(v / v0) + 10 lg(Q / v): eqs. 1.4 to 1.6, and 7.1 to 7.4 with v0 = 1 km/h.
 _EMISSION = {"lv": (69.4, 27.6, 80), "mv": (73.2, 19.0, 70), "zv": (76.0, 17.9, 70)}
 _EMISSION |= {"bf": (68, 0, 1), "mf": (15, 29, 1), "tb": (25, 30, 1), "ta": (31, 30, 1)}
@@ -30,7 +34,25 @@ _FARTHEST = 5000.0
 
 
 class Situation(Traffic):
-    """A straight road and a point beside it. docs/srm1.md describes the fields."""
+    """A straight road and a point beside it. It also takes the counts `q_lv` and speeds `v_lv` of `Traffic`.
+
+    Args:
+        distance: Horizontally from the point to the road's axis, m. Only `contour_distance` does without.
+        height: Of the point above the ground, m.
+        ground: The ground factor B: the soft share of the ground between road and point, 0 to 1.
+        road_height: Of the road surface above the ground, m.
+        lanes: The number of lanes that share the traffic.
+        lane_width: Of one lane, m.
+        surface: A name or code that `rmwgeo surfaces` lists. Default: the reference surface.
+        object_fraction: The share of the far side of the road that reflects, 0 to 1.
+        wall_distance: From the nearest lane to those reflecting walls, m.
+        junction: From the point to the middle of a junction with traffic lights, m.
+        crossing_share: The traffic of the crossing road, as a fraction of this road's.
+        crossing_daily: The vehicles a day on the crossing road.
+        obstacle: From the point to an obstacle that halves the speed, m.
+        blocked_angle: Over how many degrees the road is out of sight.
+        height_variation: How far the road strays from its mean height, m.
+    """
 
     distance: float | None = Field(None, ge=0, le=_FARTHEST)
     height: float = Field(ge=0, le=500)
@@ -51,7 +73,10 @@ class Situation(Traffic):
 
 @dataclass(frozen=True)
 class Srm1Result:
+    """The level of one situation, with its terms."""
+
     laeq: float
+    """dB(A)."""
     emission: Mapping[str, float]
     """E per vehicle class, for the whole road."""
     lines: Sequence[Mapping[str, float]]
@@ -59,11 +84,12 @@ class Srm1Result:
     broken: Sequence[str]
     """The conditions of use that do not hold."""
     notes: Sequence[str]
+    """What was assumed."""
     edition: str = EDITION
 
 
 def emission_numbers(traffic: Traffic, surface: Surface = REFERENCE) -> dict[str, float]:
-    """E in dB(A) per class that has traffic."""
+    """The emission number E in dB(A) of each class in `traffic`, on a `surface` (eqs. 1.4 to 1.6, 7.1 to 7.4)."""
     numbers = {}
     for vehicle, (flow, speed) in traffic._streams().items():
         a, b, reference = _EMISSION[vehicle]
@@ -72,24 +98,25 @@ def emission_numbers(traffic: Traffic, surface: Surface = REFERENCE) -> dict[str
     return numbers
 
 
-def speed_notes(traffic: Traffic, surface: Surface = REFERENCE) -> list[str]:
+def speed_notes(traffic: Traffic, surface: Surface = REFERENCE) -> list[Message]:
+    """What was assumed of the speeds in `traffic`, and where they or the `surface` leave the formulas' range."""
     notes = []
     for vehicle, (_, speed) in traffic._streams().items():
-        ranges = {
-            "the emission formula": EDITIONS[EDITION].vehicles[vehicle].speeds,
+        ranges: dict[Message | str, tuple[float, float]] = {
+            Message("srm1.emission-formula"): EDITIONS[EDITION].vehicles[vehicle].speeds,
             surface.code: surface.speeds(vehicle),
         }
         notes += [
-            f"v_{vehicle} = {speed:g} lies outside the {low:g} to {high:g} km/h of {what}."
+            Message("srm1.speed-range", vehicle=vehicle, speed=speed, low=low, high=high, what=what)
             for what, (low, high) in ranges.items()
             if not low <= speed <= high
         ]
         if getattr(traffic, f"v_{vehicle}") is None:
-            notes.append(f"v_{vehicle} was taken equal to v_lv.")
+            notes.append(Message("srm1.speed-of-lv", vehicle=vehicle))
         if surface.corrections and vehicle in MAIN_VEHICLES and vehicle not in surface.corrections:
-            notes.append(f"{surface.code} has no correction for {vehicle}.")
-    notes += [f"{surface.code} is indicative."] * bool(surface.broadband)
-    return notes + [f"{surface.code} was derived for edition {surface.editions[0]}, whose reference differs."] * (
+            notes.append(Message("srm1.no-correction", surface=surface.code, vehicle=vehicle))
+    notes += [Message("srm1.indicative", surface=surface.code)] * bool(surface.broadband)
+    return notes + [Message("srm1.other-reference", surface=surface.code, edition=surface.editions[0])] * (
         EDITION not in surface.editions
     )
 
@@ -97,31 +124,38 @@ def speed_notes(traffic: Traffic, surface: Surface = REFERENCE) -> list[str]:
 def _surface(situation: Situation, known: Sequence[Surface]) -> Surface:
     surface = find_surface(situation.surface or REFERENCE.code, known, EDITION)
     if surface is None:
-        hint = suggestion(str(situation.surface), [word for s in known for word in (s.code, s.name)])
-        raise InputError(f"surface: '{situation.surface}' is not known. {hint} `rmwgeo surfaces` lists them.")
+        hint = suggestion(str(situation.surface), [word for own in known for word in (own.code, own.name)])
+        raise InputError(Message("srm1.unknown-surface", surface=situation.surface, advice=hint))
     return surface
 
 
-def _acceleration(s: Situation, notes: list[str]) -> float:
-    """C_optrek, eqs. 1.8 to 1.10."""
-    heavy = 100 * sum(getattr(s, f"q_{v}") for v in HEAVY) / (sum(getattr(s, f"q_{v}") for v in MAIN_VEHICLES) or 1)
+def _acceleration(situation: Situation, notes: list[Message]) -> float:
+    """The acceleration correction C_optrek in dB (eqs. 1.8 to 1.10). Adds its doubts to `notes`."""
+    heavy = (
+        100
+        * sum(getattr(situation, f"q_{v}") for v in HEAVY)
+        / (sum(getattr(situation, f"q_{v}") for v in MAIN_VEHICLES) or 1)
+    )
     corrections = [0.0]
-    if s.junction is not None and s.junction <= JUNCTION_REACH:
-        if (s.crossing_share is not None and s.crossing_share <= 1 / 5) or (
-            s.crossing_daily is not None and s.crossing_daily < 500
+    if situation.junction is not None and situation.junction <= JUNCTION_REACH:
+        if (situation.crossing_share is not None and situation.crossing_share <= 1 / 5) or (
+            situation.crossing_daily is not None and situation.crossing_daily < 500
         ):
-            notes.append("The crossing road is too quiet for a junction correction (§ 1.6.1).")
+            notes.append(Message("srm1.quiet-crossing"))
         else:
-            corrections.append(1.4 + 0.01 * heavy - 0.01 * s.junction)
-    if s.obstacle is not None and s.obstacle <= 100:
-        corrections.append(0.65 + 0.004 * heavy - 0.007 * s.obstacle)
-    if max(corrections) > 0 and s.v_lv != MODEL_SPEED:
-        notes.append("The acceleration correction was made for 50 km/h; at this speed it needs further study (§ 7.2).")
+            corrections.append(1.4 + 0.01 * heavy - 0.01 * situation.junction)
+    if situation.obstacle is not None and situation.obstacle <= 100:
+        corrections.append(0.65 + 0.004 * heavy - 0.007 * situation.obstacle)
+    if max(corrections) > 0 and situation.v_lv != MODEL_SPEED:
+        notes.append(Message("srm1.acceleration-speed"))
     return max(corrections)
 
 
 def wall_counts(wall_distance: Any, lane_distance: float) -> Any:
-    """Whether a wall across the road is near enough to reflect; both count from the nearest lane (§ 1.7)."""
+    """Whether a wall across the road is near enough to reflect (§ 1.7).
+
+    `wall_distance` is the wall's distance from the nearest lane and `lane_distance` that of the point, both in m.
+    """
     return (wall_distance < 100) & (wall_distance < 4 * lane_distance)
 
 
@@ -133,49 +167,56 @@ def _merged(offsets: np.ndarray, rise: float) -> list[np.ndarray]:
     )
 
 
-def _attenuations(r: float, s: Situation) -> dict[str, float]:
-    """Eqs. 1.11 to 1.14. A road under the ground counts as lying on it."""
-    source = max(s.road_height + SOURCE_HEIGHT, 0)
+def _attenuations(r: float, situation: Situation) -> dict[str, float]:
+    """D_afstand, D_lucht, D_bodem and D_meteo in dB, at `r` m from a lane (eqs. 1.11 to 1.14).
+
+    A road under the ground counts as lying on it.
+    """
+    source = max(situation.road_height + SOURCE_HEIGHT, 0)
     return {
         "d_distance": 10 * log10(r),
         "d_air": 0.01 * r**0.9,
-        "d_ground": s.ground * (2 + 4 * (1 - exp(-0.04 * r)) * (exp(-0.65 * s.height) + exp(-0.65 * source))),
-        "d_meteo": 3.5 - 3.5 * exp(-0.04 * r / max(source + s.height, 1e-9)),
+        "d_ground": situation.ground
+        * (2 + 4 * (1 - exp(-0.04 * r)) * (exp(-0.65 * situation.height) + exp(-0.65 * source))),
+        "d_meteo": 3.5 - 3.5 * exp(-0.04 * r / max(source + situation.height, 1e-9)),
     }
 
 
-def evaluate(s: Situation, surface: Surface) -> Srm1Result:
-    if s.distance is None:
-        raise InputError("situation: 'distance' is missing. Give the horizontal distance to the road's axis in metres.")
-    numbers, notes, lines = emission_numbers(s, surface), speed_notes(s, surface), []
-    offsets = s.distance + (np.arange(s.lanes) - (s.lanes - 1) / 2) * s.lane_width
-    rise = s.height - s.road_height - SOURCE_HEIGHT
-    acceleration, reflection = _acceleration(s, notes), 1.5 * s.object_fraction
-    if reflection and s.wall_distance is not None and not wall_counts(s.wall_distance, abs(offsets).min()):
-        notes.append("The walls across the road are too far away to reflect (§ 1.7).")
+def evaluate(situation: Situation, surface: Surface) -> Srm1Result:
+    """LAeq in dB(A) of a `situation` on a `surface`: eq. 1.1 for each representative lane, summed by energy."""
+    if situation.distance is None:
+        raise InputError(Message("srm1.no-distance"))
+    numbers, notes, terms = emission_numbers(situation, surface), speed_notes(situation, surface), []
+    offsets = situation.distance + (np.arange(situation.lanes) - (situation.lanes - 1) / 2) * situation.lane_width
+    rise = situation.height - situation.road_height - SOURCE_HEIGHT
+    acceleration, reflection = _acceleration(situation, notes), 1.5 * situation.object_fraction
+    if (
+        reflection
+        and situation.wall_distance is not None
+        and not wall_counts(situation.wall_distance, abs(offsets).min())
+    ):
+        notes.append(Message("srm1.far-walls"))
         reflection = 0.0
     for group in _merged(offsets, rise):
         r = hypot(group.mean(), rise)
         if r < 0.01:
-            raise InputError("situation: the point lies in the source line. Give another distance or height.")
+            raise InputError(Message("srm1.in-source"))
         gains = {
-            "e": float(level_sum(list(numbers.values()))) + 10 * log10(len(group) / s.lanes),
+            "e": float(level_sum(list(numbers.values()))) + 10 * log10(len(group) / situation.lanes),
             "c_acceleration": acceleration,
             "c_reflection": reflection,
         }
-        losses = _attenuations(r, s)
-        lines.append(
+        losses = _attenuations(r, situation)
+        terms.append(
             {"lanes": len(group), "r": r} | gains | losses | {"laeq": sum(gains.values()) - sum(losses.values())}
         )
-    broken = [f"The view of the road is blocked over {s.blocked_angle:.0f}°, more than 30° (§ 1.3)."] * (
-        s.blocked_angle > 30
+    broken = [Message("srm1.blocked", angle=situation.blocked_angle)] * (situation.blocked_angle > 30)
+    broken += [Message("srm1.uneven", variation=situation.height_variation)] * (situation.height_variation > 3)
+    broken += [Message("srm1.over-road")] * bool(offsets[0] < situation.lane_width / 2)
+    broken += [Message("srm1.cutting")] * (situation.road_height < -SOURCE_HEIGHT)
+    return Srm1Result(
+        float(level_sum([line["laeq"] for line in terms])), numbers, terms, sentences(broken), sentences(notes)
     )
-    broken += [f"The road strays {s.height_variation:.1f} m from its mean height, more than 3 m (§ 1.3)."] * (
-        s.height_variation > 3
-    )
-    broken += ["The point lies over the road, not beside it."] * bool(offsets[0] < s.lane_width / 2)
-    broken += ["The road lies in a cutting, whose rim SRM1 cannot describe."] * (s.road_height < -SOURCE_HEIGHT)
-    return Srm1Result(float(level_sum([line["laeq"] for line in lines])), numbers, lines, broken, notes)
 
 
 def _known(surfaces: str | PathLike[str] | None) -> list[Surface]:
@@ -183,16 +224,27 @@ def _known(surfaces: str | PathLike[str] | None) -> list[Surface]:
 
 
 def srm1(situation: Situation, *, surfaces: str | PathLike[str] | None = None) -> Srm1Result:
-    """The level of one situation, with every term. `surfaces` is a table of your own surfaces."""
+    """The level of one situation in dB(A), with every term of eq. 1.1.
+
+    Args:
+        situation: The road, its traffic and the point.
+        surfaces: A CSV or xlsx table of your own road surfaces.
+    """
     return evaluate(situation, _surface(situation, _known(surfaces)))
 
 
 def contour_distance(
     situation: Situation, level: float, *, surfaces: str | PathLike[str] | None = None
 ) -> float | None:
-    """The farthest distance from the axis at which the level is reached; None if it is not reached beside the road."""
+    """The farthest distance from the axis, in m, at which a level is reached. None if that is not beside the road.
+
+    Args:
+        situation: The road, its traffic and the height of the point. Its `distance` is not used.
+        level: The LAeq of the contour, dB(A).
+        surfaces: A CSV or xlsx table of your own road surfaces.
+    """
     if not 0 < level < 150:
-        raise InputError(f"contour: {level} is not a level. Give one between 0 and 150 dB.")
+        raise InputError(Message("srm1.no-level", level=level))
     surface = _surface(situation, _known(surfaces))
 
     def reached(distance: float) -> bool:
@@ -200,7 +252,7 @@ def contour_distance(
 
     steps = np.geomspace(_FARTHEST, situation.lanes * situation.lane_width / 2, 200)
     if reached(_FARTHEST):
-        raise InputError(f"contour: {level:g} dB is still exceeded at {_FARTHEST:g} m. Choose a higher level.")
+        raise InputError(Message("srm1.still-exceeded", level=level, distance=_FARTHEST))
     first = next((n for n, distance in enumerate(steps) if reached(distance)), None)
     if first is None:
         return None
@@ -210,8 +262,8 @@ def contour_distance(
     return float(near)
 
 
-def srm1_table(table: AnyTable, *, surfaces: str | PathLike[str] | None = None) -> pd.DataFrame:
-    """A level for each row of a table whose columns are the fields of `Situation`, and optionally `id`."""
+def table_rows(table: AnyTable, surfaces: str | PathLike[str] | None) -> list[dict[str, Any]]:
+    """The rows of `srm1_table`, which describes the parameters. Their sentences can still be translated."""
     layer, known = open_table(table, Situation.model_fields), _known(surfaces)
     layer.require("distance")
     columns = {name: layer.number(name) for name in Situation.model_fields if name in layer and name != "surface"}
@@ -225,10 +277,20 @@ def srm1_table(table: AnyTable, *, surfaces: str | PathLike[str] | None = None) 
             )
             result = evaluate(situation, _surface(situation, known))
         except InputError as error:
-            errors.append(f"{layer.file}, {layer[FEATURE][n]}, {error}")
+            errors.append(Message("srm1.in-row", file=layer.file, row=layer[FEATURE][n], reason=error))
         else:
-            words = {"broken": " ".join(result.broken), "notes": " ".join([*result.notes, *read])}
+            words = {"broken": paragraph(result.broken), "notes": paragraph([*result.notes, *read])}
             rows.append({"id": name if "id" in layer else str(n + 1), "edition": EDITION, "laeq": result.laeq} | words)
     if errors:
-        raise InputError("\n".join(errors[:20]))
-    return pd.DataFrame(rows)
+        raise InputError(lines(errors[:20]))
+    return rows
+
+
+def srm1_table(table: AnyTable, *, surfaces: str | PathLike[str] | None = None) -> pd.DataFrame:
+    """The level of many situations: a row for each, with `id`, `edition`, `laeq` in dB(A), `broken` and `notes`.
+
+    Args:
+        table: A DataFrame, CSV or xlsx whose columns are the fields of `Situation`, and optionally `id`.
+        surfaces: A CSV or xlsx table of your own road surfaces.
+    """
+    return pd.DataFrame(table_rows(table, surfaces)).astype({"broken": str, "notes": str})

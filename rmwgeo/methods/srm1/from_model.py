@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from ..._errors import InputError
-from ...acoustics.editions import VEHICLES
 from ...acoustics.indicators import LEVELS, indicators
 from ...acoustics.maths import energy
-from ...acoustics.spreading import SOURCE_HEIGHT
+from ...acoustics.srm2.spreading import SOURCE_HEIGHT
+from ...acoustics.vehicles import VEHICLES
+from ...language import Message
 from ...model.checking import Checked
 from ...model.geometry import rightward, segments, straight
 from ...model.receivers import STANDOFF
@@ -18,6 +19,7 @@ from ...sectors.build import prepare_model
 from ...sectors.scene import NONE, ends
 from ...sectors.tracer import direction
 from ...workflows.check import AnyModel, as_model, require_valid
+from ..sentences import paragraph
 from .formulas import EDITION, Situation, evaluate, wall_counts
 
 _STEP = 1.0  # degrees between the rays that test the view
@@ -26,7 +28,7 @@ _PARALLEL = np.cos(np.radians(20))
 _WORDS = ("broken", "notes")
 
 
-class _Reader:
+class _AreaOfInterest:
     """Measures the area of interest (§ 1.2) of a point and a road."""
 
     def __init__(self, checked: Checked) -> None:
@@ -90,7 +92,9 @@ class _Reader:
         )
         return min(float(covered.area / (2 * half)), 1.0)
 
-    def _course(self, link: int, at: np.ndarray, frame: np.ndarray, distance: float) -> tuple[np.ndarray, list[str]]:
+    def _course(
+        self, link: int, at: np.ndarray, frame: np.ndarray, distance: float
+    ) -> tuple[np.ndarray, list[Message]]:
         """The heights of the road between the boundary lines, and the conditions that it breaks there."""
         corners = np.array([[0, -2], [0, 2], [2, 2], [2, -2]]) * distance
         box = shapely.Polygon(at + corners @ frame)
@@ -101,15 +105,11 @@ class _Reader:
         local = (xyz[:, :2] - at) @ frame.T
         on_axis = (abs(local[:, 1]) <= 2 * distance + 1) & (abs(local[:, 0] - distance) <= max(distance / 4, 1))
         filled = np.histogram(local[on_axis, 1], 4, (-2 * distance - 1, 2 * distance + 1))[0]
-        broken = ["The road ends or bends within twice its distance to either side (§ 1.3)."] * bool(
-            not filled.all() or np.ptp(local[on_axis, 1]) < 3.6 * distance
-        )
+        broken = [Message("srm1.bends")] * bool(not filled.all() or np.ptp(local[on_axis, 1]) < 3.6 * distance)
         seen = np.unique(of[on_axis])
-        broken += ["The surface changes along the road (§ 1.3)."] * (len(set(self.links["surface"][seen])) > 1)
+        broken += [Message("srm1.surface-changes")] * (len(set(self.links["surface"][seen])) > 1)
         power = self.checked.roads.power[seen].sum(axis=(1, 2, 3))
-        broken += ["The traffic changes along the road by over 1 dB (§ 1.3)."] * bool(
-            len(seen) and power.max() > energy(1) * power.min()
-        )
+        broken += [Message("srm1.traffic-changes")] * bool(len(seen) and power.max() > energy(1) * power.min())
         heights = xyz[:, 2] + ~self.links["absolute"][of] * self.checked.terrain.height(xyz)
         return heights[on_axis | (np.arange(len(xyz)) == np.hypot(*local.T).argmin())], broken
 
@@ -132,11 +132,11 @@ class _Reader:
         lanes, width = int(self.links["lanes"][link]), float(self.links["lane_width"][link])
         row = {"road": self.links["name"][link], "distance": distance}
         if distance < lanes * width / 2:
-            return row | {"broken": "The point lies on the road."}
+            return row | {"broken": paragraph([Message("srm1.on-road")])}
         across = (foot - at) / distance
         frame = np.array([across, [-across[1], across[0]]])
         ground = float(self.checked.terrain.height(at[None])[0])
-        heights, broken = self._course(link, at, frame, distance)
+        heights, of_course = self._course(link, at, frame, distance)
         measured = {
             "ground": self._ground(
                 shapely.Polygon([at, foot + 2 * distance * frame[1], foot - 2 * distance * frame[1]])
@@ -152,7 +152,7 @@ class _Reader:
             | self._surcharge_distances(link, point)
             | {"height_variation": abs(heights - heights.mean()).max()}
         )
-        power, notes = np.zeros(3), list[str]()
+        power, broken, notes = np.zeros(3), list[Message | str](of_course), list[str]()
         for period in np.flatnonzero(roads.flow[link].any(axis=0)):
             traffic = {
                 f"{x}_{v}": values[link, m, period]
@@ -169,41 +169,42 @@ class _Reader:
             row
             | measured
             | {name: float(level) for name, level in indicators(power).items()}
-            | {"broken": " ".join(dict.fromkeys(broken)), "notes": " ".join(dict.fromkeys(notes))}
+            | {"broken": paragraph(broken), "notes": paragraph(notes)}
         )
 
 
-def screen_model(checked: Checked, reach: float) -> gpd.GeoDataFrame:
+def model_rows(checked: Checked, reach: float) -> list[dict[str, Any]]:
+    """A row for each point of the `checked` model and each road within `reach` m of it."""
     if checked.settings.edition != EDITION:
-        raise InputError(
-            f"SRM1 is implemented for edition {EDITION} only, and the model asks for {checked.settings.edition}. "
-            f"Choose edition {EDITION}."
-        )
+        raise InputError(Message("srm1.model-edition", edition=EDITION, asked=checked.settings.edition))
     if not 0 < reach <= 5000:
-        raise InputError("reach: give a distance between 0 and 5000 m.")
-    reader, own, rows = _Reader(checked), checked.layers["receivers"], []
+        raise InputError(Message("srm1.reach"))
+    area, own, rows = _AreaOfInterest(checked), checked.layers["receivers"], []
     layer = own if len(own) else checked.layers["buildings"]
     if not len(layer):
-        raise InputError("The model has neither receivers nor buildings. Add the points to screen.")
+        raise InputError(Message("srm1.no-points"))
     for n, (name, shape) in enumerate(zip(layer["id"], layer.geometry, strict=True)):
         height = own["height"][n] if len(own) else min(checked.settings.grid_height, layer["height"][n])
         base = {"id": name, "edition": EDITION, "height": height, "geometry": shape.representative_point()}
-        links = reader.nearest_links(shape, reach)
+        links = area.nearest_links(shape, reach)
         if not len(links) or (len(own) and own["indoors"][n]):
-            rows.append(
-                base
-                | {"broken": "The point lies in a building." if len(links) else f"No road lies within {reach:g} m."}
-            )
+            why = Message("srm1.indoors") if len(links) else Message("srm1.no-road", reach=reach)
+            rows.append(base | {"broken": paragraph([why])})
             continue
         for link in links:
             point = (
                 shape
                 if len(own)
-                else shapely.line_interpolate_point(shapely.shortest_line(shape, reader.lines[link]), STANDOFF)
+                else shapely.line_interpolate_point(shapely.shortest_line(shape, area.lines[link]), STANDOFF)
             )
             rows.append(
-                base | {"geometry": point} | reader.row(point, height, own["azimuth"][n] if len(own) else np.nan, link)
+                base | {"geometry": point} | area.row(point, height, own["azimuth"][n] if len(own) else np.nan, link)
             )
+    return [dict.fromkeys(("road", *_WORDS), "") | row for row in rows]
+
+
+def as_map_layer(rows: list[dict[str, Any]], crs: Any) -> gpd.GeoDataFrame:
+    """The `rows` of `model_rows` as points in `crs`."""
     columns = [
         "id",
         "edition",
@@ -218,9 +219,16 @@ def screen_model(checked: Checked, reach: float) -> gpd.GeoDataFrame:
         *_WORDS,
         "geometry",
     ]
-    return gpd.GeoDataFrame(rows, columns=columns, crs=checked.crs).fillna(dict.fromkeys(("road", *_WORDS), ""))
+    return gpd.GeoDataFrame(rows, columns=columns, crs=crs).astype(dict.fromkeys(_WORDS, str))
 
 
 def srm1_model(model: AnyModel, *, reach: float = 300.0, **settings: Any) -> gpd.GeoDataFrame:
-    """A row per point and road within reach. The points are the receivers, else each building's nearest spot."""
-    return screen_model(require_valid(as_model(model, settings | {"grid": None})), reach)
+    """SRM1 on a model: a row per point and road. The points are the receivers, else each building's nearest spot.
+
+    Args:
+        model: A `Model`, a folder or a project file.
+        reach: The roads within so many metres of a point count.
+        **settings: Fields of `Settings`. `grid_height` is the height of the points at buildings.
+    """
+    checked = require_valid(as_model(model, settings | {"grid": None}))
+    return as_map_layer(model_rows(checked, reach), checked.crs)
