@@ -18,12 +18,11 @@ from .layer import Layer
 from .model import Model
 from .schema import ROLES
 from .set_values import set_values
-from .settings import Strict
+from .strict import Strict
+from .whole_buildings import ADDED_MARK
 
 _NAME = re.compile(r"\w([\w .+-]{0,62}\w)?")
 _RESERVED = re.compile(r"(?i)all|(con|prn|aux|nul|com\d|lpt\d)(\..*)?")  # the rest are devices on Windows
-ADDED = "_added"
-"""The column that is True in the rows that a variant adds."""
 
 
 class Edit(Strict):
@@ -77,7 +76,7 @@ def _added(layer: Layer, frame: Any, origin: Message, crs: Any) -> None:
     if not len(new):
         raise InputError(Message("variants.add-nothing", origin=origin))
     new["id"] = np.where(new.text("id") == "", "new " + new.ids(), new.text("id"))
-    new[ADDED] = True
+    new[ADDED_MARK] = True
     layer.frame = pd.concat([layer.frame, new.frame], ignore_index=True) if len(layer) else new.frame
 
 

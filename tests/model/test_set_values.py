@@ -8,7 +8,8 @@ from scenes import along, codes, layer, points, road, section
 import rmwgeo
 from rmwgeo.model.checking import check_model
 from rmwgeo.model.model import SettingFiles
-from rmwgeo.model.variants import ADDED, Variant, edited
+from rmwgeo.model.variants import Variant, edited
+from rmwgeo.model.whole_buildings import ADDED_MARK
 
 HOUSE, FIELD, CROSSING = shapely.box(0, 20, 10, 30), shapely.box(0, 40, 50, 90), shapely.Point(0, 0)
 DAILY = {"q_24h": 1000, "pct_d": 6.5, "pct_e": 3.5, "pct_n": 1, "pct_lv": 100, "v_lv": 50}
@@ -96,4 +97,4 @@ def test_a_value_without_effect_is_a_warning(role, frame, values):
 def test_added_rows_are_marked():
     model = rmwgeo.Model(road(), buildings=layer(HOUSE, height=7))
     more = Variant.model_validate({"buildings": {"add": layer(FIELD, height=9)}})
-    assert edited(model, more).buildings[ADDED].eq(True).tolist() == [False, True]
+    assert edited(model, more).buildings[ADDED_MARK].eq(True).tolist() == [False, True]
