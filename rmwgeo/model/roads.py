@@ -1,7 +1,6 @@
 """Checking the roads."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from . import limits
 from .authorities import check_authority
 from .geometry import clean, joined_end_to_end, stated_z_modes, with_z
 from .layer import Layer
+from .model import SettingFiles
 from .road_copies import check_directions, drop_copies
 from .road_emission import check_emission
 from .road_profile import follow_terrain
@@ -41,12 +41,10 @@ class Roads(NamedTuple):
     power: np.ndarray
     """10^(L_E/10) per link, vehicle class, period and octave, without the gradient correction."""
     surfaces: list[Surface]
-    """Per link."""
+    """Per link, under SRM2."""
 
 
-def check_roads(
-    roads: Layer, settings: Settings, edition: Edition, known: Sequence[Surface], terrain: Terrain
-) -> Roads:
+def check_roads(roads: Layer, settings: Settings, edition: Edition, files: SettingFiles, terrain: Terrain) -> Roads:
     clean(roads, 1)
     roads["id"] = roads.ids()
     roads["authority"], roads["erf"] = check_authority(roads), roads.switch("erf", False)
@@ -64,7 +62,7 @@ def check_roads(
     flow, speed = flow[keep], speed[keep]
     roads["fast"] = speed[:, 0, 0] >= FAST_ROAD
 
-    power, surfaces = check_emission(roads, flow, speed, settings, edition, known)
+    power, surfaces = check_emission(roads, flow, speed, settings, edition, files)
     return Roads(roads, flow, np.nan_to_num(speed, nan=NO_SPEED), power, surfaces)
 
 
