@@ -93,6 +93,9 @@ def _fill_in_lines(layer: Layer, others: Sequence[Layer]) -> None:
     else:
         pieces, pairs = same_screens(old, new)
     same = sustained(pairs[pairs["same"]], pieces, old, new)
+    # A line that ends a little past the start of the next does not replace that bit.
+    lost = same.groupby("line")["length"].transform("sum")
+    same = same[lost >= np.minimum(_SHORTEST_REST[layer.name], shapely.length(old[same["line"]]) / 2)]
     apart = pairs[~pairs["piece"].isin(same["piece"]) & (pairs["offset"].abs() <= REACH[layer.name])]
     apart = sustained(apart[~apart["other"].isin(same["other"])], pieces, old, new)
     layer.report(

@@ -36,6 +36,7 @@ def merged(role, own, theirs, angle=0, noise=0):
 
 
 MAIN, DUAL = [(0, "N999", 1)], [(-5.5, "N999", 0.5), (5.5, "N999", 0.5)]
+HALVES = [(LineString([(x, 0), (x + 400, 0)]), "N999", 1) for x in (-400, 0)]
 LANES = [(y, "A2", 0.25) for y in (-14, -10.5, 10.5, 14)]
 
 
@@ -56,6 +57,7 @@ LANES = [(y, "A2", 0.25) for y in (-14, -10.5, 10.5, 14)]
         ([(9, "n 999", 1.3)], MAIN, [0]),
         ([(7, "", 1)], MAIN, [0]),
         ([(along(1).reverse(), "N999", 1), (11, "N999", 1 / 30)], MAIN, [0]),
+        ([(LineString([(-400, 0), (2, 0)]), "N999", 1)], HALVES, [0, 1]),
         ([(0, "Dorpsweg", 1)], DUAL, [0, 0]),
         ([(0, "", 1.2)], LANES, [0, 0, 0, 0]),
         ([(-5.5, "N999", 0.5)], DUAL, [0, 1]),
@@ -72,7 +74,7 @@ LANES = [(y, "A2", 0.25) for y in (-14, -10.5, 10.5, 14)]
 def test_a_road_is_replaced_where_place_goes_with_name_or_traffic(own, theirs, left, angle, noise):
     found, problems, _ = merged("roads", roads(*own), roads(*theirs), angle, noise)
     assert found == approx(left, abs=0.01)
-    assert ("two-sources" in codes(problems, "warning")) == (min(left) < 1)
+    assert (problems["code"] == "two-sources").sum() == sum(share < 1 for share in left)
 
 
 def test_two_roads_that_lie_close_are_reported():
