@@ -10,6 +10,7 @@ from .._errors import InputError, suggestion
 from ..language import Message, named
 from .layer import Layer, with_values
 from .problems import Problems
+from .road_copies import DIRECTION_COLUMNS, check_directions
 from .roads import LANE_WIDTH
 from .schema import COLUMNS, RASTER, STRUCTURES
 from .values import as_text
@@ -29,6 +30,7 @@ _OVERRULED_BY = {
     "junctions": {"order|balanced|green_wave": "q"},
 }
 """Per layer, patterns for a column and for those that come before it or contradict it, which are emptied."""
+_SPELLINGS = {name: words for name, (words, _) in STRUCTURES.items()} | {"direction": DIRECTION_COLUMNS}
 _INSTEAD_OF_Z = {"roads": {"elevation"}, "screens": {"height", "top"}}
 _HOURLY_LIGHT, _DAILY, _TOTALS = "q_lv_[den]", "q_24h", "q_all_[den]"
 """The forms of traffic, in the order in which a road uses them."""
@@ -70,13 +72,22 @@ def _implied(role: str, given: Mapping[str, Any]) -> dict[str, Any]:
     return implied
 
 
-def _keep_structures(roads: Layer, name: str) -> None:
-    """Our own column `bridge` or `tunnel` hides those of other names, so it starts with what they say."""
-    if column := next((word for word in STRUCTURES[name][0] if word in roads), None):
+def _keep_other_spelling(roads: Layer, name: str) -> None:
+    """Our own column hides those that say the same under another name, so it starts with what they say."""
+    if column := next((word for word in _SPELLINGS[name] if word in roads), None):
         roads[name] = roads[column]
     else:
         tagged = (re.search(f'"{name}"=>"([^"]*)"', tags) for tags in roads.text("other_tags"))
         roads[name] = [tag[1] if tag else "" for tag in tagged]
+
+
+def _let_oneway_count(roads: Layer, rows: np.ndarray) -> None:
+    """Empty the `direction` that contradicts `oneway`. One that agrees says which way, and stays."""
+    _keep_other_spelling(roads, "direction")
+    trial = roads.reporting_to(Problems())
+    trial["gradient"], wanted = np.nan, trial.switch("oneway", True)
+    check_directions(trial)
+    roads["direction"] = with_values(roads, "direction", rows & (trial["oneway"] != wanted), None)
 
 
 def _report_idle(layer: Layer, rows: np.ndarray, values: Mapping[str, Any]) -> None:
@@ -112,11 +123,13 @@ def set_values(layer: Layer, rows: np.ndarray, values: Mapping[str, Any], origin
             raise InputError(Message("variants.no-column", origin=origin, column=column, layer=role, advice=advice))
         if layer.name == "roads" and column in given and (rows & _in_other_form(layer, column)).any():
             raise InputError(Message("variants.other-form", origin=origin, column=column))
-        if layer.name == "roads" and column in STRUCTURES:
-            _keep_structures(layer, column)
+        if layer.name == "roads" and column in _SPELLINGS:
+            _keep_other_spelling(layer, column)
     if values and RASTER in layer and layer.name == "terrain" and layer.frame[RASTER][rows].notna().any():
         raise InputError(Message("variants.raster", origin=origin))
     emptied = dict.fromkeys(other for column in given for other in _overruling(layer, column))
     for column, value in (emptied | _implied(layer.name, given) | values).items():
         layer[column] = with_values(layer, column, rows, value)
+    if "oneway" in given and "direction" not in given:
+        _let_oneway_count(layer, rows)
     _report_idle(layer, rows, given)

@@ -33,6 +33,8 @@ def after(role, values, where=None, **layers):
         ("screens", layer(along(9, 5), z_mode="absolute"), {"height": 2}, "height", 2),
         ("screens", layer(along(9), height=2, elevation=1), {"foot": 4}, "elevation", 4),
         ("screens", layer(along(9), height=2, cp=0), {"kind": "berm"}, "cp", float("nan")),
+        ("roads", road(direction="T"), {"oneway": False}, "oneway", False),
+        ("roads", road(rijrichtng="B"), {"oneway": True}, "oneway", True),
         ("ground", layer(FIELD, b=0), {"cover": "heide"}, "b", 1),
         ("junctions", layer(CROSSING, q=1, order=1), {"order": 2, "balanced": False}, "q", 0.5),
     ],
