@@ -143,3 +143,8 @@ def test_a_table_names_its_faulty_line(tmp_path):
     (tmp_path / "t.csv").write_text("q_lv;v_lv;distance;height\n100;50;10;4\n100;;10;4\n")
     with pytest.raises(rmwgeo.InputError, match="t.csv, line 3.*v_lv"):
         srm1_table(tmp_path / "t.csv")
+
+
+def test_a_model_for_another_method_is_refused():
+    with pytest.raises(rmwgeo.InputError, match="asks for cnossos"):
+        srm1_model(rmwgeo.Model(road(), receivers=points((0, 30, 4))), method="cnossos")

@@ -16,8 +16,8 @@ from ...model.checking import Checked
 from ...model.geometry import rightward, segments, straight
 from ...model.receivers import STANDOFF
 from ...sectors.build import prepare_model
+from ...sectors.legs import direction
 from ...sectors.scene import NONE, ends
-from ...sectors.tracer import direction
 from ...workflows.check import AnyModel, as_model, require_valid
 from ..sentences import paragraph
 from .formulas import EDITION, Situation, evaluate, wall_counts
@@ -175,6 +175,8 @@ class _AreaOfInterest:
 
 def model_rows(checked: Checked, reach: float) -> list[dict[str, Any]]:
     """A row for each point of the `checked` model and each road within `reach` m of it."""
+    if checked.settings.method != "srm2":  # the walls and surfaces that are measured here are prepared for that
+        raise InputError(Message("srm1.model-method", method=checked.settings.method))
     if checked.settings.edition != EDITION:
         raise InputError(Message("srm1.model-edition", edition=EDITION, asked=checked.settings.edition))
     if not 0 < reach <= 5000:
