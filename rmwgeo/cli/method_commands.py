@@ -267,7 +267,8 @@ def _dhuis_on_layers(
     from ..writing.geopackage import publish_layers
     from ..writing.record import tags
 
-    frames, notes = {}, []
+    frames: dict[str, Any] = {}
+    notes: list[Message] = []
     if path.suffix.lower() == ".toml" or (path / PROJECT_FILE).is_file():
         frames["buildings"] = load(path).buildings
     for role, file in {"buildings": path, **others}.items():

@@ -85,5 +85,5 @@ def open_table(table: AnyTable, known: Collection[str]) -> Layer:
 
 
 def remarks(problems: Problems) -> list[Message]:
-    """What was assumed or repaired while reading."""
+    """A line for each kind of `problems`: what was assumed or repaired while reading."""
     return [describe(group) for group in grouped(problems.frame())]

@@ -30,7 +30,7 @@ def parse_crs(text: Any) -> CRS:
 
 @cache
 def horizontal(crs: CRS) -> CRS:
-    """The system without its heights, under its EPSG code if it is another spelling of one."""
+    """The system `crs` without its heights, under its EPSG code if it is another spelling of one."""
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
     crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
     if crs.is_projected and _is_rd(crs):

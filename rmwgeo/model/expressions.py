@@ -56,7 +56,7 @@ def _is_text(node: ast.expr) -> bool:
 
 
 def names_in(text: str) -> set[str]:
-    """Every word in an expression that could be a column, in lower case."""
+    """Every word in the expression `text` that could be a column, in lower case."""
     words = (_unquoted(token) for token in _TOKEN.findall(text) if token[0] != "'")
     return {text.strip().casefold(), *(word.casefold() for word in words)}
 

@@ -36,7 +36,7 @@ class IdMatches(NamedTuple):
 
 
 def as_text(value: Any) -> str:
-    """A cell as trimmed text. Whole numbers lose their '.0', so that an id read as a float still matches."""
+    """The `value` of a cell as trimmed text. Whole numbers lose their '.0', so that ids read as floats match."""
     if isinstance(value, str):
         return value.translate(_INVISIBLE).strip()
     if value is None or pd.isna(value) is True:
@@ -52,7 +52,7 @@ def texts(column: Iterable[Any]) -> np.ndarray:
 
 
 def id_key(value: Any) -> str:
-    """What all spellings of an id share: it has no letter case, leading zeros, '.0' or 'NL.IMBAG.Pand.'."""
+    """What all spellings of the id `value` share: no letter case, leading zeros, '.0' or 'NL.IMBAG.Pand.'."""
     text = _BAG_PREFIX.sub("", as_text(value).casefold())
     text = whole[1] if (whole := _ZERO_DECIMALS.fullmatch(text)) else text
     return text.lstrip("0") or text[:1]
@@ -149,7 +149,7 @@ def numbers(column: pd.Series, mark: str | None = None) -> tuple[np.ndarray, np.
 
 
 def switches(column: Iterable[Any]) -> tuple[np.ndarray, np.ndarray]:
-    """1, 0 or NaN for yes, no or empty, and which cells are none of these."""
+    """1, 0 or NaN for yes, no or empty in a `column`, and which cells are none of these."""
     words = [text.casefold() for text in texts(column)]
     values = np.array([1.0 if word in _YES else 0.0 if word in _NO else np.nan for word in words])
     return values, np.isnan(values) & np.array([word not in _EMPTY for word in words], bool)

@@ -61,7 +61,7 @@ class Variant(Strict):
 
 
 def require_folder_names(names: Iterable[str]) -> None:
-    """A variant's name becomes a folder, on any system."""
+    """Refuse `names` of variants that cannot become folders on every system."""
     seen = set()
     for name in names:
         if not _NAME.fullmatch(name) or _RESERVED.fullmatch(name) or name.casefold() in seen:

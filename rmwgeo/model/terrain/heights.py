@@ -116,7 +116,7 @@ def check_terrain(layer: Layer, bounds: np.ndarray) -> Terrain:
     """The surface through the heights of `layer`, out to `bounds`. A row with a raster in it stands for that raster."""
     mosaic = None
     if RASTER in layer and (gridded := layer.frame[RASTER].notna().to_numpy()).any():
-        rasters = [checked_raster(layer, row, bounds) for row in np.flatnonzero(gridded)]
+        rasters = [checked_raster(layer, int(row), bounds) for row in np.flatnonzero(gridded)]
         mosaic = Mosaic(rasters, layer.geometry[gridded], layer.frame.crs, bounds)
         message = Message("terrain.holes")
         layer.report(gridded, "assumption", "terrain-holes", message)

@@ -23,7 +23,7 @@ def _halved(z: np.ndarray) -> np.ndarray:
 
 
 def filled(z: np.ndarray, coarse: np.ndarray | None = None) -> np.ndarray:
-    """Heights without NaN. `coarse` is the same area in larger cells, filled with a wider view."""
+    """The heights `z` without NaN. `coarse` is the same area in larger cells, filled with a wider view."""
     holes = np.isnan(z)
     if not holes.any():
         return z

@@ -27,9 +27,9 @@ class _Count:
     def add(self, marked: np.ndarray, piece: Piece) -> None:
         inner = np.zeros(marked.shape, bool)
         inner[piece.own] = marked[piece.own]
-        self.cells += np.count_nonzero(inner)
+        self.cells += int(np.count_nonzero(inner))
         if self.cells and self.place is None:
-            self.place = piece.place(*divmod(int(inner.argmax()), inner.shape[1]))
+            self.place = piece.place(*divmod(int(inner.argmax()), len(inner[0])))
 
 
 @dataclass

@@ -32,10 +32,11 @@ class Terrain:
     """Where there are data."""
 
     def height(self, xy: np.ndarray) -> np.ndarray:
+        """The ground level in m at each x and y in `xy`."""
         return np.zeros(len(xy))
 
     def measured(self, xy: np.ndarray) -> np.ndarray:
-        """False in a hole of a raster."""
+        """For each x and y in `xy`, False if it lies in a hole of a raster."""
         return np.ones(len(xy), bool)
 
     def ridges(self) -> tuple[np.ndarray, np.ndarray]:
@@ -47,21 +48,25 @@ class Terrain:
         return None
 
     def places(self, block: Block, cell: float, margin: float = 0) -> np.ndarray:
-        """The centres of a block's cells, row by row."""
+        """The centres of the cells of size `cell` in a `block` and a `margin` around it, row by row."""
         steps = np.arange(-margin + cell / 2, BLOCK + margin, cell)
         return np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + self.origin + BLOCK * np.array(block)
 
     def box(self, block: Block) -> Any:
+        """The square that a `block` covers."""
         corner = self.origin + BLOCK * np.array(block)
         return shapely.box(*corner, *(corner + BLOCK))
 
     def lower_side(self, xy: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """The lower of the mean ground levels in the strips on both sides of a screen (§ 2.10, h_T)."""
+        """The ground level in m that h_T counts from (§ 2.10): the lower of the means in the strips beside a screen.
+
+        `xy` are places on the screen, and `across` unit vectors at right angles to it.
+        """
         steps = (np.arange(10) + 0.5) * STRIP / 10
         return self.profiles(xy, across, np.r_[-steps, steps]).reshape(2, 10, -1).mean(axis=1).min(axis=0)
 
     def profiles(self, xy: np.ndarray, direction: np.ndarray, distances: np.ndarray) -> np.ndarray:
-        """The heights at some distances from each place, with shape (distances, places)."""
+        """The heights in m at `distances` from each place in `xy` along its `direction`, as (distances, places)."""
         places = xy[None, :, :2] + distances[:, None, None] * direction
         return self.height(places.reshape(-1, 2)).reshape(len(distances), len(xy))
 

@@ -52,7 +52,7 @@ def convert_heights(layer: Layer, unit: str) -> None:
 
 
 def doubt_of_unit(relief: Relief, place: np.ndarray, crs: Any) -> Message | None:
-    """Why heights that lie around `place` (x and y in `crs`) do not seem to be in metres, if they do not."""
+    """Why a `relief` around `place` (x and y in `crs`) does not seem to be in metres, if it does not."""
     if relief.too_steep:
         sign = Message("terrain.too-steep")
     elif (relief.mean < _DUTCH_LOWEST or relief.highest > _DUTCH_HIGHEST) and _is_dutch(place, crs):

@@ -21,11 +21,12 @@ _SIDECARS = {
 
 
 def unzipped_name(path: Path) -> Path:
+    """The file name of `path`, without .gz."""
     return Path(path.stem if path.suffix.lower() == ".gz" else path.name)
 
 
 def stem_of(path: Path) -> str:
-    """The name without its suffixes: "roads" for roads.shp.zip."""
+    """The name of `path` without its suffixes: "roads" for roads.shp.zip."""
     return re.sub(r"(?i)\.(shp|gdb|city)$", "", unzipped_name(path).stem)
 
 
@@ -35,12 +36,12 @@ def _sidecar_names(path: Path) -> set[str]:
 
 
 def is_dataset(path: Path) -> bool:
-    """A file, or a folder that is one data set."""
+    """Whether `path` is a file, or a folder that is one data set."""
     return path.is_file() or (path.is_dir() and path.suffix.lower() == ".gdb")
 
 
 def companions(path: Path) -> list[Path]:
-    """A data set's files, in whatever letter case."""
+    """The files of the data set at `path`, in whatever letter case."""
     if path.is_dir():
         return sorted(part for part in path.iterdir() if part.is_file() and part.suffix != ".lock")
     names = _sidecar_names(path)

@@ -134,7 +134,7 @@ class HeightRaster:
             if (whole := self._window(raster, crs, bounds, 2)) is None:
                 return
             margin, (rows, columns) = reach_of_spikes(self.cell), whole.toranges()
-            corners = list(product(range(*rows, _PIECE), range(*columns, _PIECE)))
+            corners = list(product(range(rows[0], rows[1], _PIECE), range(columns[0], columns[1], _PIECE)))
             for n, (row, column) in enumerate(corners):
                 step(Message("terrain.checking", file=self.label, percent=100 * n // len(corners)))
                 bottom, right = min(row + _PIECE, rows[1]), min(column + _PIECE, columns[1])

@@ -38,7 +38,7 @@ def _stated(label: str) -> str | None:
 
 
 def dbase_encoding(path: Path) -> tuple[str, list[Message]]:
-    """The encoding that the bytes bear out, and what was assumed."""
+    """The encoding that the bytes of the shapefile at `path` bear out, and what was assumed."""
     data, page = path.with_suffix(".dbf").read_bytes(), path.with_suffix(".cpg")
     header = struct.unpack("<H", data[8:10].ljust(2, b"\0"))[0]
     text = b" ".join([*(data[at : at + 11].split(b"\0")[0] for at in range(32, header - 1, 32)), data[header:]])
