@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ..acoustics.cnossos.reflectors import STEEPEST_TILT
 from ..acoustics.srm2.screening import CREST_ANGLE
 from ..acoustics.vehicles import MAIN_VEHICLES
 from ..language import Message, named
@@ -97,8 +98,10 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     if method == "srm2":
         _study_under_srm2(screens, tilt, alpha, roads, terrain)
     else:
-        message = Message("further-study.computed-as-vertical")
-        screens.report((screens["kind"] != "berm") & (tilt > 5), "warning", "tilted-screen", message, "tilt")
+        message = Message("further-study.too-tilted-to-reflect", tilt=STEEPEST_TILT)
+        screens.report(
+            (screens["kind"] != "berm") & (tilt > STEEPEST_TILT), "warning", "tilted-screen", message, "tilt"
+        )
 
 
 def _study_under_srm2(screens: Layer, tilt: np.ndarray, alpha: np.ndarray, roads: Layer, terrain: Terrain) -> None:

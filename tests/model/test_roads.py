@@ -55,3 +55,10 @@ def test_authorities_in_english_in_dutch_and_as_letters():
     assert list(model.roads.layer["authority"]) == list(words.values())
     assert model.roads.layer["erf"].all()
     assert list(model.problems.frame().query("code == 'unknown-authority'")["value"]) == ["koning"]
+
+
+def test_a_cnossos_run_cites_no_clause_of_srm2():
+    screens = layer([along(8), along(-8)], id=["a", "b"], height=4, kind="t-top", tilt=[10, 20], alpha=0.5)
+    problems = rmwgeo.check(rmwgeo.Model(road(), screens=screens), method="cnossos")
+    assert not codes(problems, "error") and not codes(problems, "study") and "profile" in codes(problems)
+    assert list(problems.query("code == 'tilted-screen'")["feature"]) == ["b"]
