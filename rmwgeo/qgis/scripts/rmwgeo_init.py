@@ -6,11 +6,14 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingOutputFile,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
 )
 
 from .common import Script, call
+
+EDITIONS = ["2002", "2006", "2012"]
 
 
 class InitFolder(Script, QgsProcessingAlgorithm):
@@ -24,7 +27,8 @@ class InitFolder(Script, QgsProcessingAlgorithm):
         )
         label, kind = "Height of buildings that no file gives one (m)", QgsProcessingParameterNumber.Type.Double
         self.addParameter(QgsProcessingParameterNumber("BUILDING_HEIGHT", label, kind, optional=True, minValue=0))
-        # EDITION
+        label = "Edition of the regulation"
+        self.addParameter(QgsProcessingParameterEnum("EDITION", label, ["As the data ask", *EDITIONS], defaultValue=0))
         self.addParameter(QgsProcessingParameterBoolean("FORCE", "Replace an existing project.toml", False))
         self.addOutput(QgsProcessingOutputFile("MODEL", "Project file"))
 
@@ -33,5 +37,7 @@ class InitFolder(Script, QgsProcessingAlgorithm):
             self.path(parameters, "FOLDER", context),
             ["--force"] * self.parameterAsBoolean(parameters, "FORCE", context),
         )
-        call(["init", folder, *force, *self.options(parameters, context, "BUILDING_HEIGHT")], feedback)
+        chosen = self.parameterAsEnum(parameters, "EDITION", context)
+        edition = [f"--edition={EDITIONS[chosen - 1]}"] if chosen else []
+        call(["init", folder, *force, *edition, *self.options(parameters, context, "BUILDING_HEIGHT")], feedback)
         return {"MODEL": str(folder / "project.toml")}
