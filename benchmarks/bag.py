@@ -39,7 +39,7 @@ _UNIT = (
 def moved(text, copy):
     """The same buildings 6 km further north for each copy, in another municipality."""
     text = re.sub(r"(?<= )4\d{5}(?=[. ])", lambda y: str(int(y[0]) + 6000 * copy), text)
-    return re.sub(r'(?<=Pand">)0', str(copy), text)
+    return re.sub(r'(?<=Pand">)\d', str(copy), text)
 
 
 def units_of(text):
