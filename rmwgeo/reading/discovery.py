@@ -130,7 +130,7 @@ def _take_table(survey: Survey, label: str, names: list[str], keys: dict[str, An
             survey.account[label] = Message("init.joined")
         else:
             survey.leave(label, Message("init.no-id-matches"), Message("init.how-to-join", label=label))
-    elif holds_units(table.columns, "table"):
+    elif holds_units(label, table.columns, "table"):
         survey.entries.append(Entry(ADDRESSES, keys, label))
         survey.account[label] = Message("init.addresses")
     elif {"x", "y"} <= set(found := recognise(role, table.columns)):

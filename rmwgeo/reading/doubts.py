@@ -15,7 +15,7 @@ from .project import ROOFS
 from .survey import Entry, Survey
 
 TRAFFIC = ("q_lv_d", "q_24h", "q_all_d")
-_NEEDS = {
+_NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
     "roads": {"traffic": TRAFFIC, "speed": ("v_lv", "v_lv_d"), "names": ("name",)},
     "buildings": {"heights": ("height", "top", "storeys")},
     "ground": {"ground-factor": ("b", "cover")},

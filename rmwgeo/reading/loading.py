@@ -29,6 +29,7 @@ from .merging import drop_heightless, drop_strays, fill_in
 from .national.ahn import check_surface_models, measure_roofs
 from .national.bag import ADDRESSES
 from .national.bag_addresses import AddressBook, bag_keys, units_in
+from .national.osm import OSM
 from .project import PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
 from .sources import SourceReader
 
@@ -40,7 +41,9 @@ def _by_name(path: Path, opened: InputFiles) -> Project:
     for file in [path] if is_dataset(path) else input_files(path, deep=False):
         stem = stem_of(file).casefold()
         try:
-            contents = [content for content in opened.contents(file) if content.kind != "spare"]
+            contents = [
+                content for content in opened.contents(file) if content.kind != "spare" and content.about != OSM
+            ]
         except InputError:
             if file == path:
                 raise

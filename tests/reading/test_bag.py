@@ -172,6 +172,11 @@ def test_a_unit_in_two_pands_counts_once_and_one_in_none_warns(tmp_path):
     assert "dwelling-without-building" in codes(problems, "warning")
 
 
+def test_receivers_with_a_gebruiksdoel_are_no_addresses(tmp_path):
+    survey = init(save({"wegen": road(), "toetspunten": wfs_units()}, tmp_path, "gpkg"))
+    assert sorted(entry.role for entry in survey.entries) == ["receivers", "roads"]
+
+
 def tile(folder, **others):
     """A house with a low front and a large rear part, and its neighbour."""
     ids, path = [f"NL.IMBAG.Pand.{own}" for own in IDS[:2]], folder / "9-1-1.gpkg"

@@ -1,7 +1,7 @@
 """The Basisregistratie Adressen en Gebouwen (BAG) as layers: from PDOK, a WFS, or Kadaster's extract."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from ...model.layer import OPTIONAL, Layer
 from ...model.problems import Problems
 from ...model.values import texts
 from ..formats.content import Content, spare
+from ..names import recognise, roles_by_name
 from .known_sets import Attributes, KnownSet, supply
 
 BAG = Message("sets.bag")
@@ -25,6 +26,7 @@ ADDRESSES = "addresses"
 PURPOSES, UNITS = "_purposes", "_units"
 """What a pand says of its verblijfsobjecten: their gebruiksdoelen, and how many there are."""
 PAND_COLUMNS = ("pandref", "pandidentificatie", "pand_id", "maaktdeeluitvan", "gerelateerdpand")
+PURPOSE_COLUMNS = ("gebruiksdoel", "gebruiksdoelverblijfsobject")
 RECORD = Attributes(
     used=" ".join((*ID_COLUMNS, *STATUS_COLUMNS, *HISTORY_COLUMNS, *PAND_COLUMNS))
     + " gebruiksdoel gebruiksdoelverblijfsobject aantal_verblijfsobjecten verblijfsobjectstatus huisnummer huisletter "
@@ -47,7 +49,7 @@ def with_leading_zeros(ids: np.ndarray) -> np.ndarray:
 
 def _has_pand_ids(frame: pd.DataFrame) -> bool:
     column = column_called(frame, *ID_COLUMNS)
-    return bool(column) and is_bag_id(texts(frame[column].dropna().head(100))).any()
+    return bool(column and is_bag_id(texts(frame[column].dropna().head(100))).any())
 
 
 def _is_pand(frame: pd.DataFrame) -> bool:
@@ -87,11 +89,11 @@ def _plots(layer: Content) -> Content:
     return spare(layer.name, layer.path, Message("sets.no-buildings"), warnings=warnings)
 
 
-def holds_units(columns: Iterable[str], kind: str, points: bool = False) -> bool:
-    """Whether a layer of this kind holds verblijfsobjecten. A pand may have their gebruiksdoel too."""
-    if not column_called(columns, "gebruiksdoel", "gebruiksdoelverblijfsobject") or column_called(
-        columns, "aantal_verblijfsobjecten"
-    ):
+def holds_units(name: str, columns: Collection[str], kind: str, points: bool = False) -> bool:
+    """Whether a layer of this kind holds verblijfsobjecten. Buildings and receivers may have a gebruiksdoel too."""
+    if not column_called(columns, *PURPOSE_COLUMNS) or column_called(columns, "aantal_verblijfsobjecten"):
+        return False
+    if "receivers" in roles_by_name(name) or {"dwellings", "height"} & set(recognise("buildings", columns)):
         return False
     return points or (kind in ("table", "verblijfsobject") and bool(column_called(columns, *PAND_COLUMNS)))
 
@@ -99,7 +101,7 @@ def holds_units(columns: Iterable[str], kind: str, points: bool = False) -> bool
 def _is_of_addresses(layer: Content, kind: str) -> bool:
     if kind in ("nummeraanduiding", "openbareruimte"):
         return bool(column_called(layer.columns, "openbareruimteref", "woonplaatsref"))
-    return holds_units(layer.columns, "table" if layer.kind == "table" else kind, layer.points)
+    return holds_units(layer.name, layer.columns, "table" if layer.kind == "table" else kind, layer.points)
 
 
 def as_bag_layer(layer: Content) -> Content:

@@ -1,7 +1,7 @@
 """Dwellings, uses and addresses for buildings: from the BAG's verblijfsobjecten, else from the columns of its pand."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -16,7 +16,7 @@ from ...model.building_uses import USES, uses_of
 from ...model.column_names import cells_of, column_called
 from ...model.layer import Layer, with_values
 from ...model.values import id_key
-from .bag import BAG, PAND_COLUMNS, PURPOSES, RECORD, UNITS, listed
+from .bag import BAG, PAND_COLUMNS, PURPOSE_COLUMNS, PURPOSES, RECORD, UNITS, listed
 from .known_sets import filled_attributes, first_filled, unknown_attributes
 
 _DWELLING = "woonfunctie"
@@ -60,15 +60,15 @@ def _current(layer: Layer) -> None:
 
 
 def _house_numbers(layer: Layer) -> np.ndarray:
-    addition = cells_of(layer, "huisnummertoevoeging", "toevoeging") if _has_addition(layer) else ""
-    return cells_of(layer, "huisnummer") + cells_of(layer, "huisletter") + np.where(addition != "", "-" + addition, "")
+    # In a shapefile the name huisnummer would pass for a shortened huisnummertoevoeging.
+    addition = layer.text(
+        column_called(layer.frame.columns.drop("huisnummer", errors="ignore"), "huisnummertoevoeging", "toevoeging")
+    )
+    number = np.array([own.removesuffix(".0") for own in layer.text("huisnummer")], dtype=object)
+    return number + layer.text("huisletter") + np.where(addition != "", "-" + addition, "")
 
 
-def _has_addition(layer: Layer) -> bool:
-    return column_called(layer.frame, "huisnummertoevoeging", "toevoeging") not in ("", "huisnummer")
-
-
-def _by_id(layers: Iterable[Layer], values: Any) -> dict[str, Any]:
+def _by_id(layers: Iterable[Layer], values: Callable[[Layer], Iterable[Any]]) -> dict[str, Any]:
     return {
         id_key(own): value
         for layer in layers
@@ -86,7 +86,7 @@ def units_in(layers: Sequence[Layer], crs: Any) -> list[Unit]:
     """The current verblijfsobjecten. In an extract their addresses stand in layers of house numbers and streets."""
     for layer in layers:
         _current(layer)
-    of_units = [layer for layer in layers if column_called(layer.frame, "gebruiksdoel", "gebruiksdoelverblijfsobject")]
+    of_units = [layer for layer in layers if column_called(layer.frame, *PURPOSE_COLUMNS)]
     of_numbers = [layer for layer in layers if layer not in of_units and "huisnummer" in layer]
     of_streets = [layer for layer in layers if layer not in (*of_units, *of_numbers)]
     for layer in of_streets:
@@ -103,7 +103,7 @@ def units_in(layers: Sequence[Layer], crs: Any) -> list[Unit]:
     )
     units: dict[object, Unit] = {}
     for layer in of_units:
-        column = column_called(layer.frame, "gebruiksdoel", "gebruiksdoelverblijfsobject")
+        column = column_called(layer.frame, *PURPOSE_COLUMNS)
         purposes = np.array([",".join(listed(cell)).casefold() for cell in layer[column]], dtype=object)
         uses = uses_of(purposes)
         layer.report(uses == "", "warning", "unknown-word", Message("sets.unknown-purpose"), column, purposes)
@@ -216,6 +216,8 @@ class AddressBook:
             message = Message("sets.few-addresses", found=found[covered].sum(), count=covered.sum())
             layer.remark("warning", "few-addresses", message)
             return np.zeros(len(layer), bool)
+        if count := (covered & ~found).sum():
+            layer.remark("assumption", "no-address", Message("sets.no-address", count=count))
         return covered & ~found
 
     def describe(self, layer: Layer) -> None:
@@ -225,7 +227,8 @@ class AddressBook:
         if self.units:
             for row, own in self._by_place(layer, keys).items():
                 facts[row] = own
-            for row in np.flatnonzero(self._without_address(layer, keys, np.array([bool(own) for own in facts]))):
+            found = np.array([bool(own) for own in facts], bool)
+            for row in np.flatnonzero(self._without_address(layer, keys, found)).tolist():
                 facts[row] = Facts(0, "other")
         layer.frame = layer.frame.drop(columns=[PURPOSES, UNITS], errors="ignore")
         if not any(facts):

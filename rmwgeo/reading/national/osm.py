@@ -23,6 +23,7 @@ _IDS = ("osm_id", "osm_way_id", "full_id", "@id")
 _LAYERS = {"points", "lines", "multipolygons"}
 _METRES = {"": 1.0, "m": 1.0, "ft": 0.3048, "'": 0.3048}
 _KMH = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "mph": 1.609344}
+_EITHER_WAY = ("reversible", "alternating")
 _MEASURE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(\D*)")
 
 
@@ -72,7 +73,8 @@ def _interpret_roads(roads: Layer) -> None:
     roads[NO_CARS] = np.where(closed, first_filled(kinds, access), "")
     directions = _directions(roads, kinds)
     if "oneway" in roads:
-        roads["oneway"] = np.where(directions != "", "yes", "")
+        understood = (directions != "") | ("fclass" in roads) | np.isin(roads.text("oneway"), _EITHER_WAY)
+        roads["oneway"] = np.where(understood, "", roads.text("oneway"))
     driven = roads.reporting_to(roads.problems)
     driven.keep(~closed)
     measures = {}
