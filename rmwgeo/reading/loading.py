@@ -25,7 +25,7 @@ from .columns import fill_defaults
 from .formats.companions import is_dataset, stem_of
 from .formats.content import Content
 from .input_files import InputFiles, table_of
-from .merging import drop_heightless, drop_strays, fill_in
+from .merging import drop_heightless, drop_strays, fill_in, pass_on_points
 from .national.ahn import check_surface_models, measure_roofs
 from .national.bag import ADDRESSES
 from .national.bag_addresses import AddressBook, bag_keys, units_in
@@ -133,6 +133,7 @@ def _read_layers(reader: SourceReader, settings: Settings, crs: Any = None) -> l
             if layer.name == "buildings":
                 drop_heightless(layer, source.fill_in)
             layers.append(layer)
+    pass_on_points(layers)
     return layers
 
 
