@@ -18,7 +18,7 @@ from ..model.problems import Problems
 from ..model.schema import COLUMNS, ROLES
 from ..model.values import id_key, texts
 from .accounting import input_files, label_of, suggested_role
-from .doubts import TRAFFIC, review
+from .doubts import TRAFFIC, note_doubts
 from .formats.companions import stem_of
 from .formats.content import Content
 from .input_files import NO_MAP_DATA, PICTURE, InputFiles, table_of
@@ -64,16 +64,20 @@ def _entries(names: list[str], keys: dict[str, Any], label: str, frame: Any, dra
     return []
 
 
-def _add(survey: Survey, entry: Entry) -> Message:
+def _add(survey: Survey, entry: Entry, review: Callable[[Layer], None] | None = None) -> Message:
     """Take in a layer, less the rows that reading will leave out. Returns what it is used as."""
     survey.entries.append(entry)
     total, role = len(entry.frame), named("layers", entry.role)
-    if entry.role in ("roads", "buildings"):
+    if entry.role in ("roads", "buildings") or review:
         layer = Layer(entry.role, entry.frame.assign(**{_ROW: np.arange(total)}), Problems(), entry.label)
+        if review:
+            review(layer)
         entry.known = interpret(layer)[0]
         layer.keep(layer.text(NO_CARS) == "")
         entry.frame = entry.frame.iloc[layer[_ROW]]
         entry.supplied = {name for name in COLUMNS[entry.role] if (layer.text(SUPPLIED + name) != "").any()}
+    if not len(entry.frame):
+        return Message("init.none-of", role=role, total=total)
     if entry.known:
         entry.columns = {name: column for name, column in entry.columns.items() if name not in entry.known.gives}
     source, count = entry.about or (entry.known and entry.known.name), len(entry.frame)
@@ -173,9 +177,8 @@ def _take_file(survey: Survey, path: Path, file: str, contents: list[Content]) -
             survey.entries.append(Entry(ADDRESSES, keys, label))
             survey.account[label] = Message("init.addresses")
         elif content.role:
-            survey.account[label] = _add(
-                survey, Entry(content.role, keys, label, content.loaded[0], about=content.about)
-            )
+            entry = Entry(content.role, keys, label, content.loaded[0], about=content.about)
+            survey.account[label] = _add(survey, entry, content.review)
         elif not isinstance(frame := table_of(content, known)[0], gpd.GeoDataFrame):
             waiting.append(partial(_take_table, survey, label, names, keys, frame))
         elif not frame.geometry.notna().any():
@@ -197,7 +200,7 @@ def _conclude(survey: Survey, building_height: float | None, edition: str | None
     for entry in survey.entries:
         if entry.role == "buildings" and building_height:
             entry.keys["defaults.height"] = building_height
-        review(survey, entry)
+        note_doubts(survey, entry)
     if edition:
         asked, why = survey.settings.get("edition", (edition, None))
         if asked != edition:

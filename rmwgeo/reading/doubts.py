@@ -3,12 +3,14 @@
 import re
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..acoustics.srm2.editions import EDITIONS, LATEST_EDITION, sharing_surfaces
 from ..acoustics.srm2.surface_table import SURFACES
 from ..acoustics.srm2.surfaces import find_surface
 from ..language import Message
+from ..model.authorities import OTHER_SOURCES
 from .names import plain
 from .national.osm import HIGHWAYS
 from .project import ROOFS
@@ -66,7 +68,12 @@ def _lacking(survey: Survey, entry: Entry) -> list[Message]:
     ]
 
 
-def review(survey: Survey, entry: Entry) -> None:
+def _of_roads(ceilings: pd.DataFrame) -> bool:
+    """Whether some of the register's ceilings are those of a road, and not of a railway or an industrial site."""
+    return "authority" not in ceilings or not ceilings["authority"].isin(OTHER_SOURCES).all()
+
+
+def note_doubts(survey: Survey, entry: Entry) -> None:
     entry.doubts += _lacking(survey, entry)
     if entry.frame is None:
         return
@@ -80,7 +87,7 @@ def review(survey: Survey, entry: Entry) -> None:
         entry.doubts.append(Message("init.road-z", low=np.nanmin(z), high=np.nanmax(z)))
     if entry.role == "roads" and "surface" in has:
         _review_surfaces(survey, entry)
-    if entry.about and "ceiling" in has:
+    if entry.about and "ceiling" in has and _of_roads(entry.frame):
         edition = next(name for name, edition in EDITIONS.items() if edition.has_ceilings)
         survey.settings["edition"] = (edition, Message("init.edition-of-ceilings"))
         survey.settings["default_ground"] = (1, Message("init.ground-of-ceilings"))

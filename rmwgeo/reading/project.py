@@ -140,6 +140,8 @@ def read_project(path: Path) -> Project:
         raise InputError(Message("project.not-toml", file=path.name, reason=error)) from None
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise InputError(Message("project.too-new", file=path.name, format=version, known=FORMAT))
+    if not any(key.casefold().startswith("road") for key in values):
+        raise InputError(Message("project.without-roads", file=path.name))
     project = validated(Project, values, path.name)
     project.require_fitting_keys(path.name)
     require_folder_names(project.variants)

@@ -121,6 +121,7 @@ def as_bag_layer(layer: Content) -> Content:
     if kind in _SPARE_TYPES:
         return spare(layer.name, layer.path, Message("sets.no-effect", source=BAG))
     # With columns of the user's, such as heights, it is the user's file.
-    if layer.kind == "map" and not RECORD.unknown(layer.columns) and column_called(layer.columns, *_OF_A_PAND[-3:]):
+    only_its_own = layer.kind == "map" and not layer.points and not RECORD.unknown(layer.columns)
+    if only_its_own and column_called(layer.columns, *_OF_A_PAND[-3:]):
         return replace(layer, role="buildings", about=BAG, read=partial(_marked_optional, layer))
     return layer
