@@ -34,7 +34,7 @@ def explain(
     from ..model.problems import problem_lines
     from ..workflows.check import as_model
     from ..workflows.explain import explain_point, write_explanation
-    from ..writing.captions import method_caption
+    from ..writing.captions import method_caption, settings_record
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
     with watching():
@@ -65,6 +65,6 @@ def explain(
         ],
         2,
     )
-    method = method_caption({"settings": {"method": loaded.settings.method}, "edition": loaded.settings.edition})
+    method = method_caption(settings_record(loaded.settings))
     page, layers = out / "explain.html", out / "explain.gpkg"
     show(Message("explain.done", method=method, count=len(account.paths), page=page, layers=layers))

@@ -112,7 +112,9 @@ def before_and_after(design: Design, before: Results, after: Results, language: 
         Message("design_plots.before", count=design.info["dwellings_over_before"]),
         Message("design_plots.after", count=design.info["dwellings_over"]),
     ]
-    figure, frames = panels(bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], tallest=4.5)
+    figure, frames = panels(
+        bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], tallest=4.5, least=1.7
+    )
     figure = _signed(figure, design, language) if signed else figure
     for axes, column, run in zip(frames, ("before", "after"), (before, after), strict=True):
         draw_areas(axes, run.buildings.geometry, facecolor="#d0d0d0")

@@ -20,7 +20,7 @@ from ..language import Message, number
 from ..model.geometry import outlines, portions, segments
 from ..running.results import Results
 from ..writing.scales import BUILDING, ROAD, ROUND_LENGTHS, SCREEN, Scale
-from ..writing.words import in_language
+from ..writing.words import UNNAMED, in_language
 from .labels import Labels
 
 WIDTH, DPI = 6.7, 200
@@ -81,7 +81,7 @@ def draw_model(axes: Axes, results: Results, language: str, weight: float = 1) -
 
 def name_roads(labels: Labels, roads: gpd.GeoDataFrame, first: Sequence[str] = ()) -> None:
     """Those in `first`, and then the busiest few in view."""
-    roads = roads[in_view(labels.axes, roads.geometry) & ~roads["name"].str.startswith("unnamed")]
+    roads = roads[in_view(labels.axes, roads.geometry) & ~roads["name"].str.startswith(UNNAMED)]
     busiest = roads.sort_values("q_lv_d", ascending=False)["name"].unique()
     for name in list(dict.fromkeys([*first, *busiest]))[: max(_NAMED, len(first))]:
         labels.along(roads.geometry[roads["name"] == name].to_numpy(), name[:32], fontstyle="italic")
@@ -157,9 +157,16 @@ def map_axes(bounds: Any, title: str = "", tallest: float = 4.4) -> tuple[Figure
     return figure, axes
 
 
-def panels(bounds: Any, titles: Sequence[str], heading: str = "", tallest: float = 6.4) -> tuple[Figure, list[Axes]]:
-    """The same view once for each title, as large as fits in so many inches, with a margin for the legend."""
-    shape, gap, room = float(np.clip(_shape(bounds), 0.3, 3)), 0.06, WIDTH - _LEGEND
+def panels(
+    bounds: Any, titles: Sequence[str], heading: str = "", tallest: float = 6.4, least: float = 1.3
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each title, as large as fits in so many inches, with a margin for the legend.
+
+    `bounds` holds for all, or has a row for each; they then share the scale.
+    """
+    views = np.broadcast_to(bounds, (len(titles), 4))
+    half, centres = (views[:, 2:] - views[:, :2]).max(axis=0) / 2, (views[:, 2:] + views[:, :2]) / 2
+    shape, gap, room = float(np.clip(_shape([*-half, *half]), 0.3, 3)), 0.06, WIDTH - _LEGEND
 
     def width_in(columns: int) -> float:
         rows = -(-len(titles) // columns)
@@ -168,13 +175,13 @@ def panels(bounds: Any, titles: Sequence[str], heading: str = "", tallest: float
     columns = max(range(1, len(titles) + 1), key=width_in)
     wide, high = room / columns - gap, width_in(columns) * shape
     top = _TITLE * bool(heading)
-    total = max(-(-len(titles) // columns) * (high + _TITLE + gap) + top, 3.0)
+    total = max(-(-len(titles) // columns) * (high + _TITLE + gap) + top, least)
     figure, frames = Figure((WIDTH, total), dpi=DPI), []
     for n, title in enumerate(titles):
         row, column = divmod(n, columns)
         foot = total - top - (row + 1) * (high + _TITLE + gap) + gap
         axes = figure.add_axes(((0.02 + column * (wide + gap)) / WIDTH, foot / total, wide / WIDTH, high / total))
-        _show(axes, bounds, high / wide)
+        _show(axes, [*centres[n] - half, *centres[n] + half], high / wide)
         axes.set(xticks=[], yticks=[])
         axes.set_title(literal(title), fontsize=min(7, 125 * wide / max(len(title), 1)), loc="left", pad=3)
         frames.append(axes)

@@ -11,7 +11,7 @@ from ..acoustics.maths import OCTAVE_NAMES, energy
 from ..analysis.explanation import Account, ranking
 from ..language import Message
 from ..model.problems import describe, grouped, problem_lines
-from ..writing.captions import method_caption
+from ..writing.captions import method_caption, regulation_of, settings_record
 from ..writing.words import heading
 from . import explanation_plots
 from .method_pages import METHOD_PAGES, MethodPage
@@ -71,8 +71,8 @@ def explanation_page(account: Account, variant: str | None) -> str:
         language,
         title=Message("explain.title", level=point.lden),
         where=_where(point, variant),
-        method=method_caption({"settings": {"method": settings.method}, "edition": settings.edition}),
-        regulation=checked.edition.title,
+        method=method_caption(settings_record(settings)),
+        regulation=regulation_of(settings_record(settings)),
         total=table(account.point, _LEVELS, language),
         summary=Message(
             "explain.summary", count=len(paths), mirrored=100 * energy(paths["lden"][mirrored] - point.lden).sum()

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ..language import Message, named, number
+from ..law import REGIMES
 from ..running.grid import Grid
 from ..running.results import Results, extent_of
-from ..writing.captions import language_of, method_caption, shown_levels
-from ..writing.scales import BUILDING, CHANGES, LEVELS, ROOM, SCREEN, SOFT_GROUND
+from ..writing.captions import contoured_source, language_of, method_caption, shown_levels
+from ..writing.scales import BUILDING, CHANGES, LEVELS, ROOM, SCREEN, SOFT_GROUND, legal_bands
 from .drawing import (
     area_key,
     draw_areas,
@@ -23,7 +24,6 @@ from .drawing import (
     draw_points,
     in_view,
     legend,
-    literal,  # noqa: F401
     map_axes,
     name_roads,
     point_key,
@@ -82,6 +82,29 @@ def level_map(results: Results, title: str, language: str, facades: bool = False
     name_roads(labels, results.inputs["roads"])
     legend(figure, keys, in_db("Lden", language))
     return figure
+
+
+def legal_contour_map(
+    results: Results, bands: gpd.GeoDataFrame, language: str, tallest: float
+) -> tuple[Figure, Message]:
+    """The contours of one road or source type at the law's own values, and their caption."""
+    figure, axes = map_axes(extent_of(results), tallest=tallest)
+    labels, classes, (source, law) = Labels(axes), legal_bands(bands), bands[["source", "law"]].iloc[0]
+    keys = [area_key(Message("maps.up-to", level=classes[0][0]), language, LEVELS.colours[0]), _hatch(axes, language)]
+    computed = results.contours.geometry[results.contours["indicator"] == "lden"]
+    draw_areas(axes, computed, facecolor=LEVELS.colours[0], antialiased=False)
+    for low, label, colour in classes:
+        draw_areas(axes, bands.geometry[bands["low"] == low], facecolor=colour, antialiased=False)
+        keys.insert(0, area_key(label, language, colour))
+    draw_areas(axes, results.buildings.geometry, **_GREY_BUILDING)
+    keys += draw_model(axes, results, language)
+    scale_and_north(labels, language)
+    name_roads(labels, results.inputs["roads"], [source])
+    legend(figure, keys, in_db("Lden", language))
+    height = results.info["settings"]["grid_height"]
+    return figure, Message(
+        "maps.legal-contours", source=contoured_source(source, law), height=height, law=REGIMES[law].title
+    )
 
 
 def quick_look(results: Results, contoured: bool) -> Figure:

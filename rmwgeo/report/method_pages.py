@@ -12,8 +12,8 @@ from ..acoustics.srm2.screening import Section, ray_heights
 from ..acoustics.srm2.transfer import CONSTANT
 from ..analysis.explanation import TERMS, Account
 from ..language import Message
+from ..sectors.legs import Hit
 from ..sectors.scene import field_of_view, sector_end
-from ..sectors.tracer import Hit
 from ..writing.scales import BUILDING, ROAD, SCREEN
 from .explanation_plots import DIRECT, MIRRORED, Stroke
 
@@ -63,7 +63,7 @@ class _Srm2:
         return [Message("explain.reconstructed")] * bool(account.prepared.scene.walls["kind"].any())
 
     def sector_bounds(self, account: Account) -> list[float]:
-        start, last = field_of_view(account.point["azimuth"].iloc[0])
+        start, last = field_of_view(account.point["azimuth"].iloc[0], account.prepared.rules.tracing.half_plane)
         bearings = [start]
         while bearings[-1] < last:
             bearings.append(sector_end(bearings[-1], last))

@@ -32,7 +32,7 @@ def variant_map(runs: Mapping[str, Results], changes: Mapping[str, gpd.GeoDataFr
     titles = [Message("common.at", place=Message("maps.unedited"), message="Lden")]
     titles += [_title(name, frame) for name, frame in list(changes.items())[1:]]
     heading = Message("maps.variants", method=method_caption(base.info)).text(language)
-    figure, frames = panels(bounds, [title.text(language) for title in titles], heading, max(5, len(runs) / 2))
+    figure, frames = panels(bounds, [title.text(language) for title in titles], heading, max(5, len(runs) / 2), 3.1)
     any_added = False
     for n, (axes, (name, frame)) in enumerate(zip(frames, changes.items(), strict=True)):
         axes.set_facecolor("#e9e9e9")

@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..language import Message
-from ..running.results import Results
+from ..acoustics.srm2.editions import EDITIONS
+from ..language import Message, named
+from ..law import REGIMES
+from ..model.settings import Settings
+from ..running.results import Results, method_of
+from .words import road_name
 
 _METHODS = {"srm2": "SRM2", "cnossos": "CNOSSOS-EU"}
 
@@ -13,8 +17,15 @@ def language_of(info: Mapping[str, Any]) -> str:
     return str(info["settings"].get("language", "nl"))
 
 
-def method_of(info: Mapping[str, Any]) -> str:
-    return str(info["settings"].get("method", "srm2"))
+def regulation_of(info: Mapping[str, Any]) -> Message | str:
+    """The title of the text that lays the method down."""
+    return Message("maps.cnossos") if method_of(info) == "cnossos" else str(info["regulation"])
+
+
+def settings_record(settings: Settings) -> dict[str, Any]:
+    """As much of run.json as these captions need, for levels that are no stored run."""
+    title = EDITIONS[settings.edition].title
+    return {"settings": {"method": settings.method}, "edition": settings.edition, "regulation": title}
 
 
 def method_caption(*infos: Mapping[str, Any]) -> Message:
@@ -35,10 +46,15 @@ def colophon(info: Mapping[str, Any]) -> Message:
     return Message(
         "maps.colophon",
         method=method_caption(info),
-        regulation=info["regulation"],
+        regulation=regulation_of(info),
         version=info["version"],
         date=Message("maps.date", year=year, month=month, day=day),
     )
+
+
+def contoured_source(source: str, law: str) -> Message | str:
+    """The road or source type of a set of legal contours."""
+    return road_name(source) if REGIMES[law].unit == "road" else named("law", source)
 
 
 def shown_levels(results: Results, contoured: bool) -> Message:

@@ -9,25 +9,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..analysis.assessment import Assessment
+from ..analysis.assessment import Assessment, wording_of
 from ..analysis.design.package import Design
-from ..language import Message
+from ..language import Message, named
 from ..language.format_1 import migrated
+from ..law import REGIMES
 from ..running.grid import Grid
 from ..running.results import RESULTS, Results, extent_of
 from . import styles
-from .captions import colophon, language_of, shown_levels
+from .captions import colophon, contoured_source, language_of, shown_levels
 from .qgis_layout import Sheet
 from .qgis_project import MapLayer, write_qgis_project
 from .scales import CHANGES, limit_scale
-from .words import own_word
 
 _STREET = np.array([-83.0, -72.5, 83.0, 72.5])  # fills the sheet at 1 : 750
 _FACADES_UP_TO = 3000
-
-
-def level_caption(results: Results, contoured: bool) -> str:
-    return shown_levels(results, contoured).text(language_of(results.info))
 
 
 def _sheets(
@@ -63,6 +59,17 @@ def _model_layers(results: Results, file: str, looks: Mapping[str, str]) -> list
     return [MapLayer(Message(f"maps.{role}"), file, f"input_{role}", looks[f"input_{role}"]) for role in roles]
 
 
+def _legal_contour_layers(results: Results) -> list[MapLayer]:
+    """One for each road or source type, switched off since each would cover the others."""
+    language, layers = language_of(results.info), []
+    for (source, law), bands in results.legal_contours.groupby(["source", "law"]):
+        name = Message("maps.of-source", source=contoured_source(source, law), law=REGIMES[law].stamp)
+        layers.append(
+            MapLayer(name, RESULTS, "legal_contours", styles.legal_contour_style(bands, language), False, opacity=0.75)
+        )
+    return layers
+
+
 def write_run_project(path: Path, results: Results, bounds: Any) -> None:
     language, rows = language_of(results.info), results.info["rows"]
     contoured, ceilings = "contours" in rows, "room" in results.receivers
@@ -93,6 +100,7 @@ def write_run_project(path: Path, results: Results, bounds: Any) -> None:
         ]
         * ("facades" in rows),
         MapLayer(Message("maps.buildings"), RESULTS, "buildings", looks["buildings"]),
+        *_legal_contour_layers(results),
         MapLayer(Message("maps.contours"), RESULTS, "contours", looks["contours"], opacity=0.75),
         MapLayer(
             Message("maps.night-contours"),
@@ -113,28 +121,27 @@ def write_run_project(path: Path, results: Results, bounds: Any) -> None:
 
 
 def write_assessment_project(path: Path, results: Results, assessment: Assessment) -> None:
-    language = language_of(results.info)
-    own, looks = styles.assessment_styles(language), styles.result_styles(language, True)
+    language, info, words = language_of(results.info), assessment.info, wording_of(assessment.info)
+    own, looks = styles.assessment_styles(language, assessment), styles.result_styles(language, True)
     if "daily" not in results.inputs["roads"]:
         looks |= styles.change_styles(language)  # results of an earlier release
+    file, rows = "assessment.gpkg", assessment.dwellings
     layers = [
-        MapLayer(Message("maps.zones"), "assessment.gpkg", "zones", own["zones"]),
+        *[MapLayer(Message("maps.zones"), file, "zones", own["zones"])] * bool(len(assessment.zones)),
+        MapLayer(Message("maps.points"), file, "points", own["points"], up_to=_FACADES_UP_TO // 2, in_legend=False),
         *_model_layers(results, RESULTS, looks),
-        MapLayer(Message("maps.verdict"), "assessment.gpkg", "dwellings", own["dwellings"]),
+        *[MapLayer(Message("maps.road-change"), file, "dwellings", styles.reconstruction_style(language))]
+        * ("reconstruction" in rows),
+        MapLayer(Message("maps.verdict"), file, "dwellings", own["dwellings"]),
         MapLayer(Message("maps.buildings"), RESULTS, "buildings", styles.grey_buildings(language)),
     ]
-    subtitle = [Message("maps.per-road"), *(own_word(assessment.info[key], language) for key in ("area", "case"))]
-    focus, notes = (
-        assessment.dwellings.sort_values("legal", ascending=False),
-        [migrated(assessment.info["notice"])],
-    )
-    write_qgis_project(
-        path,
-        layers,
-        results.buildings.crs,
-        _sheets(results, Message("maps.assessment"), subtitle, notes, extent_of(results), focus),
-        language,
-    )
+    facts = [words.title, *(named("law", info[key]) for key in ("area", "case") if info[key])]
+    subtitle = [Message("maps.case", facts=facts), Message("maps.case", facts=words.level)]
+    rank = rows["verdict"].map({name: n for n, name in enumerate(info["verdicts"])})
+    focus = rows.assign(rank=rank).sort_values(["rank", "legal"], ascending=False)
+    bounds = rows.total_bounds + [-40, -40, 40, 40] if len(rows) else extent_of(results)
+    sheets = _sheets(results, Message("maps.assessment"), subtitle, [words.notice], bounds, focus)
+    write_qgis_project(path, layers, results.buildings.crs, sheets, language)
 
 
 def write_design_project(path: Path, after: Results, design: Design) -> None:

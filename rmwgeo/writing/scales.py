@@ -3,6 +3,8 @@
 from itertools import pairwise
 from typing import NamedTuple
 
+import pandas as pd
+
 from ..language import Message, number
 
 
@@ -41,18 +43,33 @@ def limit_scale(limit: float) -> Scale:
     return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
 
 
+def legal_bands(bands: pd.DataFrame) -> list[tuple[float, Message, str]]:
+    """For the contours of one source: the value that each band lies over, its label and its colour."""
+    highs = bands.groupby("low")["high"].max()
+    colours = LEVELS.colours[2:] if len(highs) > 3 else LEVELS.colours[3::2]
+    return [
+        (
+            low,
+            Message("maps.over", level=low) if pd.isna(high) else Message("maps.band", low=low + 1, high=high),
+            colour,
+        )
+        for (low, high), colour in zip(highs.items(), colours, strict=False)
+    ]
+
+
 ROUND_LENGTHS = [base * 10**power for power in range(-1, 7) for base in (1, 2, 5)]
 """For scale bars and the steps of axes."""
 
 ROOM = Scale((0, 1), ("#c1272d", "#f2b134", "#3a9d5d"))
 VERDICT_COLOURS = {
-    "exempt": "#d9d9d9",
-    "outside-zone": "#f2f2f2",
+    "deaf": "#8fb8d8",
+    "exempt": "#ece7cf",
+    "outside-zone": "#f7f4e4",
     "meets": "#b8ddb0",
-    "no-reconstruction": "#dfeccb",
-    "higher-value": "#eb9747",
-    "above-standard": "#eb9747",
-    "exceeds": "#75205f",
+    "no-reconstruction": "#f3e98f",
+    "higher-value": "#f2b265",
+    "above-standard": "#f2b265",
+    "exceeds": "#b03650",
 }
 ROAD, SCREEN, BUILDING, QUIET = "#222222", "#0072b2", "#8d8d8d", "#009e73"
 SOFT_GROUND = "#cfe5c3"

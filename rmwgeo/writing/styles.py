@@ -4,10 +4,25 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from ..language import Message, number
+import pandas as pd
+
+from ..analysis.assessment import Assessment, wording_of
+from ..language import Message, named, number
 from ..language.languages import MARKS
-from .scales import CHANGES, LEVELS, QUIET, ROAD, ROOM, SCREEN, SOFT_GROUND, VERDICT_COLOURS, Scale, limit_scale
-from .words import own_word
+from .scales import (
+    CHANGES,
+    LEVELS,
+    QUIET,
+    ROAD,
+    ROOM,
+    SCREEN,
+    SOFT_GROUND,
+    VERDICT_COLOURS,
+    Scale,
+    legal_bands,
+    limit_scale,
+)
+from .words import in_language, own_word
 
 _SYMBOLS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
 _THIN: dict[str, Any] = {"outline_color": "#333333", "outline_width": "0.12"}
@@ -233,7 +248,10 @@ def result_styles(language: str, over_contours: bool) -> dict[str, str]:
     return {
         "facades": _ruled("marker", facades, '"label"', 1300, 5.5, outward=True),
         "receivers": _ruled("marker", receivers, '"id" || \': \' || "label"', 6000, 7),
-        "contributions": point_style("legal", LEVELS, language),
+        "contributions": point_style("lden", LEVELS, language),
+        "legal_contours": _ruled(
+            "fill", _classes("low", LEVELS, language, rest=False, style="no", outline_width="0.3")
+        ),
         "buildings": grey_buildings(language) if over_contours else area_style("lden_max", LEVELS, language),
         "contours": contour_style("lden", language),
         "problems": problem_style(language),
@@ -245,14 +263,60 @@ def result_styles(language: str, over_contours: bool) -> dict[str, str]:
     }
 
 
-def assessment_styles(language: str) -> dict[str, str]:
-    """A building has a row for each road; its worst verdict lies on top."""
-    verdicts = [
-        (f"\"verdict\" = '{name}'", own_word(name, language), colour, _THIN) for name, colour in VERDICT_COLOURS.items()
+def legal_contour_style(bands: pd.DataFrame, language: str) -> str:
+    """For the contours of one source, since those of two would cover each other."""
+    source = bands["source"].iloc[0].replace("\\", "\\\\").replace("'", "''")
+    rules = [
+        (
+            f""""source" = '{source}' AND "low" = {low:g}""",
+            f"{label.text(language)} dB",
+            colour,
+            {"outline_style": "no"},
+        )
+        for low, label, colour in legal_bands(bands)
     ]
+    return _ruled("fill", rules)
+
+
+def _verdict_label(assessment: Assessment, language: str) -> str:
+    """Where a decision is needed: the road or source type that decides, its level, and its rise."""
+    unit, at_issue = assessment.info["unit"], ", ".join(f"'{name}'" for name in wording_of(assessment.info).decisions)
+    source = '"road"'
+    if unit != "road":
+        names = ", ".join(
+            f"'{name}', '{own_word(name, language, 'law')}'" for name in assessment.dwellings[unit].unique()
+        )
+        source = f'map_get(map({names}), "{unit}")'
+    rise = f""" || coalesce(' (' || if("rise" > 0, '+', '') || {_decimal("rise", language)} || ')', '')"""
+    text = f"""{source} || '\\n' || to_int("legal") || ' dB'{rise * ("rise" in assessment.dwellings)}"""
+    return f"""if("decides" AND "verdict" IN ({at_issue}), {text}, NULL)"""
+
+
+def reconstruction_style(language: str) -> str:
+    hatching = {"style": "b_diagonal", "outline_color": "#000000", "outline_width": "0.45"}
+    return _ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", hatching)])
+
+
+def assessment_styles(language: str, assessment: Assessment | None = None) -> dict[str, str]:
+    """A building has a row for each road or source type, and shows the one that decides."""
+    known = assessment.info["verdicts"] if assessment else VERDICT_COLOURS
+    names: dict[str, Message | str] = {name: named("law", name) for name in known}
+    if assessment and "deaf" in names:
+        names["deaf"] = wording_of(assessment.info).deaf
+
+    def verdicts(only: str, **options: str) -> list[_Rule]:
+        return [
+            (f"{only}\"verdict\" = '{name}'", in_language(label, language), VERDICT_COLOURS[name], _THIN | options)
+            for name, label in names.items()
+        ]
+
+    label = [_verdict_label(assessment, language), 2500] if assessment else []
+    buildings = _ruled("fill", verdicts('"decides" AND '), *label)
     zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
     return {
-        "dwellings": _ruled("fill", verdicts, """if("verdict" IN ('higher-value', 'exceeds'), "legal", NULL)""", 2500),
+        "dwellings": buildings,
+        "storeys": _ruled("fill", verdicts('"decides" AND ')),
+        "points": _ruled("marker", verdicts("", size="1.5")),
         "zones": _ruled("fill", [("", Message("maps.zone").text(language), "#ffffff", zones)]),
         "problems": problem_style(language),
     }

@@ -7,7 +7,12 @@ import pandas as pd
 
 from ..language import Message, named, number
 
-_OWN_WORDS = ("kind", "verdict", "area", "layer", "use", "authority")
+_TOPICS = dict.fromkeys(("kind", "layer", "use", "flags"), "words") | dict.fromkeys(
+    ("verdict", "area", "authority", "source", "indicator"), "law"
+)
+"""For the columns that hold our own words: the topic that has them."""
+UNNAMED = "unnamed "
+"""With the id of a link, what a model calls a road without a name."""
 
 
 def in_language(text: Message | str, language: str) -> str:
@@ -15,9 +20,13 @@ def in_language(text: Message | str, language: str) -> str:
     return text.text(language) if isinstance(text, Message) else text
 
 
-def own_word(value: str, language: str) -> str:
-    """A value that one of our layers holds, such as a verdict, as a reader calls it."""
-    return in_language(named("words", value), language)
+def own_word(value: str, language: str, topic: str = "words") -> str:
+    """A value that one of our layers holds, such as a kind of screen, as a reader calls it."""
+    return in_language(named(topic, value), language)
+
+
+def road_name(name: str) -> Message | str:
+    return Message("maps.unnamed", id=name.removeprefix(UNNAMED)) if name.startswith(UNNAMED) else name
 
 
 def heading(column: str) -> Message | str:
@@ -30,9 +39,9 @@ def in_words(frame: pd.DataFrame, language: str) -> pd.DataFrame:
     """A table with our own words, never the user's, in a language."""
     spelled = {}
     for name in frame:
-        if name in (*_OWN_WORDS, "flags"):
+        if name in _TOPICS:
             words = {
-                text: ", ".join(own_word(part, language) for part in text.split())
+                text: ", ".join(own_word(part, language, _TOPICS[name]) for part in text.split())
                 for text in frame[name].dropna().unique()
             }
             spelled[name] = frame[name].map(words)
@@ -47,9 +56,3 @@ def setting_text(value: Any, language: str) -> str:
     if isinstance(value, bool):
         return own_word("yes" if value else "no", language)
     return own_word(value, language) if isinstance(value, str) else number(value, language)
-
-
-def word(text: str, language: str) -> str:
-    """For the callers that do not use the catalogue yet."""
-    dutch = {"edition": "editie", "Change in Lden": "Verschil in Lden", "less": "min", "km/h": "km/u"}
-    return dutch.get(text) or own_word(text, language) if language == "nl" else text
