@@ -25,14 +25,19 @@ def report(
     project: Annotated[
         Path | None, Option(help="Read the [report] table from this project file, not from the run.")
     ] = None,
-    file: Annotated[Path | None, Option("--file", "-o", help="Where to write it. Default: OUT/report.html.")] = None,
+    file: Annotated[
+        Path | None, Option("--file", "-o", help="Where to write the HTML. Default: OUT/report.html.")
+    ] = None,
+    design: Annotated[
+        Path | None, Option(metavar="OUT_D", help="The output folder of a design, for the measures.")
+    ] = None,
 ) -> None:
-    """Write the acoustic report, the workbook and the exposure table."""
+    """Write the acoustic report as HTML and for Word, with the workbook and the exposure table."""
     from ..workflows.report import write_report
 
     with watching(Message("report.reading")):
-        path = write_report(out, language=language, limit=limit, project=project, file=file)
-    show(Message("report.written", files=[path, path.with_name("results.xlsx")]))
+        path = write_report(out, language=language, limit=limit, project=project, file=file, design=design)
+    show(Message("report.written", files=[path, path.with_suffix(".docx"), path.with_name("results.xlsx")]))
 
 
 def compare(
@@ -41,12 +46,13 @@ def compare(
     out: Out,
     limit: Limit = None,
     across_editions: Annotated[bool, Option("--across-editions", help="Allow runs under different editions.")] = False,
+    across_methods: Annotated[bool, Option("--across-methods", help="Allow runs by different methods.")] = False,
     as_json: Json = False,
 ) -> None:
     """Write the differences between two runs."""
     from .. import _api
 
-    summary = _api.compare(a, b, out, limit=limit, across_editions=across_editions)
+    summary = _api.compare(a, b, out, limit=limit, across_editions=across_editions, across_methods=across_methods)
     for setting in summary["other_settings"]:
         say(
             Message(

@@ -11,8 +11,7 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from .._version import __version__
-from ..language import Message
-from ..language import number as _number
+from ..language import Message, number
 from ..language.languages import ENGLISH
 from ..model.values import as_text
 from ..writing.words import in_language
@@ -38,10 +37,6 @@ def picture(figure: "Figure") -> str:
     return image_source(png(figure))
 
 
-def number(value: Any, decimals: int = 1, mark: str = ".") -> str:
-    return _number(value, "nl" if mark == "," else ENGLISH, f".{decimals}f")
-
-
 def table(
     frame: pd.DataFrame,
     columns: Mapping[str, tuple[Message | str, int | None]],
@@ -65,7 +60,7 @@ def _cells(column: pd.Series, decimals: int | None, language: str) -> list[str]:
         texts = (value.text(language) if isinstance(value, Message) else as_text(value) for value in column.tolist())
         return [f'<td class="text">{escape(text)}</td>' for text in texts]
     values, places = np.unique(column.to_numpy(float, na_value=np.nan).round(decimals), return_inverse=True)
-    cells = [f"<td>{_number(value, language, f'.{decimals}f')}</td>" for value in values.tolist()]
+    cells = [f"<td>{number(value, language, f'.{decimals}f')}</td>" for value in values.tolist()]
     return [cells[place] for place in places.tolist()]
 
 
@@ -80,5 +75,5 @@ def render(template: str, language: str = ENGLISH, **values: Any) -> str:
         finalize=lambda value: in_language(value, language),
     )
     environment.globals["Message"] = Message
-    environment.filters["number"] = lambda value, decimals=1: _number(value, language, f".{decimals}f")
+    environment.filters["number"] = lambda value, decimals=1: number(value, language, f".{decimals}f")
     return environment.get_template(template).render(version=__version__, language=language, **values)

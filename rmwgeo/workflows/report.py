@@ -1,18 +1,89 @@
 """Writing the acoustic report of a finished run."""
 
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
 from .._files import AnyPath, write_whole
-from .._progress import step
+from .._progress import WATCHER, step
 from ..analysis.exposure import chosen_limit, exposure
-from ..language import LANGUAGES
-from ..model.settings import validated
+from ..language import LANGUAGES, Message
+from ..model.strict import validated
 from ..reading.project import ReportItems, read_project
+from ..running.results import RECORD, Results
 from ..stored.stored_assessment import read_assessment
-from ..stored.stored_run import read_run
+from ..stored.stored_run import read_record, read_run
 from ..writing.spreadsheets import csv_text
 from ..writing.workbook import workbook
+
+if TYPE_CHECKING:
+    from ..report.judged import Judged
+    from ..report.subject import Alternative, Subject
+
+_UNUSED = ("grid", "contours", "legal_contours", "input_ground")
+"""Of the other runs that a report reads."""
+
+
+def _note(message: Message) -> None:
+    if watcher := WATCHER.get():
+        watcher.note(message)
+
+
+def _same_model(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two runs read the same files, as far as both read them. A variant may be left from an earlier run."""
+    return all(other["inputs"].get(name, digest) == digest for name, digest in one["inputs"].items())
+
+
+def _base_folder(out: Path, results: Results) -> Path:
+    return out.resolve().parents[1] if results.info.get("variant") and out.resolve().parent.name == "variants" else out
+
+
+def _earlier(out: Path, results: Results, judged: "Judged | None") -> Results | None:
+    folder = _base_folder(out, results)
+    if judged and judged.compares:
+        folder = out.resolve() / (judged.info["before_folder"] or "")
+    if folder.resolve() == out.resolve() or not (folder / RECORD).is_file():
+        return None
+    earlier = read_run(folder, skip=(*_UNUSED, "facades", "contributions"))
+    return earlier if (judged and judged.compares) or _same_model(results.info, earlier.info) else None
+
+
+def _alternatives(out: Path, results: Results, judged: "Judged | None") -> Iterator["Alternative"]:
+    from ..report.judged import Judged
+    from ..report.subject import Alternative
+    from .assess import assess_like
+
+    for folder in sorted(path.parent for path in _base_folder(out, results).glob(f"variants/*/{RECORD}")):
+        if folder.resolve() == out.resolve():
+            continue
+        if not _same_model(results.info, read_record(folder)):
+            _note(Message("report.stale-variant", name=folder.name))
+            continue
+        step(Message("report.reading-variant", name=folder.name))
+        other, own = read_run(folder, skip=_UNUSED), None
+        try:
+            own = Judged(assess_like(judged.assessment, other, out), other) if judged else None
+        except InputError as error:
+            _note(Message("report.unjudged-variant", name=folder.name, reason=error))
+        yield Alternative(folder.name, other, own)
+
+
+def _subject(out: Path, limit: float | None, project: AnyPath | None, design: AnyPath | None) -> "Subject":
+    from ..report.judged import Judged
+    from ..report.subject import Subject
+
+    results, assessment = read_run(out, skip=("grid",)), read_assessment(out)
+    items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
+    judged = Judged(assessment, results) if assessment else None
+    return Subject(
+        results,
+        items,
+        chosen_limit({**results.info, "report": items}, limit),
+        judged,
+        _earlier(out, results, judged),
+        list(_alternatives(out, results, judged)),
+    )
 
 
 def write_report(
@@ -22,30 +93,46 @@ def write_report(
     limit: float | None = None,
     project: AnyPath | None = None,
     file: AnyPath | None = None,
+    design: AnyPath | None = None,
 ) -> Path:
-    """Write the acoustic report of a finished run, with results.xlsx and exposure.csv beside it, and return its path.
+    """Write the acoustic report as HTML and for Word, with results.xlsx and exposure.csv beside it.
 
-    `language` is "nl", "en" or "both". With `project`, its [report] table replaces the one stored with the run.
+    Args:
+        out: The output folder of a run. The report follows its assessment, if it has one, and sets the other
+            variants of the run beside it.
+        language: "nl", "en" or "both".
+        limit: For the legal values of a run without an assessment, in dB. By default the project's, else the law's.
+        project: A project file whose table [report] replaces the one that was stored with the run.
+        file: Where to write the HTML, by default report.html in `out`. The Word document gets that name with .docx.
+        design: The output folder of a design, for the chapter on measures.
+
+    Returns:
+        The path of the HTML file.
     """
-    from ..report.acoustic import acoustic_report
+    from ..report.chapters import acoustic_report
+    from ..report.chapters.introduction import REQUIRED_ITEMS
+    from ..report.html_document import as_html
+    from ..report.word_document import as_docx
 
     if language not in (*LANGUAGES, "both"):
-        raise InputError(f"The report has no language '{language}'. Choose nl, en or both.")
+        raise InputError(Message("report.unknown-language", name=language, known=[*LANGUAGES, "both"]))
     validated(ReportItems, {"limit": limit}, "report")
     path = Path(file) if file else Path(out) / "report.html"
     if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: the report is an HTML file. Give it a name that ends in .html.")
-    results = read_run(Path(out), skip=("grid",))
-    items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
-    limit = chosen_limit({**results.info, "report": items}, limit)
-    assessment, languages = read_assessment(Path(out)), LANGUAGES if language == "both" else [language]
-    step("Writing the report")
-    write_whole(path, acoustic_report(results, assessment, items, limit, languages).encode())
-    step("Writing the workbook")
-    write_whole(path.with_name("results.xlsx"), workbook(results, assessment, languages[0]))
+        raise InputError(Message("report.not-html", file=path))
+    subject = _subject(Path(out), limit, project, design)
+    results, languages = subject.results, LANGUAGES if language == "both" else [language]
+    step(Message("report.writing"))
+    parts = [acoustic_report(subject, own) for own in languages]
+    files = {path: as_html(parts), path.with_suffix(".docx"): as_docx(parts)}
+    step(Message("report.writing-workbook"))
+    assessment = subject.judged.assessment if subject.judged else None
+    files[path.with_name("results.xlsx")] = workbook(results, assessment, languages[0])
     if len(results.facades):
-        write_whole(
-            path.with_name("exposure.csv"),
-            csv_text(exposure(results.buildings, results.info["edition"], limit)).encode("utf-8-sig"),
-        )
+        table = exposure(results.buildings, results.info["edition"], subject.limit)
+        files[path.with_name("exposure.csv")] = csv_text(table).encode("utf-8-sig")
+    for target, data in files.items():
+        write_whole(target, data)
+    if missing := [key for key in REQUIRED_ITEMS if not subject.items.get(key)]:
+        _note(Message("report.open-items", names=missing))
     return path

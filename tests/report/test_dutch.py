@@ -42,15 +42,20 @@ def out(tmp_path_factory):
 
 
 def test_the_dutch_report_has_no_english_and_no_decimal_points(out):
-    text = re.sub(r"(?s)<style.*?</style>|<[^>]*>|report\.\w+", " ", (out / "report.html").read_text("utf-8"))
+    text = re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", (out / "report.html").read_text("utf-8"))
     assert not re.findall(r"(?i)\b(the|and|with|true|false|traffic|wall|spatial|roads?|feature|column|meets)\b", text)
-    assert not re.findall(r"(?<!§ )(?<!art\. )(?<!tabel )(?<![\w.])\d+\.\d+(?![\d.])", text)
-    assert "1,5; 4,5" in text and "verkeer" in text
+    cells = re.findall(r"<td[^>]*>([-+\d.,]+)</td>", (out / "report.html").read_text("utf-8"))
+    assert len(cells) > 200 and all(re.fullmatch(r"[-+]?\d+(\.\d{3})*(,\d+)?", cell) for cell in cells)
+    assert not re.findall(r"\d\.\d\d? (?:dB|m)\b|`|--\w|\.(?:gpkg|toml|shp|xlsx)|numba|\(en\)|[a-z]_[a-z]", text)
+    assert "1,5; 4,5" in text and "onvolledig" in text
 
 
 def test_the_workbook(out):
     book, results = openpyxl.load_workbook(out / "results.xlsx"), rmwgeo.read_results(out)
-    assert book.sheetnames == ["Niveaus", "Bijdragen", "Toets aan de grenswaarden", "Verkeer", "Toelichting"]
+    assert book.sheetnames == [
+        *("Niveaus", "Bijdragen", "Toets aan de grenswaarden", "Toets per bouwlaag", "Toets per punt", "Verkeer"),
+        *("Gebouwen", "Schermen", "Meldingen", "Toelichting"),
+    ]
     head, *rows = book["Niveaus"].values
     assert [row[head.index("Lden")] for row in rows] == [*results.receivers["lden"], *results.facades["lden"]]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]

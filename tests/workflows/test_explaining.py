@@ -105,13 +105,13 @@ def test_the_report_covers_annex_iv(study):
     html = (study / "out" / "report.html").read_text("utf-8")
     for words in (
         "Opdrachtgever",
-        "Verkeersgegevens",
+        "Uurintensiteiten",
         "Blootstelling",
         "Client",
         "Exposure",
         "2026-05-01",
-        "edition 2002",
-        "Open: report.author",
+        "Reken- en meetvoorschrift wegverkeerslawaai 2002",
+        "To be filled in",
     ):
         assert words in html
     over = (rmwgeo.read_results(study / "out").buildings["legal"] > 55).sum()
@@ -134,7 +134,7 @@ def test_exposure(study):
     results = rmwgeo.read_results(study / "out")
     buildings = results.buildings.assign(lden_max=[49.99, 50, 54.99, np.nan, 75, 52], legal=[48, 49, 0, np.nan, 70, 48])
     table = rmwgeo.exposure(replace(results, buildings=buildings), limit=48).set_index(["indicator", "band"])
-    assert table.loc[("lden", "50 to 55")].tolist() == ["2002", 3, 14, 7.5]
+    assert table.loc[("lden", "50 to 55")].tolist() == ["2002", 3, 14, 7.5, 50, 55]
     assert table.loc["lden"]["buildings"].sum() == 6 and table.loc[("legal", "> 48")]["buildings"] == 2
     assert pd.read_csv(study / "out" / "exposure.csv")["band"].iloc[-1] == "> 55"
 

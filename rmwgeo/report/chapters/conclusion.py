@@ -1,0 +1,178 @@
+"""The conclusion with which the report opens, made from the results."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...language import Message
+from ..contents import Contents
+from ..judged import Judged, counted, storey_name
+from ..subject import Subject
+from .measures import what_helps
+
+_NAMED = 24
+_BLOCKS = 5
+
+
+def _named(judged: Judged, rows: pd.DataFrame) -> Message:
+    """The buildings of these rows: by address, or else as the maps label them."""
+    rows = rows.sort_values("order")
+    if len(rows) > _NAMED:
+        return Message("report_conclusion.see-results")
+    if judged.numbered and (len(rows) > _NAMED / 3 or (rows["name"] == rows["building"]).any()):
+        return Message("report_conclusion.numbers", names=rows["tag"])
+    return Message("report_conclusion.names", names=rows["name"])
+
+
+def _counts(judged: Judged) -> Iterator[Message]:
+    """Each building once, by its worst verdict."""
+    buildings, words, standard = judged.buildings, judged.wording, judged.standard
+    verdicts = buildings["verdict"].replace("exempt", "outside-zone")
+    if not judged.compares:
+        verdicts = verdicts.replace("higher-value", "above-standard")
+    if "tested" in buildings:
+        verdicts = verdicts.mask((verdicts == "meets") & ~buildings["tested"].astype(bool), "untested")
+    if len(buildings) > 1 and buildings["at_issue"].all():
+        yield Message("report_conclusion.none-meets", standard=standard)
+    for verdict, rows in _in_order(buildings, verdicts):
+        yield Message(
+            f"report_conclusion.{verdict}",
+            what=counted(rows),
+            standard=standard,
+            maximum=words.maximum,
+            deaf=words.deaf,
+        )
+
+
+def _in_order(buildings: pd.DataFrame, verdicts: pd.Series) -> list[tuple[str, pd.DataFrame]]:
+    return sorted(buildings.groupby(verdicts), key=lambda group: group[1]["rank"].min())
+
+
+def _by_source(judged: Judged) -> Iterator[Message]:
+    """Which buildings are over a limit, from what, and by how much."""
+    for (verdict, source), rows in judged.at_issue.sort_values(["rank", "legal"], ascending=False).groupby(
+        ["verdict", "source"], sort=False
+    ):
+        top, over_maximum = rows.iloc[0], verdict == "exceeds"
+        term, limit = (judged.wording.maximum, top.maximum) if over_maximum else (judged.wording.standard, top.standard)
+        what = counted(rows)
+        if judged.compares and rows["rise"].notna().all():
+            within = "report_conclusion.rise-reconstruction" if "reconstruction" in rows else "report_conclusion.rise"
+            code = "report_conclusion.rise-exceeds" if over_maximum else within
+            finding = Message(code, what=what, rise=rows["rise"].max(), level=top.legal, maximum=judged.wording.maximum)
+        else:
+            finding = Message(
+                "report_conclusion.excess", what=what, term=term, limit=limit, level=top.legal, excess=top.legal - limit
+            )
+        yield Message(
+            "report_conclusion.of-source",
+            source=judged.source_name(source),
+            finding=finding,
+            which=_named(judged, rows),
+        )
+
+
+def _blocks(judged: Judged) -> Iterator[Message]:
+    """Blocks of flats whose storeys do not all share the verdict of the building."""
+    storeys = judged.storeys[judged.storeys["decides"] & judged.storeys["dwellings"].notna()]
+    mixed = [own for _, own in storeys.groupby("order") if own["verdict"].nunique() > 1 and own["at_issue"].any()]
+    if mixed:
+        yield Message("report_conclusion.blocks")
+    for own in mixed if len(mixed) <= _BLOCKS else ():
+        words, parts = judged.in_words(own).assign(storey=own["storey"].map(storey_name)).sort_values("height"), []
+        for _, run in words.groupby((words["rank"].diff() != 0).cumsum()):
+            code = "report_conclusion.storeys" if len(run) > 1 else "report_conclusion.storey"
+            parts.append(
+                Message(code, verdict=run["verdict"].iloc[0], first=run["storey"].iloc[0], last=run["storey"].iloc[-1])
+            )
+        yield Message("report_conclusion.block", name=own["name"].iloc[0], parts=parts)
+
+
+def _facades(judged: Judged) -> Iterator[Message]:
+    """The quiet side, the insulation and all roads together."""
+    if "quiet_side" in judged.buildings and len(concerned := judged.buildings[judged.buildings["at_issue"]]):
+        if len(without := concerned[~concerned["quiet_side"].astype(bool)]):
+            yield Message("report_conclusion.no-quiet-side", what=counted(without))
+            yield _named(judged, without)
+            yield from [Message("report_conclusion.quiet-storeys")] * bool((without["dwellings"] > 1).any())
+        else:
+            yield Message("report_conclusion.quiet-side")
+    rows = judged.points if len(judged.points) else judged.rows
+    if "joint" in rows and rows["joint"].notna().any():
+        yield Message("report_conclusion.joint", level=rows["joint"].max())
+    if not judged.compares and len(judged.at_issue) and rows["insulation"].notna().any():
+        yield Message("report_conclusion.insulation", value=rows["insulation"].max())
+
+
+def _decisions(judged: Judged) -> Iterator[Message]:
+    for verdict, decision in judged.wording.decisions.items():
+        if len(rows := judged.at_issue[judged.at_issue["verdict"] == verdict].drop_duplicates("building")):
+            yield Message(
+                "report_conclusion.to-decide",
+                what=counted(rows),
+                verdict=judged.verdict_name(verdict),
+                decision=decision,
+            )
+
+
+def _of_verdicts(contents: Contents, subject: Subject, judged: Judged) -> None:
+    scope = Message("report_conclusion.scope", what=counted(judged.buildings), law=judged.wording.title)
+    contents.paragraph(scope, *_counts(judged), kind="lead")
+    contents.bullets(map(contents.capitalised, _by_source(judged)))
+    if "reconstruction" in judged.rows:
+        rows = judged.rows[judged.rows["reconstruction"].astype(bool)].drop_duplicates("building")
+        some = Message("report_conclusion.reconstruction", what=counted(rows))
+        contents.paragraph(some if len(rows) else Message("report_conclusion.no-reconstruction-anywhere"))
+    contents.paragraph(*_blocks(judged) if len(judged.assessment.storeys) else ())
+    contents.paragraph(*_facades(judged))
+    for sentences in what_helps(subject):
+        contents.paragraph(*sentences)
+    contents.paragraph(Message("report_conclusion.decisions") if len(judged.at_issue) else None)
+    contents.bullets(map(contents.capitalised, _decisions(judged)))
+    contents.paragraph(judged.wording.notice, kind="notice")
+    if not len(judged.assessment.points) and "request" not in judged.info:
+        contents.paragraph(Message("report_conclusion.earlier-release"), kind="notice")
+
+
+def _of_levels(subject: Subject) -> Iterator[Message]:
+    homes, points = subject.homes, subject.results.receivers
+    known = homes["dwellings"].notna().any()
+    if homes["lden_max"].notna().any():
+        code = "report_conclusion.loudest-home" if known else "report_conclusion.loudest-building"
+        yield Message(code, level=homes["lden_max"].max())
+        if subject.has_legal_values:
+            over = homes[homes["legal"] > subject.limit]
+            figures = {"limit": subject.limit, "over": len(over), "count": len(homes), "highest": homes["legal"].max()}
+            if known:
+                yield Message("report_conclusion.homes-over", dwellings=round(over["dwellings"].sum(), 1), **figures)
+            else:
+                yield Message("report_conclusion.buildings-over", **figures)
+    if points["lden"].notna().any():
+        top = points.loc[points["lden"].idxmax()]
+        yield Message("report_conclusion.loudest-receiver", level=top["lden"], name=top["id"], height=top["height"])
+    if not len(homes) and len(bands := subject.results.contours.query("indicator == 'lden'")):
+        yield Message("report_conclusion.contours", low=bands["low"].max(), high=bands["high"].max())
+    if "room" in points and len(room := points["room"].dropna()):
+        yield Message("report_conclusion.ceilings", count=len(room), over=(room.round(1) < 0).sum(), least=room.min())
+
+
+def _warnings(subject: Subject) -> Iterator[Message]:
+    info = subject.results.info
+    if not info.get("complete", True):
+        yield Message("report_conclusion.incomplete")
+    if (subject.results.problems["code"] == "reconstructed").any():
+        yield Message("report_conclusion.reconstructed")
+    if subject.alternatives and not info.get("variant"):
+        yield Message("report_conclusion.unedited", names=[own.name for own in subject.alternatives])
+
+
+def add_conclusion(contents: Contents, subject: Subject) -> None:
+    contents.chapter(Message("report_conclusion.title"))
+    if subject.judged:
+        _of_verdicts(contents, subject, subject.judged)
+    else:
+        contents.paragraph(*list(_of_levels(subject)) or [Message("report_conclusion.map-only")], kind="lead")
+        for sentences in what_helps(subject):
+            contents.paragraph(*sentences)
+    for warning in _warnings(subject):
+        contents.paragraph(warning, kind="notice")

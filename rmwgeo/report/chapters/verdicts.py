@@ -1,0 +1,51 @@
+"""The results of an assessment, as tables with the maps by which to find their points."""
+
+import pandas as pd
+
+from ...language import Message
+from ..contents import Contents
+from ..judged import Judged
+from ..study_maps import clusters_of, sheets_for, storey_maps, verdict_map, verdict_panels
+from ..subject import Subject
+from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, printed_points
+
+
+def _add_maps(contents: Contents, subject: Subject, judged: Judged, named: pd.DataFrame) -> None:
+    language, listed = contents.language, judged.buildings[judged.buildings["building"].isin(named["building"])]
+    places = pd.concat([subject.results.facades, subject.results.receivers]).drop_duplicates("id")
+    points = places[["id", "azimuth", "geometry"]].merge(named, left_on="id", right_on="point")
+    if clusters := clusters_of(listed):
+        figure = verdict_panels(subject, judged, clusters, points, language)
+        contents.figure(figure, Message("report_maps.points", part=""))
+    elif sheets := sheets_for(listed):
+        for n, bounds in enumerate(sheets, 1):
+            part = Message("report_maps.part", number=n, count=len(sheets)) if len(sheets) > 1 else ""
+            contents.figure(
+                verdict_map(subject, judged, bounds, points, language), Message("report_maps.points", part=part)
+            )
+    else:
+        contents.figure(verdict_map(subject, judged, subject.bounds, None, language), Message("report_maps.verdicts"))
+        contents.paragraph(Message("report_results.too-large"), kind="note")
+        return
+    for buildings in (clusters or [listed]) if len(judged.assessment.points) else ():
+        figure, with_values = storey_maps(subject, judged, buildings, language, 3.6 if clusters else 5.6)
+        which = Message("report_maps.of", names=judged.range_of(buildings)) if clusters else ""
+        values = Message("report_maps.values") if with_values else ""
+        contents.figure(figure, Message("report_maps.storeys", which=which, values=values))
+
+
+def add_verdicts(contents: Contents, subject: Subject, judged: Judged, facades: FacadeTable) -> None:
+    contents.section(Message("report_results.per-building"))
+    contents.paragraph(Message("report_results.reading"))
+    add_counts(contents, judged)
+    add_buildings(contents, judged)
+    add_blocks(contents, judged)
+    contents.section(Message("report_results.per-facade"))
+    contents.paragraph(
+        Message("report_results.numbering"),
+        Message(f"report_results.table-{facades.kind}") if len(judged.assessment.points) else None,
+        Message("report_results.in-annex") if facades.in_annex else None,
+    )
+    _add_maps(contents, subject, judged, printed_points(judged, facades))
+    if len(facades.rows) and not facades.in_annex:
+        facades.add_to(contents)
