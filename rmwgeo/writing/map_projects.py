@@ -26,7 +26,7 @@ _STREET = np.array([-83.0, -72.5, 83.0, 72.5])  # fills the sheet at 1 : 750
 _FACADES_UP_TO = 3000
 
 
-def _sheets(
+def sheets_of(
     results: Results,
     what: Message,
     subtitle: Sequence[Message | str],
@@ -54,7 +54,7 @@ def _sheets(
     return sheets
 
 
-def _model_layers(results: Results, file: str, looks: Mapping[str, str]) -> list[MapLayer]:
+def model_layers(results: Results, file: str, looks: Mapping[str, str]) -> list[MapLayer]:
     roles = [role for role in ("screens", "roads") if role in results.inputs]
     return [MapLayer(Message(f"maps.{role}"), file, f"input_{role}", looks[f"input_{role}"]) for role in roles]
 
@@ -88,7 +88,7 @@ def write_run_project(path: Path, results: Results, bounds: Any) -> None:
             in_legend=points_in_legend,
         ),
         MapLayer(Message("maps.facades"), RESULTS, "facades", looks["facades"], up_to=_FACADES_UP_TO, in_legend=False),
-        *_model_layers(results, RESULTS, looks),
+        *model_layers(results, RESULTS, looks),
         *[
             MapLayer(
                 Message("maps.loudest-facade"),
@@ -114,7 +114,7 @@ def write_run_project(path: Path, results: Results, bounds: Any) -> None:
     ]
     focus = results.buildings[results.buildings["points"] > 0].sort_values("lden_max", ascending=False)
     subtitle = [shown_levels(results, contoured)]
-    sheets = _sheets(results, Message("maps.noise"), subtitle, [], bounds, focus, [Message("maps.labels")])
+    sheets = sheets_of(results, Message("maps.noise"), subtitle, [], bounds, focus, [Message("maps.labels")])
     write_qgis_project(
         path, [layer for layer in layers if layer.layer in rows], results.buildings.crs, sheets, language
     )
@@ -129,7 +129,7 @@ def write_assessment_project(path: Path, results: Results, assessment: Assessmen
     layers = [
         *[MapLayer(Message("maps.zones"), file, "zones", own["zones"])] * bool(len(assessment.zones)),
         MapLayer(Message("maps.points"), file, "points", own["points"], up_to=_FACADES_UP_TO // 2, in_legend=False),
-        *_model_layers(results, RESULTS, looks),
+        *model_layers(results, RESULTS, looks),
         *[MapLayer(Message("maps.road-change"), file, "dwellings", styles.reconstruction_style(language))]
         * ("reconstruction" in rows),
         MapLayer(Message("maps.verdict"), file, "dwellings", own["dwellings"]),
@@ -140,7 +140,7 @@ def write_assessment_project(path: Path, results: Results, assessment: Assessmen
     rank = rows["verdict"].map({name: n for n, name in enumerate(info["verdicts"])})
     focus = rows.assign(rank=rank).sort_values(["rank", "legal"], ascending=False)
     bounds = rows.total_bounds + [-40, -40, 40, 40] if len(rows) else extent_of(results)
-    sheets = _sheets(results, Message("maps.assessment"), subtitle, [words.notice], bounds, focus)
+    sheets = sheets_of(results, Message("maps.assessment"), subtitle, [words.notice], bounds, focus)
     write_qgis_project(path, layers, results.buildings.crs, sheets, language)
 
 
@@ -158,7 +158,7 @@ def write_design_project(path: Path, after: Results, design: Design) -> None:
         ),
         *(
             layer._replace(in_legend=layer.layer == "input_roads")
-            for layer in _model_layers(after, f"after/{RESULTS}", looks)
+            for layer in model_layers(after, f"after/{RESULTS}", looks)
         ),
         MapLayer(Message("maps.quiet-surface"), "design.gpkg", "roads", own["roads"]),
         MapLayer(Message("maps.legal-after"), "design.gpkg", "dwellings", own["dwellings"]),
@@ -177,7 +177,7 @@ def write_design_project(path: Path, after: Results, design: Design) -> None:
         [migrated(design.info["notice"])],
     )
     bounds = pd.concat([design.dwellings.geometry, design.screens.geometry]).total_bounds + [-30, -30, 30, 30]
-    sheets = _sheets(
+    sheets = sheets_of(
         after, Message("maps.design"), subtitle, notes, bounds, design.dwellings.sort_values("before", ascending=False)
     )
     write_qgis_project(path, layers, design.dwellings.crs, sheets, language)
@@ -199,7 +199,7 @@ def write_comparison_project(
         MapLayer(
             Message("maps.facades"), "compare.gpkg", "facades", looks["facades"], up_to=_FACADES_UP_TO, in_legend=False
         ),
-        *_model_layers(second, "compare.gpkg", looks),
+        *model_layers(second, "compare.gpkg", looks),
         MapLayer(Message("maps.loudest-facade"), "compare.gpkg", "buildings", looks["buildings"], in_legend=not grid),
         *[
             MapLayer(
@@ -208,7 +208,7 @@ def write_comparison_project(
         ]
         * bool(grid),
     ]
-    sheets = _sheets(
+    sheets = sheets_of(
         second, Message("maps.change"), [subtitle], [], grid.bounds if grid else extent_of(second), second.buildings[:0]
     )
     write_qgis_project(

@@ -24,6 +24,8 @@ class Sheet(NamedTuple):
     subtitle: str
     footer: str
     bounds: Sequence[float]
+    layers: Sequence[int] | None = None
+    """The positions of the project's layers that it draws, switched on or not. By default those that are on."""
 
 
 def _font(points: float, bold: bool = False) -> dict[str, str]:
@@ -67,7 +69,10 @@ def _text(
     SubElement(item, "FontColor", red="30", green="30", blue="30", alpha="255")
 
 
-def add_layout(parent: Element, sheet: Sheet, legend_tree: Element, scale_word: str) -> None:
+def add_layout(
+    parent: Element, sheet: Sheet, legend_tree: Element, scale_word: str, locked: Sequence[str] = ()
+) -> None:
+    """`locked` has the ids of the layers to draw, if the sheet has layers of its own."""
     layout = SubElement(parent, "Layout", name=sheet.name, units="mm", printResolution="300")
     _item(SubElement(layout, "PageCollection"), _PAGE, (0, 0, 297, 210), background="true")
     west, south, east, north = sheet.bounds
@@ -75,9 +80,19 @@ def add_layout(parent: Element, sheet: Sheet, legend_tree: Element, scale_word: 
     scale = next((own for own in _SCALES if own >= 0.99 * needed), needed)
     x, y, wide, high = (west + east) / 2, (south + north) / 2, scale * _FRAME[2] / 2000, scale * _FRAME[3] / 2000
     frame = _item(
-        layout, _MAP, _FRAME, id="map", frame="true", background="true", keepLayerSet="false", mapRotation="0"
+        layout,
+        _MAP,
+        _FRAME,
+        id="map",
+        frame="true",
+        background="true",
+        keepLayerSet=str(bool(locked)).lower(),
+        mapRotation="0",
     )
     SubElement(frame, "Extent", xmin=str(x - wide), xmax=str(x + wide), ymin=str(y - high), ymax=str(y + high))
+    layer_set = SubElement(frame, "LayerSet")
+    for key in locked:
+        SubElement(layer_set, "Layer").text = key
     linked = frame.attrib["uuid"]
 
     lines = min(-(-len(sheet.title) // 23), 4)

@@ -108,7 +108,9 @@ def write_qgis_project(
     SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
     layouts = SubElement(root, "Layouts")
     for sheet in sheets:
-        add_layout(layouts, sheet, _tree(keyed, language, True), Message("maps.scale").text(language))
+        own = [(keyed[n][0], layers[n]._replace(shown=True), keyed[n][2]) for n in sheet.layers or ()]
+        legend = _tree(own or keyed, language, True)
+        add_layout(layouts, sheet, legend, Message("maps.scale").text(language), [key for key, _, _ in own])
     _system(SubElement(root, "ProjectViewSettings"), "DefaultViewExtent", crs).attrib |= box
     text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", tostring(root, "unicode"))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

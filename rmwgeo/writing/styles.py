@@ -115,7 +115,7 @@ def _label(
                 SubElement(own, "Option", type=form, name=key, value=value)
 
 
-def _ruled(kind: str, entries: Sequence[_Rule], *label: Any, **label_options: Any) -> str:
+def ruled(kind: str, entries: Sequence[_Rule], *label: Any, **label_options: Any) -> str:
     """Later rules are drawn over earlier ones."""
     root = _document()
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
@@ -129,10 +129,10 @@ def _ruled(kind: str, entries: Sequence[_Rule], *label: Any, **label_options: An
 
 
 def _plain(kind: str, colour: str, text: str, *label: Any, **options: str) -> str:
-    return _ruled(kind, [("", text, colour, options)], *label)
+    return ruled(kind, [("", text, colour, options)], *label)
 
 
-def _classes(field: str, scale: Scale, language: str, only: str = "", rest: bool = True, **options: Any) -> list[_Rule]:
+def classes(field: str, scale: Scale, language: str, only: str = "", rest: bool = True, **options: Any) -> list[_Rule]:
     """Rules, not ranges: QGIS's ranges include their upper bound, and our classes do not."""
     rules = [
         (f'{only}"{field}" >= {low:g} AND "{field}" < {high:g}', f"{label} dB", colour, options)
@@ -157,16 +157,16 @@ def _decimal(field: str, language: str) -> str:
 
 
 def point_style(field: str, scale: Scale = LEVELS, language: str = "en", size: str = "1.3") -> str:
-    return _ruled("marker", _classes(field, scale, language, size=size, **_THIN))
+    return ruled("marker", classes(field, scale, language, size=size, **_THIN))
 
 
 def area_style(field: str, scale: Scale = LEVELS, language: str = "en", labelled: bool = False) -> str:
-    return _ruled("fill", _classes(field, scale, language, **_THIN), *([f'"{field}"', 2500] * labelled))
+    return ruled("fill", classes(field, scale, language, **_THIN), *([f'"{field}"', 2500] * labelled))
 
 
 def contour_style(indicator: str, language: str) -> str:
-    return _ruled(
-        "fill", _classes("low", LEVELS, language, f"\"indicator\" = '{indicator}' AND ", False, outline_style="no")
+    return ruled(
+        "fill", classes("low", LEVELS, language, f"\"indicator\" = '{indicator}' AND ", False, outline_style="no")
     )
 
 
@@ -175,9 +175,9 @@ def grey_buildings(language: str) -> str:
 
 
 def room_style(language: str) -> str:
-    return _ruled(
+    return ruled(
         "marker",
-        _classes("room", ROOM, language, rest=False, size="2.8", name="diamond", **_THIN),
+        classes("room", ROOM, language, rest=False, size="2.8", name="diamond", **_THIN),
         _decimal("room", language),
         25_000,
         7,
@@ -185,9 +185,9 @@ def room_style(language: str) -> str:
 
 
 def path_style(language: str) -> str:
-    return _ruled(
+    return ruled(
         "line",
-        _classes("lden", LEVELS._replace(bounds=tuple(range(20, 51, 5))), language, rest=False, line_width="0.2"),
+        classes("lden", LEVELS._replace(bounds=tuple(range(20, 51, 5))), language, rest=False, line_width="0.2"),
     )
 
 
@@ -208,7 +208,7 @@ def road_style(language: str) -> str:
             )
         )
     text = f"""concat("name", ': ', to_int("daily"), ' {unit}, ', to_int("v_lv_d"), ' {per_hour}')"""
-    return _ruled("line", rules, text, 4000, 6.5)
+    return ruled("line", rules, text, 4000, 6.5)
 
 
 def screen_style(language: str, colour: str = SCREEN, code: str = "maps.screen") -> str:
@@ -231,7 +231,7 @@ def problem_style(language: str = "en") -> str:
         ("problems.study", "= 'study'", "#0072b2"),
         ("problems.warning", "IN ('error', 'warning')", "#d55e00"),
     )
-    return _ruled(
+    return ruled(
         "marker",
         [
             (f'"severity" {test}', Message(code).text(language), colour, {"size": "2.6", "name": "triangle", **_THIN})
@@ -243,21 +243,19 @@ def problem_style(language: str = "en") -> str:
 def result_styles(language: str, over_contours: bool) -> dict[str, str]:
     """A place is drawn once, by its loudest height, whose row holds the label."""
     facades, receivers = (
-        _classes("lden", LEVELS, language, '"label" IS NOT NULL AND ', size=size, **_THIN) for size in ("1.5", "3")
+        classes("lden", LEVELS, language, '"label" IS NOT NULL AND ', size=size, **_THIN) for size in ("1.5", "3")
     )
     return {
-        "facades": _ruled("marker", facades, '"label"', 1300, 5.5, outward=True),
-        "receivers": _ruled("marker", receivers, '"id" || \': \' || "label"', 6000, 7),
+        "facades": ruled("marker", facades, '"label"', 1300, 5.5, outward=True),
+        "receivers": ruled("marker", receivers, '"id" || \': \' || "label"', 6000, 7),
         "contributions": point_style("lden", LEVELS, language),
-        "legal_contours": _ruled(
-            "fill", _classes("low", LEVELS, language, rest=False, style="no", outline_width="0.3")
-        ),
+        "legal_contours": ruled("fill", classes("low", LEVELS, language, rest=False, style="no", outline_width="0.3")),
         "buildings": grey_buildings(language) if over_contours else area_style("lden_max", LEVELS, language),
         "contours": contour_style("lden", language),
         "problems": problem_style(language),
         "input_roads": road_style(language),
         "input_screens": screen_style(language),
-        "input_ground": _ruled(
+        "input_ground": ruled(
             "fill", [('"b" > 0', Message("maps.soft-ground").text(language), SOFT_GROUND, {"outline_style": "no"})]
         ),
     }
@@ -275,7 +273,7 @@ def legal_contour_style(bands: pd.DataFrame, language: str) -> str:
         )
         for low, label, colour in legal_bands(bands)
     ]
-    return _ruled("fill", rules)
+    return ruled("fill", rules)
 
 
 def _verdict_label(assessment: Assessment, language: str) -> str:
@@ -294,7 +292,7 @@ def _verdict_label(assessment: Assessment, language: str) -> str:
 
 def reconstruction_style(language: str) -> str:
     hatching = {"style": "b_diagonal", "outline_color": "#000000", "outline_width": "0.45"}
-    return _ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", hatching)])
+    return ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", hatching)])
 
 
 def assessment_styles(language: str, assessment: Assessment | None = None) -> dict[str, str]:
@@ -311,13 +309,13 @@ def assessment_styles(language: str, assessment: Assessment | None = None) -> di
         ]
 
     label = [_verdict_label(assessment, language), 2500] if assessment else []
-    buildings = _ruled("fill", verdicts('"decides" AND '), *label)
+    buildings = ruled("fill", verdicts('"decides" AND '), *label)
     zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
     return {
         "dwellings": buildings,
-        "storeys": _ruled("fill", verdicts('"decides" AND ')),
-        "points": _ruled("marker", verdicts("", size="1.5")),
-        "zones": _ruled("fill", [("", Message("maps.zone").text(language), "#ffffff", zones)]),
+        "storeys": ruled("fill", verdicts('"decides" AND ')),
+        "points": ruled("marker", verdicts("", size="1.5")),
+        "zones": ruled("fill", [("", Message("maps.zone").text(language), "#ffffff", zones)]),
         "problems": problem_style(language),
     }
 
