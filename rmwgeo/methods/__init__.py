@@ -1,5 +1,6 @@
-"""The companion methods: SRM1, measurement, Cwegdek and Dhuis. The names below are public and stable."""
+"""The companion methods: SRM1, measurement, Cwegdek, Dhuis, and CNOSSOS-EU for one source. The names below are public and stable."""
 
+from .cnossos_point_source import cnossos_paths
 from .cwegdek.derivation import VehicleCorrection
 from .cwegdek.procedure import CwegdekResult, cwegdek
 from .dhuis.districts import DhuisResult, dhuis_districts
@@ -17,6 +18,7 @@ __all__ = [
     "Srm1Result",
     "VehicleCorrection",
     "characteristic_length",
+    "cnossos_paths",
     "contour_distance",
     "cwegdek",
     "dhuis",
