@@ -1,4 +1,4 @@
-"""The companion methods: SRM1, measurement, Cwegdek, Dhuis, and CNOSSOS-EU for one source. The names below are public and stable."""
+"""The companion methods, and CNOSSOS-EU for one point source. The names below are public and stable."""
 
 from .cnossos_point_source import cnossos_paths
 from .cwegdek.derivation import VehicleCorrection
