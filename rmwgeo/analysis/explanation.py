@@ -1,4 +1,4 @@
-"""Why a point has its level: every path, with every term of equation 2.2."""
+"""Why a point has its level: every path, with every term of its method."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +10,8 @@ import shapely
 
 from .._errors import InputError
 from .._progress import step
-from ..acoustics.indicators import LEVELS, PERIODS, indicators
-from ..acoustics.lane_pieces import LanePiece, source_place
+from ..acoustics.indicators import LEVELS, indicators
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
-from ..acoustics.srm2.ground import Zones
-from ..acoustics.srm2.screening import Section
-from ..acoustics.srm2.transfer import Losses, losses, transfer
 from ..language import Message
 from ..model.checking import Checked
 from ..model.road_groups import link_groups
@@ -23,13 +19,16 @@ from ..running.cutting import JobCutter
 from ..running.jobs import window_of
 from ..sectors.build import PreparedModel
 from ..sectors.known_methods import METHODS
-from ..sectors.readable_engine import emitted
-from ..sectors.scene import Records
-from ..sectors.tracer import Leg, Tracer
+from ..sectors.legs import Leg
+from ..sectors.relief import Relief
+from ..sectors.scene import NONE, Records, ends
+from ..sectors.tracer import Tracer
+from .cnossos_terms import cnossos_terms
+from .path_terms import PathTerms
+from .srm2_terms import TERMS, srm2_terms
 
-_ZONES = ("b_b", "b_m", "b_w", "h_b", "h_w")
-TERMS = ("l_e", "dl_op", "dl_gu", "dl_l", "dl_b", "c_m", "dl_sw", "dl_r")
-"""The terms of eq. 2.2 in its order: the first three add, the others subtract, and so does 58.6."""
+__all__ = ["TERMS", "Account", "account_for", "ranking"]
+_TERMS_OF = {"srm2": srm2_terms, "cnossos": cnossos_terms}
 
 
 @dataclass(frozen=True)
@@ -44,16 +43,25 @@ class Account:
     z: float
     spectrum: pd.DataFrame
     roads: pd.DataFrame
+    relief: Relief
 
     @cached_property
     def _tracer(self) -> Tracer:
         scene = self.prepared.scene
-        return Tracer(scene._replace(lanes=scene.lanes[:0], seams=scene.seams[:0]), self.prepared.rules)
+        return Tracer(scene._replace(lanes=scene.lanes[:0]), self.prepared.rules)
 
     def leg(self, row: int) -> Leg:
         """The edges and mirrors of one path, from tracing it again."""
         path = self.paths.iloc[row]
         return self._tracer.retrace(self.place, path.bearing, shapely.get_coordinates(path.geometry)[1:-1])
+
+    def deck(self, row: int) -> int:
+        """The viaduct that one path's source lies on, or NONE."""
+        path, lanes = self.paths.iloc[row], self.prepared.scene.lanes
+        source = shapely.get_point(path.geometry, -1)
+        near = np.flatnonzero(shapely.dwithin(shapely.linestrings(ends(lanes)), source, 0.05))
+        above = abs((lanes["az"][near] + lanes["bz"][near]) / 2 - path.z_b)
+        return int(lanes["deck"][near[above.argmin()]]) if len(near) else NONE
 
 
 def _links_under(checked: Checked, prepared: PreparedModel, emitters: np.ndarray, sources: np.ndarray) -> np.ndarray:
@@ -80,57 +88,21 @@ def _courses(
     return shapely.linestrings(corners[used], indices=np.nonzero(used)[0])
 
 
-def _columns(
-    checked: Checked, prepared: PreparedModel, logged: np.ndarray, point: Records, z: float, surcharge: np.ndarray
-) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """The rows of the kernel's log, and their power per period and octave."""
-    from ..sectors.srm2.path_log import LOGGED
-
-    log, (screening, reflection, mirrors) = (
-        dict(zip(LOGGED, logged, strict=False)),
-        np.split(logged[len(LOGGED) :], [8, 16]),
+def _columns(checked: Checked, prepared: PreparedModel, found: PathTerms, point: Records) -> dict[str, np.ndarray]:
+    origin = np.array([point["x"], point["y"]])
+    link = _links_under(checked, prepared, found.emitter, origin + found.source)
+    courses = _courses(
+        origin + found.source, checked.roads.layer.geometry[link], found.mirrors, found.reflections, origin
     )
-    scene, emitters, screened = prepared.scene, log["emitter"].astype(int), log["epsilon"] > -1e8
-    section, zones = Section(log["r"], log["z_b"], z - point["ground"]), Zones(*(log[name] for name in _ZONES))
-    bands = [losses(section, zones, log["s_b"], log["s_w"], screening[b], reflection[b], b) for b in range(8)]
-    lost, plain, raised = (
-        Losses(*np.stack(bands, axis=1)),
-        scene.power[emitters].sum(axis=1),
-        emitted(scene, emitters, surcharge),
-    )
-    heard = raised * transfer(log["spread"], lost).T[:, None, :]
-    log |= {name: log[name] + point["ground"] for name in ("z_b", "z_t")}
-    origin, piece = np.array([point["x"], point["y"]]), LanePiece(log["ax"], log["ay"], 0.0, log["bx"], log["by"], 0.0)
-    sources = origin + np.column_stack([log["x"], log["y"]]) + np.column_stack(source_place(piece)[:2])
-    link = _links_under(checked, prepared, emitters, sources)
-    columns = {
-        "bearing": np.degrees(np.arctan2(log["ux"], log["uy"])).round(4) % 360,
-        "reflections": log["reflections"].astype(int),
+    return {
+        "bearing": np.degrees(np.arctan2(*found.direction)).round(4) % 360,
+        "reflections": found.reflections,
         "link": link,
+        **found.section,
+        **indicators(found.heard.sum(axis=2)),
+        **found.terms,
+        "geometry": courses,
     }
-    columns |= {name: log[name] for name in ("r", "z_b", *_ZONES)}
-    columns |= {name: np.where(screened, log[name], np.nan) for name in ("r_w", "z_t", "h_t", "c_p", "epsilon")}
-    columns |= {name: log[name] for name in ("s_b", "s_w")}
-    columns |= indicators(heard.sum(axis=2))
-
-    # Per term one A-weighted number for the day: what the total loses when that term is applied next.
-    steps = [decibels(plain[:, 0].sum(axis=1)), decibels(raised[:, 0].sum(axis=1))]
-    steps += [decibels((raised[:, 0] * energy(-loss.T)).sum(axis=1)) for loss in np.cumsum(lost, axis=0)]
-    change = np.diff(steps, axis=0)
-    columns |= dict(zip(TERMS, (steps[0], change[0], decibels(log["spread"]), *-change[1:]), strict=True))
-    for band, name in enumerate(OCTAVE_NAMES):
-        columns |= {f"l_e_{period}_{name}": decibels(raised[:, n, band]) for n, period in enumerate(PERIODS)}
-        per_band = Losses(*(loss[band] for loss in lost))
-        columns |= {
-            f"dl_l_{name}": per_band.air,
-            f"dl_b_{name}": per_band.ground,
-            f"dl_sw_{name}": per_band.screening,
-            f"dl_r_{name}": per_band.reflection,
-        }
-    return columns | {
-        "c_m": lost.meteo[0],
-        "geometry": _courses(sources, checked.roads.layer.geometry[link], mirrors, log["reflections"], origin),
-    }, heard
 
 
 def account_for(checked: Checked, prepared: PreparedModel) -> Account:
@@ -142,19 +114,17 @@ def account_for(checked: Checked, prepared: PreparedModel) -> Account:
         raise InputError(Message("engine.indoors"))
     receivers = prepared.receivers(shapely.get_coordinates(layer.geometry), layer["azimuth"], layer["height"])
     point, z = receivers.points[0], float(receivers.z[0])
-    surcharge = METHODS[prepared.method].surcharges(prepared.scene, receivers.points)[0]
     relief = JobCutter(prepared, "numba").job(receivers, np.ones(1, bool))[0].relief
     window = window_of(receivers, prepared.rules.max_distance + 1)
     step(Message("engine.tracing"))
-    logged = CompiledEngine(METHODS[prepared.method], [prepared.scene], prepared.rules, window, relief=relief).paths(
-        receivers
-    )
+    engine = CompiledEngine(METHODS[prepared.method], [prepared.scene], prepared.rules, window, relief=relief)
+    logged = engine.paths(receivers)
     if not logged.size:
         raise InputError(Message("engine.no-source"))
-    columns, heard = _columns(checked, prepared, logged, point, z, surcharge)
-    table = pd.DataFrame(columns)
+    found = _TERMS_OF[prepared.method](prepared, logged, receivers)
+    table = pd.DataFrame(_columns(checked, prepared, found, point))
     order = np.argsort(-np.nan_to_num(table["lden"].to_numpy(), nan=-np.inf), kind="stable")
-    table, heard = table.iloc[order].reset_index(drop=True), heard[order]
+    table, heard = table.iloc[order].reset_index(drop=True), found.heard[order]
     table.insert(0, "road", links["name"][table["link"]])
     table.insert(0, "path", np.arange(len(table)) + 1)
     table["link"] = links["id"][table["link"]]
@@ -171,6 +141,7 @@ def account_for(checked: Checked, prepared: PreparedModel) -> Account:
         z,
         spectrum,
         ranking(table, ["road"]),
+        relief,
     )
 
 
