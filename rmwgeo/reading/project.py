@@ -39,6 +39,11 @@ class Join(Table):
     """The table's column, if it has another name."""
 
 
+class Addresses(Table):
+    ignore: list[str] = []
+    """Attributes that are left unused on purpose."""
+
+
 class Source(Table):
     crs: str | None = None
     columns: dict[str, str] = {}
@@ -105,7 +110,7 @@ class Project(Strict):
     terrain: _Sources = []
     roofs: _Sources = []
     """Surface models, for the buildings that have no height."""
-    addresses: Annotated[list[Table], BeforeValidator(_listed)] = []
+    addresses: Annotated[list[Addresses], BeforeValidator(_listed)] = []
     """The BAG's verblijfsobjecten, for the dwellings, uses and addresses of the buildings."""
 
     variants: dict[str, Variant] = {}

@@ -25,9 +25,10 @@ from .formats.content import Content
 from .input_files import InputFiles, table_of
 from .names import recognise
 from .national.ahn import is_surface_model
-from .national.bag import ADDRESSES
+from .national.bag import ADDRESSES, BAG, RECORD
 from .national.interpretation import drop_paths, interpret, report_unknown
-from .project import ROOFS, Join, Project, Source, Table, locate
+from .national.known_sets import filled_attributes, unknown_attributes
+from .project import ROOFS, Addresses, Join, Project, Source, Table, locate
 
 
 class SourceReader:
@@ -92,13 +93,18 @@ class SourceReader:
                 content.review(layer)
             yield layer
 
-    def read_addresses(self, table: Table) -> Iterator[Layer]:
+    def read_addresses(self, table: Addresses) -> Iterator[Layer]:
         for content, label in self._choose(ADDRESSES, table):
             expected = {"identificatie", "gebruiksdoel", "pandidentificatie"}
             layer = self._layer(ADDRESSES, table, *table_of(content, expected, table.sheet, table.encoding), label)
             for code, message in content.warnings:
                 layer.remark("warning", code, message)
             filter_rows(layer, table)
+            unused = [
+                name for name in RECORD.unknown(filled_attributes(layer)) if name not in map(str.casefold, table.ignore)
+            ]
+            for code, message in unknown_attributes(BAG, unused):
+                layer.remark("warning", code, message)
             yield layer
 
     def _name_crs(self, layer: Layer, source: Source) -> None:

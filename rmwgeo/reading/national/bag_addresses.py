@@ -16,8 +16,8 @@ from ...model.building_uses import USES, uses_of
 from ...model.column_names import cells_of, column_called
 from ...model.layer import Layer, with_values
 from ...model.values import id_key
-from .bag import BAG, PAND_COLUMNS, PURPOSE_COLUMNS, PURPOSES, RECORD, UNITS, listed
-from .known_sets import filled_attributes, first_filled, unknown_attributes
+from .bag import PAND_COLUMNS, PURPOSE_COLUMNS, PURPOSES, UNITS, listed
+from .known_sets import first_filled
 
 _DWELLING = "woonfunctie"
 _FEW_WITH_ADDRESS = 0.15
@@ -48,8 +48,6 @@ class Facts(NamedTuple):
 
 def _current(layer: Layer) -> None:
     layer.identify(column_called(layer.frame, "identificatie"))
-    for code, message in unknown_attributes(BAG, RECORD.unknown(filled_attributes(layer))):
-        layer.remark("warning", code, message)
     # A WFS adds the status of the pand, which is not that of the unit.
     if own := column_called(layer.frame, "verblijfsobjectstatus", "status"):
         layer["pandstatus"] = layer[own]
