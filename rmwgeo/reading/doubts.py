@@ -33,6 +33,7 @@ _LIKELY_SURFACES = {
     "beton|concrete": ("NL06", "NL07", "NL08"),
 }
 _MOST_SURFACES = 30
+_NO_HEIGHT = 0.1  # m; a Z that stays this close to 0 on every road was not surveyed
 
 
 def _unknown_surface(name: str) -> Message:
@@ -53,6 +54,13 @@ def _review_surfaces(survey: Survey, entry: Entry) -> None:
         elif surface.editions == sharing_surfaces(LATEST_EDITION.name):
             why = Message("init.edition-of-surfaces", edition=LATEST_EDITION.name)
             survey.settings.setdefault("edition", (LATEST_EDITION.name, why))
+
+
+def _review_road_z(survey: Survey, entry: Entry, low: float, high: float) -> None:
+    if max(-low, high) <= _NO_HEIGHT and len(survey.of("roads")) == 1:
+        survey.settings["road_z"] = ("ignore", Message("init.no-road-z", low=low, high=high))
+    else:
+        entry.doubts.append(Message("init.road-z", low=low, high=high))
 
 
 def _lacking(survey: Survey, entry: Entry) -> list[Message]:
@@ -83,8 +91,8 @@ def note_doubts(survey: Survey, entry: Entry) -> None:
     z = shapely.get_coordinates(entry.frame.geometry.values, include_z=True)[:, 2] if "geometry" in entry.frame else []
     if entry.role == "screens" and not entry.about and not has & {"height", "top"} and not np.nan_to_num(z).any():
         entry.doubts.append(Message("init.screen-heights"))
-    if entry.role == "roads" and not entry.about and np.nan_to_num(z).any():
-        entry.doubts.append(Message("init.road-z", low=np.nanmin(z), high=np.nanmax(z)))
+    if entry.role == "roads" and not entry.about and "z_mode" not in has and np.nan_to_num(z).any():
+        _review_road_z(survey, entry, np.nanmin(z), np.nanmax(z))
     if entry.role == "roads" and "surface" in has:
         _review_surfaces(survey, entry)
     if entry.about and "ceiling" in has and _of_roads(entry.frame):

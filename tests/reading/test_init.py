@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 from pytest import approx
-from scenes import X, Y, codes, day, init, layer, points, road, save, write_raster
+from scenes import X, Y, along, codes, day, init, layer, points, road, save, write_raster
 from shapely import box
 
 import rmwgeo
@@ -59,6 +59,14 @@ def test_tables_are_not_joined_on_numbers_that_match_by_chance(tmp_path):
     (tmp_path / "dekken.csv").write_text("code,v_max,sigma_63\nA,130,1\n")
     survey = init(tmp_path)
     assert survey.left == ["dekken.csv", "klassen.csv"] and "join.file" not in survey.entries[0].keys
+
+
+@pytest.mark.parametrize(("z", "asked"), [(0.05, False), (2.0, True)])
+def test_a_z_of_a_few_centimetres_is_no_height(z, asked, tmp_path):
+    write_raster(
+        save({"wegen": road(along(0, z, half=20), name="Weg")}, tmp_path) / "dtm.tif", np.full((60, 60), 9), -30, -30, 1
+    )
+    assert bool(init(tmp_path).entries[-1].doubts) == asked == ("road-z" in codes(rmwgeo.check(tmp_path), "error"))
 
 
 def write_picture(path):

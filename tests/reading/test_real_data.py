@@ -4,7 +4,6 @@ import shutil
 
 import geopandas as gpd
 import numpy as np
-import pytest
 import shapely
 from pytest import approx
 from scenes import SHARED, cli, codes, compute, needs_shared
@@ -27,9 +26,7 @@ def start(town, tmp_path):
 def test_lorient_as_published(tmp_path):
     project, text = start("lorient/as-published", tmp_path)
     receivers = gpd.read_file(SHARED / "cases" / "lorient-receivers.gpkg")
-    with pytest.raises(rmwgeo.InputError, match="road_z"):
-        compute(project, receivers)
-    full = compute(project, receivers, road_z="relative")
+    full = compute(project, receivers)
     assert full.receivers["lden"].notna().all() and full.info["terrain"] and len(full.info["surfaces"]) == 3
     project.write_text(
         'ignore = ["dem.geojson"]\n' + text.replace('columns.surface = "PVMT"', "").split("[[terrain]]")[0], "utf-8"
