@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from ..model.settings import Settings
 
 
-def _method(settings: "Settings") -> Message:
-    return Message(f"run.{settings.method}", edition=settings.edition)
+def _method(settings: "Settings", code: str) -> Message | str:
+    return Message(code, edition=settings.edition) if settings.traits.has_editions else settings.traits.title
 
 
 @watching()
@@ -51,7 +51,15 @@ def _run(
     made += [Message("run.rasters")] * bool(info["settings"]["grid"])
     files = [out / "results.gpkg", out / "map.qgz"]
     done = made or Message("run.no-points")
-    show(Message("run.done", method=_method(model.settings), made=done, seconds=info["seconds"], files=files))
+    show(
+        Message(
+            "run.done",
+            method=_method(model.settings, "run.edition-first"),
+            made=done,
+            seconds=info["seconds"],
+            files=files,
+        )
+    )
     if variants:
         show(Message("run.variants", folder=out / "variants"))
 
@@ -110,6 +118,6 @@ def check(
             show(line)
         layers = {role: len(layer) for role, layer in checked.layers.items() if len(layer)}
         sizes = [Message("run.layer-size", layer=named("layers", role), rows=rows) for role, rows in layers.items()]
-        method = Message(f"run.under-{checked.settings.method}", edition=checked.settings.edition)
+        method = _method(checked.settings, "run.under-edition")
         show(Message("run.cannot-run") if errors.any() else Message("run.can-run", method=method, sizes=sizes))
     raise Exit(2 if errors.any() else 0)

@@ -23,7 +23,7 @@ def check_ceilings(receivers: Layer, links: Layer, settings: Settings) -> None:
         code = "ceilings.other-source" if name in OTHER_SOURCES else "ceilings.other-authority"
         message = Message(code, source=Message(f"ceilings.{name}"))
         receivers.report(foreign & (authority == name), "warning", "foreign-ceiling", message, "ceiling")
-    same_method = settings.method == "srm2"
+    same_method = settings.traits.under_dutch_law
     receivers["has_room"] = ceiling & ~foreign & same_method
     receivers["reference"] = receivers["has_room"] & (authority != "")
     if ceiling.any() and not same_method:

@@ -22,13 +22,14 @@ from .geometry import clean
 from .ground_areas import check_ground
 from .junctions import check_sites
 from .layer import Layer
+from .method_traits import foreign_settings
 from .model import Model, SettingFiles
 from .problems import Problems
 from .receivers import check_receivers
 from .roads import Roads, check_roads
 from .schema import ROLES
 from .screens import check_screens
-from .settings import Settings, foreign_settings
+from .settings import Settings
 from .terrain.heights import check_terrain
 from .terrain.surface import Terrain
 

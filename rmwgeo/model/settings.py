@@ -13,6 +13,8 @@ from pydantic import ConfigDict, Field, field_validator
 from .._errors import InputError
 from ..language import Message
 from . import limits
+from .method_traits import METHOD_TRAITS, MethodTraits
+from .method_traits import foreign_settings as foreign_settings
 from .strict import Strict as Strict
 from .strict import complaints as complaints
 from .strict import validated as validated
@@ -100,9 +102,13 @@ class Settings(Strict):
     """The language of maps, plots and explanations."""
 
     @property
+    def traits(self) -> MethodTraits:
+        return METHOD_TRAITS[self.method]
+
+    @property
     def edition_was_left_open(self) -> bool:
         """Whether the default edition applies without the user having chosen it."""
-        return "edition" not in {*self.model_fields_set, *foreign_settings(self.method)}
+        return self.traits.has_editions and "edition" not in self.model_fields_set
 
     @field_validator("edition", mode="before")
     @classmethod
@@ -147,17 +153,6 @@ class Settings(Strict):
         if isinstance(value, tuple) and (value[0] >= value[2] or value[1] >= value[3]):
             raise InputError(Message("strict.box"))
         return value
-
-
-_OF_ONE_METHOD = {
-    "srm2": ("edition", "spreading", "tyre_correction"),
-    "cnossos": ("favourable", "temperature", "humidity", "wall_alpha", "studded"),
-}
-
-
-def foreign_settings(method: str) -> list[str]:
-    """The settings that have no effect under a method."""
-    return [name for other, names in _OF_ONE_METHOD.items() if other != method for name in names]
 
 
 class SettingsByName(TypedDict, total=False):
