@@ -17,6 +17,7 @@ from ..model.variants import Variant, edited, require_folder_names
 from ..reading.loading import load_model
 from ..reading.setting_files import read_setting_files
 from ..running.grid import lay_grid
+from ..running.plan import plans_for
 from ..writing import styles
 from ..writing.geopackage import publish_layers
 from ..writing.record import tags
@@ -34,8 +35,7 @@ def as_model(
     return load_model(Path(model), changes, receivers, beside)
 
 
-def list_problems(model: Model) -> Checked:
-    """Check a model together with the files that its settings name. Raises for nothing that it can list."""
+def _with_setting_files(model: Model) -> Checked:
     problems, setting_files = model._origin.problems.copy(), SettingFiles()
     try:
         setting_files = read_setting_files(model.settings, problems)
@@ -50,8 +50,29 @@ def list_problems(model: Model) -> Checked:
     return checked
 
 
+def _try_choices(checked: Checked) -> None:
+    """The buildings and roads that the settings choose may be those of a variant alone."""
+    try:
+        plans_for([checked])
+    except InputError:
+        if not checked.model._origin.variants:
+            raise
+        plans_for([checked, *check_variants(checked, "all").values()])
+
+
+def list_problems(model: Model) -> Checked:
+    """Check a model together with the files that its settings name. Raises for nothing that it can list."""
+    checked, settings = _with_setting_files(model), model.settings
+    if not checked.problems.has_errors and (settings.only or settings.contours_of or settings.heights == "storeys"):
+        try:
+            _try_choices(checked)
+        except InputError as error:
+            checked.problems.add("error", "bad-choice", "", error.message)
+    return checked
+
+
 def require_valid(model: Model) -> Checked:
-    checked = list_problems(model)
+    checked = _with_setting_files(model)
     checked.problems.raise_errors()
     return checked
 

@@ -137,3 +137,11 @@ def test_own_points_stand_for_the_facades_of_their_building(facades):
 def test_an_own_point_far_from_its_building_is_reported():
     results = run(receivers=points((25, 20, 4)).assign(building="01"))
     assert "off-building" in codes(results.problems, "warning")
+
+
+def test_check_tries_the_choices_of_a_study():
+    model = rmwgeo.Model(road(name="Dijk"), ROW)
+    assert "bad-choice" in codes(rmwgeo.check(model, only="id = '9'"), "error") & codes(
+        rmwgeo.check(model, contours_of="Dyk")
+    )
+    assert not codes(rmwgeo.check(model, only="id = '01'", contours_of="Dijk"), "error")
