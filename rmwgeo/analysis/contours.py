@@ -5,7 +5,7 @@ grid is refined first, each new node taking its level only from the cell centres
 """
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
@@ -20,8 +20,10 @@ from ..acoustics.maths import decibels, energy
 from ..acoustics.srm2.editions import Edition
 from ..law import REGIMES
 from ..law.deduction import after_deduction, deduction
+from ..law.eu_exposure import BANDS
 from ..model.geometry import polygonal
 from ..running.contoured_sources import Source
+from ..running.exposed_people import LEVEL_OF
 from ..running.grid import Grid, GridLevels
 from ..running.plan import Plan
 from ..running.workers import Pending, Workers
@@ -129,6 +131,16 @@ def _level_bands(block: _Block, name: str, coarse: np.ndarray) -> dict[str, Any]
     bounds = BAND * np.arange(np.nanmin(fine) // BAND, (np.nanmax(fine) + 1e-6) // BAND + 2)
     band, shapes = block.bands(fine, bounds.tolist())
     return {"indicator": name, "low": bounds[band], "high": bounds[band + 1], "geometry": shapes}
+
+
+def directive_bands(contours: Mapping[str, Any]) -> dict[str, Any]:
+    """Of the columns of `contours` for one indicator, the bands of an EU noise map. The last of those has no end."""
+    indicator = next(name for name, column in LEVEL_OF.items() if column == contours["indicator"])
+    lows = np.array(BANDS[indicator])
+    band = np.searchsorted(lows, contours["low"], "right") - 1
+    shown = np.unique(band[band >= 0])
+    shapes = np.array([shapely.union_all(contours["geometry"][band == n]) for n in shown], object)
+    return {"indicator": indicator, "low": lows[shown], "high": np.r_[lows[1:], np.nan][shown], "geometry": shapes}
 
 
 def _legal_bands(block: _Block, source: Source, edition: Edition, levels: dict[str, np.ndarray]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,23 @@ import shapely
 
 from .._errors import InputError
 from ..language import Message
+from ..law.eu_exposure import HEIGHT
+from ..model.census import Census
 from ..model.checking import Checked
 from ..model.geometry import in_boxes
 from ..model.receivers import FACADE_OF
 from ..model.whole_buildings import PLAUSIBLE_STOREY, main_parts, stated_storey_heights, storey_heights
 from ..sectors.scene_cache import digest_of
 from .contoured_sources import Source, contoured_sources
-from .facades import SLOT, at_storeys, facade_spots
+from .facades import SLOT, at_map_height, at_storeys, facade_spots, nearest_open_spot
 from .grid import RASTERS, lay_grid
 from .study_buildings import buildings_asked_for, touching
 
 FACADE, RECEIVER, CELL = 0, 1, 2
 """Values of the column `kind`. `owner` is then the building's main part, the user's row, or the grid's row."""
 Points = dict[str, np.ndarray]
+BORROWED = 0
+"""The `number` of a facade point that stands in for a building without an open facade."""
 _CELLS_ACROSS = 100
 _BLOCK, _FEW = 4, 100
 
@@ -60,10 +65,10 @@ def _add_receivers(tiles: dict[tuple[int, int], Tile], xy: np.ndarray, size: flo
             tile.weight += len(rows)
 
 
-def place(shapes: np.ndarray, own: np.ndarray, tops: np.ndarray, spacing: float) -> Points:
+def place(shapes: np.ndarray, own: np.ndarray, tops: np.ndarray, spacing: float, by_annex: bool) -> Points:
     """The spots on the facades of a tile. Any worker can do this."""
     footprints = shapely.from_wkb(shapes)
-    return facade_spots(footprints[own], footprints, tops, spacing) if len(own) else {}
+    return facade_spots(footprints[own], footprints, tops, spacing, by_annex) if len(own) else {}
 
 
 def rows_of(points: Points, rows: Any) -> Points:
@@ -78,9 +83,17 @@ class Plan:
     """The tiles of one model.
 
     `plans_for` gives it the buildings that the setting `only` asks for, and the sources with contours of their own.
+    With a `census` it is the plan of an EU noise map, whose facade points are those of the directive alone.
     """
 
-    def __init__(self, checked: Checked, asked_for: np.ndarray | None = None, sources: Sequence[Source] = ()) -> None:
+    def __init__(
+        self,
+        checked: Checked,
+        asked_for: np.ndarray | None = None,
+        sources: Sequence[Source] = (),
+        census: Census | None = None,
+    ) -> None:
+        self.census = census
         self.sources, self.rasters = sources, (*RASTERS, *(name for source in sources for name in source.rasters))
         alone = asked_for is None
         asked_for = buildings_asked_for([checked])[0] if asked_for is None else asked_for
@@ -95,7 +108,8 @@ class Plan:
         self._own |= {name: receivers[name].astype(float) for name in ("azimuth", "height")}
         shapely.prepare(self.area)
         self.main, self.storey = main_parts(buildings), storey_heights(buildings, settings)
-        self._own["facade_of"] = np.where(np.r_[asked_for, False][receivers[FACADE_OF]], receivers[FACADE_OF], -1)
+        standing_for = np.r_[asked_for & (census is None), False][receivers[FACADE_OF]]
+        self._own["facade_of"] = np.where(standing_for, receivers[FACADE_OF], -1)
         with_own = np.isin(self.main, self._own["facade_of"][~self._own["skipped"]])
         automatic = asked_for & touching(self.area, buildings.geometry, self.main) & settings.facades & ~with_own
         self.chosen = automatic | with_own
@@ -151,6 +165,7 @@ class Plan:
             own,
             buildings["top"][near],
             self.checked.settings.spacing,
+            self.census is not None,
         )
 
     def points(self, tile: Tile, spots: Points | None = None) -> Points:
@@ -172,7 +187,18 @@ class Plan:
         number = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
         spots = spots | {"owner": owner, "number": number, "receiver": np.full(len(owner), -1)}
         top = checked.layers["buildings"]["top"][part]
-        return at_storeys(spots, top, self.storey[part], checked.terrain, checked.settings)
+        if self.census is None:
+            return at_storeys(spots, top, self.storey[part], checked.terrain, checked.settings)
+        points = at_map_height(spots, top, checked.terrain)
+        shut_in = np.setdiff1d(tile.buildings[self.census.counted[tile.buildings]], points["owner"])
+        return _joined([points, self._borrowed(shut_in)])
+
+    def _borrowed(self, buildings: np.ndarray) -> Points:
+        """A point for each building that has none of its own, so that its residents count."""
+        spots = [nearest_open_spot(shape, self.footprints) for shape in self.footprints.geometries[buildings]]
+        points = dict(zip(("x", "y", "azimuth"), np.reshape(spots, (-1, 3)).T, strict=True))
+        fixed = {"number": BORROWED, "receiver": -1, "height": HEIGHT}
+        return points | {"owner": buildings} | {name: np.full(len(buildings), value) for name, value in fixed.items()}
 
     def _receivers(self, rows: np.ndarray) -> Points:
         rows = rows[~self._own["skipped"][rows]]
@@ -201,9 +227,9 @@ class Plan:
         return {name: np.broadcast_to(values, len(x))[outdoors] for name, values in table.items()}
 
 
-def plans_for(models: Sequence[Checked]) -> list[Plan]:
+def plans_for(models: Sequence[Checked], censuses: Sequence[Census] = ()) -> list[Plan]:
     """The plans of a model and its variants. One may be empty, as where only a variant's buildings are asked for."""
-    plans = list(map(Plan, models, buildings_asked_for(models), contoured_sources(models)))
+    plans = list(map(Plan, models, buildings_asked_for(models), contoured_sources(models), censuses or repeat(None)))
     if not any(plan.tiles for plan in plans):
         raise InputError(Message("results.nothing-to-compute"))
     return plans

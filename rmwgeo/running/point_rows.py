@@ -12,7 +12,9 @@ from ..acoustics.indicators import LDEN_WEIGHTS, LEVELS, PERIODS, indicators, ro
 from ..acoustics.maths import OCTAVE_NAMES, decibels, energy
 from ..acoustics.srm2.editions import Edition
 from ..law.deduction import legal_value
+from ..law.eu_exposure import ANNOYED_FROM
 from ..sectors.scene import HILL, MEDIAN, T_TOP
+from .exposed_people import JobCount, count_people
 from .grid import RASTERS
 from .group_levels import Sums
 from .jobs import END_ON, Outcome
@@ -21,6 +23,7 @@ from .plan import CELL, FACADE, RECEIVER, Points, rows_of
 DECIMALS = 3
 AUDIBLE, BELOW_TOTAL = 40.0, 15.0
 """A road matters at a point from this Lden, or within this many dB of the total."""
+_FAINT = 40.0  # dB under the total
 
 
 TRAFFIC = 16
@@ -67,6 +70,8 @@ class Labels(NamedTuple):
     edition: Edition | None
     """That of the legal columns; None for a method that has none."""
     spectra: bool
+    people: np.ndarray | None
+    """For a noise map: the dwellings and the residents of each facade point's building."""
 
 
 class Summary(NamedTuple):
@@ -91,6 +96,7 @@ class PointRows(NamedTuple):
     """Their spectra."""
     heard: Sums
     """Every group at every facade point and receiver, by the job's rows and the model's groups."""
+    people: JobCount | None
 
 
 def level_columns(spectrum: np.ndarray, flags: np.ndarray, spectra: bool) -> dict[str, np.ndarray]:
@@ -127,7 +133,10 @@ def _summary(owner: np.ndarray, levels: Points, flags: np.ndarray, shares: tuple
 
 
 def _roads_that_matter(heard: Sums, total: np.ndarray, groups: Groups) -> tuple[np.ndarray, ...]:
-    """Per pair of a row and such a road: the row, a group of the road, and the power of its slow and fast links."""
+    """Per pair of a row and such a road: the row, a group of the road, and the power of its slow and fast links.
+
+    Last comes a mask of the entries of `heard` that these are made of.
+    """
     roads, first, road = np.unique(groups.road, return_index=True, return_inverse=True)
     size, pair = len(total) * len(roads), heard.row.astype(np.int64) * len(roads) + road[heard.label]
     share = np.bincount(pair, heard.power @ LDEN_WEIGHTS, size).reshape(len(total), len(roads))
@@ -137,7 +146,19 @@ def _roads_that_matter(heard: Sums, total: np.ndarray, groups: Groups) -> tuple[
     power = np.zeros((2, len(row), 3))
     entry = np.searchsorted(np.flatnonzero(matters), pair[kept])
     np.add.at(power, (groups.fast[heard.label[kept]].astype(int), entry), heard.power[kept])
-    return row, first[road], *power
+    return row, first[road], *power, kept
+
+
+def without_faint_links(outcome: Outcome, groups: Groups) -> Outcome:
+    """What a noise map needs of an outcome by link: whole, its checkpoints would take gigabytes for a town.
+
+    That is the roads that matter, and where people are annoyed every link that is not `_FAINT`.
+    """
+    total, heard = outcome.spectrum.sum(axis=2), Sums(outcome.row, outcome.group, outcome.power)
+    lden = (total @ LDEN_WEIGHTS)[heard.row]
+    annoying = (lden > energy(ANNOYED_FROM - 1)) & (heard.power @ LDEN_WEIGHTS > lden * energy(-_FAINT))
+    kept = _roads_that_matter(heard, total, groups)[-1] | annoying
+    return outcome._replace(row=heard.row[kept], group=heard.label[kept], power=heard.power[kept])
 
 
 def _cell_levels(outcome: Outcome, groups: Groups, cell: np.ndarray) -> np.ndarray:
@@ -156,7 +177,7 @@ def point_rows(
     """`encode` gets the columns of `facades` and `contributions`, with x and y for their geometry."""
     facade, groups, at_point = points["kind"] == FACADE, labels.groups, points["kind"][outcome.row] != CELL
     heard = Sums(outcome.row[at_point], outcome.group[at_point], outcome.power[at_point])
-    row, group, slow, fast = _roads_that_matter(heard, outcome.spectrum.sum(axis=2), groups)
+    row, group, slow, fast, _ = _roads_that_matter(heard, outcome.spectrum.sum(axis=2), groups)
     flags = outcome.flags | labels.flags
     flags[row[groups.incomplete[group]]] |= TRAFFIC
     ids, placed = labels.own_ids.copy(), facade & (points["receiver"] < 0)
@@ -165,6 +186,11 @@ def point_rows(
     where = {"id": ids, "building": labels.owners}
     where |= {name: points[name] for name in ("x", "y", "height")}
     levels = level_columns(outcome.spectrum[facade], flags[facade], labels.spectra)
+    heard, people = heard._replace(label=groups.number[heard.label]), None
+    if labels.people is not None:  # the facade points are the job's first rows
+        at_facades = Sums(*(values[facade[heard.row]] for values in heard))
+        columns, people = count_people(points["owner"][facade], levels, labels.people, at_facades)
+        levels |= columns
     shares = indicators(slow + fast)
     if labels.edition:
         shares |= dict(zip(("level", "deduction", "legal"), legal_value(labels.edition, slow, fast), strict=True))
@@ -188,7 +214,8 @@ def point_rows(
         flags,
         _cell_levels(outcome, groups, points["kind"] == CELL),
         outcome.spectrum[points["kind"] == RECEIVER],
-        Sums(heard.row, groups.number[heard.label], heard.power),
+        heard,
+        people,
     )
 
 

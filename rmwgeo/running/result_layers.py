@@ -14,11 +14,12 @@ from ..model.problems import Severity
 from ..model.road_groups import link_groups
 from ..model.whole_buildings import whole_buildings
 from ..sectors.scene import HILL, MEDIAN, T_TOP
+from .exposed_people import Exposed
 from .grid import GridLevels
 from .group_levels import GroupWriter, Sums
 from .input_layers import input_layers
 from .jobs import END_ON
-from .plan import CELL, FACADE, RECEIVER, Plan, Points
+from .plan import BORROWED, CELL, FACADE, RECEIVER, Plan, Points
 from .point_rows import (
     DECIMALS,
     FLAG_TEXTS,
@@ -72,7 +73,7 @@ class FrameSink:
 class ResultLayers:
     """Passes facade points and contributions on as they come, and gathers what needs the whole run."""
 
-    def __init__(self, plan: Plan, sink: Sink, cells: GridLevels | None, heard: GroupWriter) -> None:
+    def __init__(self, plan: Plan, sink: Sink, cells: GridLevels | None, heard: GroupWriter | None) -> None:
         self.plan, self.checked, self.sink, self.emit, self.cells = plan, plan.checked, sink, sink.add, cells
         checked = plan.checked
         self.edition = checked.edition if has_legal_values(checked.settings.method) else None
@@ -100,6 +101,8 @@ class ResultLayers:
         self.spectrum = np.zeros((len(self.receivers), 3, 8))
         self.receiver_flags = np.zeros(len(self.receivers), np.int64)
         self.cell_flags = 0
+        self.exposed, self.annoyed_by = Exposed.none(count if plan.census else 0), np.zeros(len(links))
+        self.shut_in = np.zeros(count, bool)
 
     def _frame(self, columns: dict[str, np.ndarray], geometry: np.ndarray) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=self.checked.crs))
@@ -115,7 +118,9 @@ class ResultLayers:
             columns["storey"] = (points["height"][facade] // self.plan.storey[points["owner"][facade]]).astype(int)
         chosen = Groups(*(values[groups] for values in self.groups))
         flags = TRAFFIC * self._near_uncounted(points)
-        return Labels(owners, own_ids, columns, flags, chosen, self.edition, self.checked.settings.spectra)
+        census, owner = self.plan.census, points["owner"][facade]
+        people = np.array([census.dwellings[owner], census.residents[owner]]) if census else None
+        return Labels(owners, own_ids, columns, flags, chosen, self.edition, self.checked.settings.spectra, people)
 
     def _near_uncounted(self, points: Points) -> np.ndarray:
         """A link without any count makes no sound, so it may matter wherever it is within reach."""
@@ -125,13 +130,13 @@ class ResultLayers:
             near[rows[self.uncounted.query_nearest(places, self.checked.settings.max_distance)[0]]] = True
         return near
 
-    def _keep_groups(self, points: Points, heard: Sums) -> None:
+    def _keep_groups(self, writer: GroupWriter, points: Points, heard: Sums) -> None:
         facade = points["kind"] == FACADE
         in_layer = np.where(facade, self.facade_rows + np.cumsum(facade) - 1, points["owner"])
         self.facade_rows += int(facade.sum())
         for layer, kind in (("facades", FACADE), ("receivers", RECEIVER)):
             own = points["kind"][heard.row] == kind
-            self.heard.add(layer, Sums(in_layer[heard.row[own]], heard.label[own], heard.power[own]))
+            writer.add(layer, Sums(in_layer[heard.row[own]], heard.label[own], heard.power[own]))
 
     def add(self, points: Points, rows: PointRows) -> None:
         owner, own, cell = points["owner"], points["kind"] == RECEIVER, points["kind"] == CELL
@@ -148,7 +153,13 @@ class ResultLayers:
         self.building_flags[at] |= found.flags
         higher = found.legal > self.legal[at]
         self.legal[at[higher]], self.legal_road[at[higher]] = found.legal[higher], found.road[higher]
-        self._keep_groups(points, rows.heard)
+        if self.heard:
+            self._keep_groups(self.heard, points, rows.heard)
+        if people := rows.people:
+            for total, part in zip(self.exposed, people.exposed, strict=True):
+                total[people.buildings] += part
+            self.annoyed_by[people.links] += people.annoyed_by
+            self.shut_in[owner[(points["kind"] == FACADE) & (points["number"] == BORROWED)]] = True
         self.sink.add_encoded(rows.encoded)
 
     def finish(self) -> None:
@@ -156,6 +167,7 @@ class ResultLayers:
         for layer, flags in ((self.buildings, self.building_flags), (self.receivers, self.receiver_flags)):
             for bits, (severity, code, message) in _FLAG_PROBLEMS.items():
                 layer.report(flags & bits > 0, severity, code, message)
+        self.buildings.report(self.shut_in, "warning", "no-open-facade", Message("eu_map.shut-in"))
         unreached = ~self.spectrum.any(axis=(1, 2)) & ~self.receivers["indoors"].astype(bool)
         self.receivers.report(unreached, "warning", "no-level", Message("results.no-level"))
         if self.cell_flags:
@@ -180,13 +192,17 @@ class ResultLayers:
     def close_groups(self) -> dict[str, Any]:
         """Finish groups.npz. Returns what run.json says of it."""
         rows = {"facades": self.facade_rows, "receivers": len(self.receivers), "input_roads": len(self.link_groups)}
-        return {"groups": {"checksum": self.heard.close(), "rows": rows}}
+        return {"groups": {"checksum": self.heard.close(), "rows": rows}} if self.heard else {}
 
     def _building_rows(self) -> gpd.GeoDataFrame:
         wholes = whole_buildings(self.buildings)
         known = [name for name in _WHERE_KNOWN if (wholes[name].notna() & (wholes[name] != "")).any()]
         columns = {name: wholes[name].to_numpy() for name in ("id", "height", "dwellings", "residents")}
         found = {"points": self.points}
+        if census := self.plan.census:
+            found |= {"dwellings": census.dwellings, "residents": census.residents}
+            effects = {"annoyed": self.exposed.annoyed, "disturbed": self.exposed.disturbed}
+            found |= {name: np.where(self.points > 0, values, np.nan) for name, values in effects.items()}
         for n, name in enumerate(LEVELS):
             found |= {f"{name}_max": self.loudest[:, n], f"{name}_min": self.quietest[:, n]}
         if self.edition:

@@ -1,10 +1,10 @@
 """The whole job, from checked models to result layers, tile by tile. Variants go through the tiles together."""
 
-import io
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -15,13 +15,12 @@ from ..language import Message
 from ..model.reference_models import reference_models
 from ..sectors.build import prepare_model
 from ..sectors.scene import Receivers
-from ..sectors.scene_cache import SceneCache
+from ..sectors.scene_cache import SceneCache, digest_of
 from .checkpoints import as_checkpoint
 from .cutting import JobCutter
-from .group_levels import GroupWriter
 from .jobs import Job, Outcome, open_engine, solve_batch
-from .plan import CELL, Plan, Points, Tile, place, rows_of
-from .point_rows import Labels, PointRows, point_rows
+from .plan import CELL, FACADE, Plan, Points, Tile, place, rows_of
+from .point_rows import Labels, PointRows, point_rows, without_faint_links
 from .result_layers import FrameSink, ResultLayers
 from .workers import Pending, Workers, in_order
 
@@ -104,10 +103,11 @@ class _Portion(NamedTuple):
 
 
 def _filled(points: Points, orders: Sequence[_Order], outcomes: Sequence[Outcome]) -> list[tuple[PointRows, bytes]]:
-    return [
-        (point_rows(points, outcomes[job], labels, encode), as_checkpoint(key, outcomes[job]) if key else b"")
-        for job, labels, encode, key in orders
-    ]
+    filled = []
+    for job, labels, encode, key in orders:
+        outcome = outcomes[job] if labels.people is None else without_faint_links(outcomes[job], labels.groups)
+        filled.append((point_rows(points, outcome, labels, encode), as_checkpoint(key, outcome) if key else b""))
+    return filled
 
 
 def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Workers) -> _Portion:
@@ -119,6 +119,8 @@ def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Worker
         job, groups = case.run.job(points, receivers[cover])
         key = job.key() if case.store or len(cases) > 1 else ""
         order = _Order(0, case.layers.labels(points, groups), case.layers.sink.encode, "")
+        if key and case.run.plan.census:  # what it keeps of an outcome goes by road, and would not do for other runs
+            key = digest_of(key, np.unique(order.labels.groups.road, return_inverse=True)[1]).hex()
         if case.store and (outcome := case.store.get(key)):
             case.run.counts["resumed"] += 1
             under_way.append(([_Share(case, order)], workers.call(_filled, points, [order], [outcome])))
@@ -133,6 +135,14 @@ def _begin(cases: Sequence[Case], points: Points, weight: float, workers: Worker
     return _Portion(points, weight, under_way)
 
 
+def _job_bounds(points: Points) -> list[int]:
+    """Where to cut a tile's rows into jobs. The facade points of one building stay together."""
+    cuts, owners = np.arange(0, len(points["x"]), _JOB_ROWS), points["owner"][points["kind"] == FACADE]
+    among = cuts < len(owners)
+    cuts[among] = np.searchsorted(owners, owners[cuts[among]])
+    return [*np.unique(cuts).tolist(), len(points["x"])]
+
+
 def _portions(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers) -> Iterator[_Portion]:
     plan = cases[0].run.plan
     placing: Iterator[Pending] = (
@@ -140,8 +150,9 @@ def _portions(cases: Sequence[Case], tiles: Sequence[Tile], workers: Workers) ->
     )
     for tile, spots in zip(tiles, in_order(placing, 2 * workers.threads), strict=True):
         points = plan.points(tile, spots)
-        for first in range(0, count := len(points["x"]), _JOB_ROWS):
-            part = rows_of(points, slice(first, first + _JOB_ROWS))
+        count = len(points["x"])
+        for first, stop in pairwise(_job_bounds(points)):
+            part = rows_of(points, slice(first, stop))
             yield _begin(cases, part, tile.weight * len(part["x"]) / count, workers)
 
 
@@ -177,7 +188,7 @@ def _trace_reference_points(case: Case, workers: Workers) -> None:
     """Points with a ceiling have a model of their own for each authority, and get no contributions or groups."""
     for rows, model in reference_models(case.run.checked):
         run = TiledRun(Plan(model))
-        own = ResultLayers(run.plan, FrameSink(model.crs), None, GroupWriter(io.BytesIO()))
+        own = ResultLayers(run.plan, FrameSink(model.crs), None, None)
         trace_tiles([Case(run, own, case.store)], run.plan.tiles, workers, lambda _: None)
         case.layers.spectrum[rows], case.layers.receiver_flags[rows] = own.spectrum, own.receiver_flags
 

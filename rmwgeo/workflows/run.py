@@ -41,16 +41,44 @@ from .run_folders import OF_A_RUN, VARIANTS, without_stale_variants
 _CONTOURS_ON_MAP = 4_000_000  # cells
 
 
+class RunKind:
+    """What a command adds to a run. An ordinary run adds nothing."""
+
+    keeps_groups = True
+    inputs: Sequence[Path] = ()
+
+    def plans(self, models: Sequence[Checked]) -> list[Plan]:
+        return plans_for(models)
+
+    def contour_layers(self, layer: str, columns: dict[str, Any]) -> dict[str, dict[str, Any]]:
+        """The layers to be made of a block of contours."""
+        return {layer: columns}
+
+    def after_tracing(self, cases: Sequence[Case]) -> None:
+        """The layers and the rasters can still be changed."""
+
+    def styles(self, language: str) -> dict[str, str]:
+        """For the layers that it adds."""
+        return {}
+
+    def write(self, stagings: Sequence[Path], results: Sequence[Results]) -> None:
+        """Add files beside those of the model and of each variant."""
+
+
+_ORDINARY = RunKind()
+
+
 def _tiled_runs(plans: Sequence[Plan]) -> list[TiledRun]:
     scene_cache = SceneCache(keeps=len(plans) > 1)
     first = TiledRun(plans[0], scene_cache)
     return [first, *(TiledRun(plan, scene_cache, first) for plan in plans[1:])]
 
 
-def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
+def _contouring(cases: Sequence[Case], workers: Workers, kind: RunKind) -> Iterator[Pending]:
     def add(case: Case, pending: Pending, tell: Any) -> None:
-        for layer, table in pending(tell):
-            case.layers.emit(layer, gpd.GeoDataFrame(table, crs=case.run.checked.crs))
+        for found in pending(tell):
+            for layer, table in kind.contour_layers(*found).items():
+                case.layers.emit(layer, gpd.GeoDataFrame(table, crs=case.run.checked.crs))
 
     for case in cases:
         if cells := case.layers.cells:
@@ -61,20 +89,22 @@ def _contouring(cases: Sequence[Case], workers: Workers) -> Iterator[Pending]:
                 yield partial(add, case, pending)
 
 
-def _compute(cases: Sequence[Case]) -> None:
+def _compute(cases: Sequence[Case], kind: RunKind) -> None:
     with open_workers(cases[0].run.checked.settings) as workers:
         run_cases(cases, workers)
-        deque(in_order(_contouring(cases, workers), 2 * workers.threads), 0)
+        deque(in_order(_contouring(cases, workers, kind), 2 * workers.threads), 0)
+    kind.after_tracing(cases)
 
 
-def in_memory(models: Sequence[Checked]) -> list[Results]:
+def in_memory(models: Sequence[Checked], kind: RunKind = _ORDINARY) -> list[Results]:
     """The results of a valid model, and of its variants after it."""
     start, cases, results = time.perf_counter(), [], []
     files = [io.BytesIO() for _ in models]
-    for run, file in zip(_tiled_runs(plans_for(models)), files, strict=True):
+    for run, file in zip(_tiled_runs(kind.plans(models)), files, strict=True):
         cells = GridLevels(run.plan.grid, io.BytesIO(), run.plan.rasters) if run.plan.grid else None
-        cases.append(Case(run, ResultLayers(run.plan, FrameSink(run.checked.crs), cells, GroupWriter(file)), None))
-    _compute(cases)
+        heard = GroupWriter(file) if kind.keeps_groups else None
+        cases.append(Case(run, ResultLayers(run.plan, FrameSink(run.checked.crs), cells, heard), None))
+    _compute(cases, kind)
     for (run, layers, _), file in zip(cases, files, strict=True):
         grid, parts = run.plan.grid, cast(FrameSink, layers.sink).parts
         whole = (slice(0, grid.rows), slice(0, grid.columns)) if grid else ()
@@ -94,14 +124,16 @@ def _write_rasters(staging: Path, cells: GridLevels, checked: Checked) -> None:
         (staging / f"{name}.qml").write_text(styles.raster_style(scales.LEVELS, checked.settings.language), "utf-8")
 
 
-def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: float) -> Results:
+def _write_rest(case: Case, staging: Path, about: Mapping[str, Any], start: float, kind: RunKind) -> Results:
     """Close a run's files and add its overviews. Returns its lighter layers."""
     from ..report.maps import quick_look
 
     checked, cells, package = case.run.checked, case.layers.cells, cast(GeoPackage, case.layers.sink)
     if "contributions" not in package.rows:
         package.add("contributions", empty_layer("contributions", checked.crs, checked.settings.method))
-    package.close(styles.result_styles(checked.settings.language, cells is not None))
+    package.close(
+        styles.result_styles(checked.settings.language, cells is not None) | kind.styles(checked.settings.language)
+    )
     if cells:
         _write_rasters(staging, cells, checked)
     info = record(checked, case.run.counts, time.perf_counter() - start) | {"rows": dict(package.rows), **about}
@@ -130,13 +162,15 @@ def _inputs(models: Iterable[Checked]) -> list[Path]:
     return [path for checked in models for path in (*checked.model._origin.paths, *setting_paths(checked).values())]
 
 
-def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> list[dict[str, Any]]:
+def into_folders(
+    models: Mapping[Path, Checked], names: Sequence[str] = (), kind: RunKind = _ORDINARY
+) -> list[dict[str, Any]]:
     """Run a valid model and its variants, resuming from checkpoints. Returns their records.
 
     With `names` for the variants, the first folder also gets them side by side.
     """
-    start, plans = time.perf_counter(), plans_for(list(models.values()))
-    guard_inputs([out / name for out in models for name in OF_A_RUN], _inputs(models.values()))
+    start, plans = time.perf_counter(), kind.plans(list(models.values()))
+    guard_inputs([out / name for out in models for name in OF_A_RUN], [*_inputs(models.values()), *kind.inputs])
     with ExitStack() as stack:
         stagings = [stack.enter_context(publishing(out, OF_A_RUN)) for out in models]
         cases: list[Case] = []
@@ -148,22 +182,25 @@ def into_folders(models: Mapping[Path, Checked], names: Sequence[str] = ()) -> l
             scratch = stack.enter_context(tempfile.TemporaryFile(dir=out / WORK))
             cells = GridLevels(run.plan.grid, scratch, run.plan.rasters) if run.plan.grid else None
             stores.append(Checkpoints(out, stores[0] if stores else None))
-            heard = GroupWriter(staging / GROUPS)
-            stack.callback(heard.abandon)
+            if heard := GroupWriter(staging / GROUPS) if kind.keeps_groups else None:
+                stack.callback(heard.abandon)
             cases.append(Case(run, ResultLayers(run.plan, package, cells, heard), stores[-1]))
-        _compute(cases)
+        _compute(cases, kind)
         step(Message("results.writing"))
         abouts = [{"variant": names[n - 1]} if n and names else {} for n in range(len(cases))]
-        results = [_write_rest(*one, start) for one in zip(cases, stagings, abouts, strict=True)]
+        results = [_write_rest(*one, start, kind) for one in zip(cases, stagings, abouts, strict=True)]
         if names:
             _write_side_by_side(stagings[0], dict(zip((UNEDITED, *names), results, strict=True)))
+        kind.write(stagings, results)
         for store in stores:
             store.prune()
     return [dict(one.info) for one in results]
 
 
-def into_folder(checked: Checked, out: Path, variants: Mapping[str, Checked]) -> list[dict[str, Any]]:
+def into_folder(
+    checked: Checked, out: Path, variants: Mapping[str, Checked], kind: RunKind = _ORDINARY
+) -> list[dict[str, Any]]:
     """The same for a model in `out`, with its variants in folders under it."""
     models = {out: checked} | {out / VARIANTS / name: own for name, own in variants.items()}
     with without_stale_variants(out, variants, _inputs(models.values())):
-        return into_folders(models, list(variants))
+        return into_folders(models, list(variants), kind)

@@ -19,7 +19,8 @@ VARIANTS = "variants"
 OF_A_RUN = (
     *(RESULTS, RECORD, GROUPS, "map.png", "map.qgz", "exposure.csv", "variants.csv", "variants.png"),
     *("report.html", "report.docx", "results.xlsx", "assessment.gpkg", "assessment.json", "assessment.qgz"),
-    *("eu-exposure.csv", "health.json"),
+    *("eu-exposure.csv", "eu-exposure-rounded.csv", "eu-districts.csv", "eu-districts-rounded.csv", "health.json"),
+    *("eu-variants.csv", "eu-map.qgz", "eu-report.html", "eu-report.docx"),
     *(f"{name}.{suffix}" for name in RASTERS for suffix in ("tif", "qml")),
 )
 """What a run writes in its folder, or other commands derive from it there. A new run replaces or removes them all."""

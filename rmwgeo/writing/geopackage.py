@@ -24,12 +24,15 @@ _SHAPES = {
     "buildings": "MultiPolygon",
     "contours": "MultiPolygon",
     "legal_contours": "MultiPolygon",
+    "eu_contours": "MultiPolygon",
+    "clusters": "MultiPolygon",
     "input_ground": "MultiPolygon",
     "districts": "MultiPolygon",
 }
 _SHAPES |= dict.fromkeys(("dwellings", "storeys", "zones"), "MultiPolygon")
 _SHAPES |= dict.fromkeys(
-    ("input_roads", "input_screens", "paths", "screens", "screens_worthwhile", "roads"), "LineString"
+    ("input_roads", "input_screens", "paths", "screens", "screens_worthwhile", "roads", "lines", "where_to_act"),
+    "LineString",
 )
 # The table in which QGIS looks for a layer's default style.
 _STYLE_TABLE = """
