@@ -1,4 +1,4 @@
-"""Dutch road traffic noise (SRM2) from GIS layers.
+"""Road traffic noise (SRM2 and CNOSSOS-EU) from GIS layers.
 
 The names below and those of `rmwgeo.methods` are public and stable. Everything else is private.
 """
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         Design,
         Explanation,
         Model,
+        NoiseMap,
         Results,
         assess,
         check,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         compute,
         compute_variants,
         design,
+        eu_map,
         explain,
         exposure,
         load,
@@ -38,6 +40,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "Model",
+    "NoiseMap",
     "Results",
     "RunError",
     "Settings",
@@ -49,6 +52,7 @@ __all__ = [
     "compute_variants",
     "demo_folder",
     "design",
+    "eu_map",
     "explain",
     "exposure",
     "load",

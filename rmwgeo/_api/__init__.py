@@ -2,6 +2,7 @@
 
 from ..analysis.assessment import Assessment as Assessment
 from ..analysis.design.package import Design as Design
+from ..analysis.eu_tables import NoiseMap as NoiseMap
 from ..model.model import Model as Model
 from ..running.results import Results as Results
 from .computing import check as check
@@ -16,3 +17,4 @@ from .finished_runs import compare as compare
 from .finished_runs import exposure as exposure
 from .finished_runs import read_results as read_results
 from .legal import assess as assess
+from .mapping import eu_map as eu_map

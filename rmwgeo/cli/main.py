@@ -17,6 +17,7 @@ from .._version import __version__
 from ..language import Message
 from . import (
     design_command,
+    eu_map_command,
     explain_command,
     init_command,
     legal_commands,
@@ -39,6 +40,7 @@ for _command in (
         result_commands.compare,
         legal_commands.assess,
         design_command.design,
+        eu_map_command.eu_map,
     ),
     *(
         surfaces_command.surfaces,
@@ -75,7 +77,7 @@ def _top(
         str, typer.Option(metavar="en|nl", envvar="RMWGEO_LANGUAGE", help="The language of the console.")
     ] = "en",
 ) -> None:
-    """Dutch road traffic noise (SRM2) from GIS layers."""
+    """Road traffic noise (SRM2 and CNOSSOS-EU) from GIS layers."""
     speak(language)
 
 
