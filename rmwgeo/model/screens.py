@@ -32,7 +32,7 @@ def check_screens(screens: Layer, settings: Settings, terrain: Terrain) -> np.nd
     screens["kind"] = screens.choice("kind", SCREEN_KINDS, "wall")
     screens["cp"] = screens.number("cp", np.nan, 0, 5, "dB")
     screens["angle"] = screens.number("angle", np.nan, 0, 180, Message("screens.degrees"))
-    if settings.method == "srm2":
+    if settings.traits.has_editions:
         _check_profiles(screens, EDITIONS[settings.edition])
     else:
         shaped = np.isin(screens["kind"], ("t-top", "median", "berm")) | (screens["cp"] > 0)

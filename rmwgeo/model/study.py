@@ -9,6 +9,7 @@ from ..acoustics.vehicles import MAIN_VEHICLES
 from ..language import Message, named
 from .geometry import rightward, segments, straight
 from .layer import OPTIONAL, Layer
+from .method_traits import METHOD_TRAITS
 from .roads import OFF_GROUND, Roads
 from .terrain.surface import Terrain
 
@@ -56,8 +57,8 @@ def _clearance(a: np.ndarray, b: np.ndarray, absolute: np.ndarray, terrain: Terr
     return (a + b)[:, 2] / 2 - absolute * terrain.height((a + b) / 2)
 
 
-def study_roads(roads: Roads, terrain: Terrain, method: str = "srm2") -> None:
-    """Report the links that lie off the ground, and what SRM2 leaves to further study."""
+def study_roads(roads: Roads, terrain: Terrain, method: str) -> None:
+    """Report the links that lie off the ground, and what the method leaves to further study."""
     links = roads.layer
     a, b, link = segments(shapely.segmentize(links.geometry, 50))
     clearance = _clearance(a, b, links["absolute"][link], terrain)
@@ -65,7 +66,7 @@ def study_roads(roads: Roads, terrain: Terrain, method: str = "srm2") -> None:
     links.report(np.unique(link[clearance > OFF_GROUND]), "assumption", "viaduct", message)
     message = Message("further-study.under-ground")
     links.report(np.unique(link[clearance < -OFF_GROUND]), "warning", "under-ground", message)
-    if method != "srm2":
+    if not METHOD_TRAITS[method].names_further_study:
         return
     message = Message("further-study.extra-classes")
     links.report(roads.flow[:, len(MAIN_VEHICLES) :].any(axis=(1, 2)), "study", "extra-classes", message)
@@ -79,7 +80,7 @@ def study_roads(roads: Roads, terrain: Terrain, method: str = "srm2") -> None:
         links.report(np.unique(link[gentle]), "study", "gentle-cutting", message)
 
 
-def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terrain, method: str = "srm2") -> None:
+def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terrain, method: str) -> None:
     """Report the screens by a viaduct, and those that the method cannot compute as they are."""
     if not len(screens):
         return
@@ -95,8 +96,8 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
     message = Message("further-study.screen-without-deck")
     screens.report(hanging, "warning", "floating-screen", message, value=screens["elevation"])
     tilt = abs(screens.number("tilt", 0, -90, 90, Message("screens.degrees")))
-    if method == "srm2":
-        _study_under_srm2(screens, tilt, alpha, roads, terrain)
+    if METHOD_TRAITS[method].names_further_study:
+        _name_screens_to_study(screens, tilt, alpha, roads, terrain)
     else:
         message = Message("further-study.too-tilted-to-reflect", tilt=STEEPEST_TILT)
         screens.report(
@@ -104,7 +105,7 @@ def study_screens(screens: Layer, alpha: np.ndarray, roads: Layer, terrain: Terr
         )
 
 
-def _study_under_srm2(screens: Layer, tilt: np.ndarray, alpha: np.ndarray, roads: Layer, terrain: Terrain) -> None:
+def _name_screens_to_study(screens: Layer, tilt: np.ndarray, alpha: np.ndarray, roads: Layer, terrain: Terrain) -> None:
     upright = screens["kind"] != "berm"
     message = Message("further-study.tilted-screen")
     screens.report(upright & (tilt > 5), "study", "tilted-screen", message, "tilt")

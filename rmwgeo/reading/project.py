@@ -11,7 +11,8 @@ from pydantic import BeforeValidator, Field
 from .._errors import InputError, suggestion
 from ..language import Message
 from ..model.schema import COLUMNS, ROLES
-from ..model.settings import Settings, Strict, validated
+from ..model.settings import Settings
+from ..model.strict import Strict, validated
 from ..model.variants import Edit, Variant, require_folder_names
 from .formats.text import read_text
 
