@@ -7,6 +7,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -91,8 +92,8 @@ def _wrapped(label: Message | str, language: str) -> str:
     return literal(textwrap.fill(in_language(label, language), 19))
 
 
-def area_key(label: Message | str, language: str, colour: Any, **style: Any) -> Patch:
-    usual = {"edgecolor": "#666666", "linewidth": 0.3}
+def area_key(label: Message | str, language: str, colour: Any, **style: Any) -> Artist:
+    usual: dict[str, Any] = {"edgecolor": "#666666", "linewidth": 0.3}
     return Patch(facecolor=colour, label=_wrapped(label, language), **usual | style)
 
 
@@ -153,7 +154,7 @@ def map_axes(bounds: Any, title: str = "", tallest: float = 4.4) -> tuple[Figure
     axes.tick_params(labelsize=5.5, length=2, pad=1.5)
     axes.tick_params("y", labelrotation=90)
     for label in axes.get_yticklabels():
-        label.set_va("center")
+        label.set_verticalalignment("center")
     return figure, axes
 
 

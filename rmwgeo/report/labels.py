@@ -23,7 +23,7 @@ class Labels:
     def __init__(self, axes: Axes) -> None:
         axes.apply_aspect()
         self.axes, self._per_pixel = axes, 72 / axes.figure.dpi
-        self.frame = shapely.box(*axes.bbox.extents * self._per_pixel)
+        self.frame = shapely.box(*np.array(axes.bbox.extents) * self._per_pixel)
         self.taken: list[shapely.Geometry] = []
 
     def _on_page(self, xy: Any) -> np.ndarray:

@@ -91,7 +91,7 @@ def clusters_of(buildings: gpd.GeoDataFrame) -> list[gpd.GeoDataFrame]:
 
 def sheets_for(buildings: gpd.GeoDataFrame) -> list[np.ndarray]:
     """Bounds on which these buildings show large enough for numbers; none if that takes too many."""
-    groups, sheets = [buildings.geometry] if len(buildings) else [], []
+    groups, sheets = [buildings.geometry] if len(buildings) else [], list[np.ndarray]()
     while groups and len(groups) + len(sheets) <= _SHEETS:
         west, south, east, north = bounds = (own := groups.pop(0)).total_bounds
         over = np.array([east - west, north - south]) / _SHEET

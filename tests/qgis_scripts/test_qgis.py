@@ -264,6 +264,23 @@ def test_from_a_folder_to_a_design(qgis, tmp_path):
     assert all(Path(path).exists() for path in process(qgis, "report", RESULTS=grown).values())
 
 
+@needs_qgis
+def test_the_options_of_a_study(qgis, tmp_path):
+    layers = village()
+    layers["buildings"]["straat"] = [f"Dorpsweg {n}" for n in range(6)]
+    save(layers, tmp_path)
+    files = {name.upper(): tmp_path / f"{name}.shp" for name in ("roads", "buildings")}
+    options = {"ONLY": "id = '05'", "HEIGHTS": "storeys", "CONTOURS_OF": "Rijksweg", "BUILDINGS_ADDRESS": "straat"}
+    outputs = process(
+        qgis | {"RMWGEO_LANGUAGE": "nl"}, "run", **files, **options, EDITION=2, GRID=20, OUTPUT=tmp_path / "out"
+    )
+    results = rmwgeo.read_results(tmp_path / "out")
+    assert set(results.facades["building"]) == {"05"} and results.facades["height"].min() == approx(
+        12.25 / 4 * 2 / 3, abs=0.06
+    )
+    assert "LEGAL_CONTOURS" in outputs and results.buildings["address"].iloc[5] == "Dorpsweg 5"
+
+
 def test_the_stores_python_installs_outside_appdata(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setattr(sys, "platform", "win32")

@@ -18,8 +18,10 @@ from qgis.core import (
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
     QgsVectorFileWriter,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QThread
@@ -39,7 +41,17 @@ _FOREIGN = (
     "LD_LIBRARY_PATH",
 )
 _PATIENCE = 10  # seconds between asking the command to stop and killing it
-RESULT_LAYERS = ("contours", "buildings", "input_roads", "input_screens", "facades", "receivers")
+RESULT_LAYERS = ("contours", "legal_contours", "buildings", "input_roads", "input_screens", "facades", "receivers")
+STUDY_OPTIONS = {
+    "ONLY": ("Facade points on these buildings alone", "A filter such as id = '17', a file, or: added. Empty: all."),
+    "HEIGHTS": ("Facade heights (m)", "Such as 1.5,4.5, or: storeys, for two thirds of each storey."),
+    "CONTOURS_OF": (
+        "Contours at the law's values, of these roads or source types",
+        "With semicolons between, such as N310; municipal.",
+    ),
+}
+"""The label and the help of each."""
+_OVERRIDES = {"METHOD": ("Method", ["srm2", "cnossos"]), "LANGUAGE": ("Language of maps and pages", ["nl", "en"])}
 
 
 def clean_environment() -> dict:
@@ -49,7 +61,8 @@ def clean_environment() -> dict:
     environment["PATH"] = os.pathsep.join(
         folder for folder in folders if not re.search("qgis|osgeo4w", folder, re.IGNORECASE)
     )
-    return {**environment, "PYTHONIOENCODING": "utf-8", "RMWGEO_FOLLOW_STDIN": "1"}
+    # Progress, warnings and errors are told apart by the English word with which their lines start.
+    return {**environment, "PYTHONIOENCODING": "utf-8", "RMWGEO_FOLLOW_STDIN": "1", "RMWGEO_LANGUAGE": "en"}
 
 
 def call(arguments: list, feedback: Any, allowed: tuple = (0,)) -> int:
@@ -208,7 +221,7 @@ class Script:
         self.addParameter(QgsProcessingParameterBoolean("LOAD", "Load the results, styled", True))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
         for layer in layers:
-            self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), layer.capitalize()))
+            self.addOutput(QgsProcessingOutputVectorLayer(layer.upper(), layer.capitalize().replace("_", " ")))
         if raster:
             self.addOutput(QgsProcessingOutputRasterLayer("LDEN", "Lden raster"))
             self.addOutput(QgsProcessingOutputBoolean("COMPLETE", "The traffic is complete"))
@@ -221,6 +234,27 @@ class Script:
         """The parameters that are filled in, as flags of the same name."""
         given = {name: self.parameterAsString(parameters, name, context).strip() for name in names}
         return [f"--{name.lower().replace('_', '-')}={value}" for name, value in given.items() if value]
+
+    def listed(self: Any, parameters: dict, name: str, context: Any) -> list:
+        """The parts of a text with semicolons between them."""
+        return [part.strip() for part in self.parameterAsString(parameters, name, context).split(";") if part.strip()]
+
+    def add_overrides(self: Any, of_study: bool) -> None:
+        """Settings that replace those of the project file."""
+        for name, (label, choices) in _OVERRIDES.items():
+            self.addParameter(QgsProcessingParameterEnum(name, label, ["as in the project", *choices], defaultValue=0))
+        for name, (label, advice) in STUDY_OPTIONS.items() if of_study else ():
+            parameter = QgsProcessingParameterString(name, label, optional=True)
+            parameter.setHelp(advice)
+            self.addParameter(parameter)
+
+    def overrides(self: Any, parameters: dict, context: Any, of_study: bool) -> list:
+        chosen = {name: self.parameterAsEnum(parameters, name, context) for name in _OVERRIDES}
+        flags = [f"--{name.lower()}={_OVERRIDES[name][1][n - 1]}" for name, n in chosen.items() if n]
+        if of_study:
+            flags += self.options(parameters, context, "ONLY", "HEIGHTS")
+            flags += [f"--contours-of={name}" for name in self.listed(parameters, "CONTOURS_OF", context)]
+        return flags
 
     def path(self: Any, parameters: dict, name: str, context: Any) -> Path:
         return Path(self.parameterAsString(parameters, name, context)).absolute()

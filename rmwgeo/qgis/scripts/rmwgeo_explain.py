@@ -32,6 +32,7 @@ class ExplainPoint(Script, QgsProcessingAlgorithm):
                 QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, default, minValue=0)
             )
         self.addParameter(QgsProcessingParameterString("VARIANT", "Variant; empty: the unedited model", optional=True))
+        self.add_overrides(of_study=False)
         self.add_outputs(("paths",))
         self.addOutput(QgsProcessingOutputHtml("PAGE", "Explanation"))
 
@@ -48,6 +49,7 @@ class ExplainPoint(Script, QgsProcessingAlgorithm):
             "-o",
             out,
             *self.options(parameters, context, "VARIANT"),
+            *self.overrides(parameters, context, of_study=False),
         ]
         if crs.isValid():
             arguments.append(f"--at-crs={crs.authid() if crs.authid().startswith('EPSG:') else crs.toWkt()}")

@@ -11,13 +11,15 @@ class RunProject(Script, QgsProcessingAlgorithm):
     NAME = "rmwgeo_project"
     TITLE = "Road traffic noise from a project file"
     HELP = (
-        "Runs SRM2 on the files and settings of a project.toml, or on a GeoPackage with layers called roads, "
+        "Computes with the files and settings of a project.toml, or on a GeoPackage with layers called roads, "
         "buildings, screens and ground. Running again into the same folder recomputes only what has changed."
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.addParameter(model_parameter())
+        self.add_overrides(of_study=True)
         self.add_outputs(RESULT_LAYERS, raster=True)
 
     def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict:
-        return self.run_model(self.path(parameters, "MODEL", context), parameters, context, feedback)
+        flags = self.overrides(parameters, context, of_study=True)
+        return self.run_model(self.path(parameters, "MODEL", context), parameters, context, feedback, *flags)

@@ -18,13 +18,14 @@ from qgis.core import (
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsVectorLayer,
 )
 
-from .common import RESULT_LAYERS, Script, export
+from .common import RESULT_LAYERS, STUDY_OPTIONS, Script, export
 
 _TYPES = QgsProcessing.SourceType
 _CLASSES = (("lv", "Light"), ("mv", "Medium"), ("zv", "Heavy"))
@@ -45,6 +46,8 @@ _LAYERS = {
             **{f"v_{v}": f"{kind} vehicles, km/h" for v, kind in _CLASSES},
             "surface": "Road surface",
             "lanes": "Number of lanes",
+            "authority": "Road authority (national, provincial, municipal or water board)",
+            "erf": "The road is an erf",
         },
     ),
     "buildings": (
@@ -55,6 +58,10 @@ _LAYERS = {
             "height": "Building height above the ground (m)",
             "dwellings": "Dwellings",
             "residents": "Residents",
+            "address": "Address",
+            "use": "Use (dwelling, school, care, childcare or other)",
+            "hours": "Hours of use (always, day-evening or day)",
+            "alpha": "Absorption of the facades (0 to 1)",
         },
     ),
     "screens": (
@@ -66,7 +73,12 @@ _LAYERS = {
     "receivers": (
         "Receivers",
         [_TYPES.TypeVectorPoint],
-        {"id": "Receiver id", "height": "Receiver height (m)"},
+        {
+            "id": "Receiver id",
+            "height": "Receiver height (m)",
+            "building": "Building whose facade the receiver stands for",
+            "deaf": "The receiver is on a deaf facade",
+        },
     ),
     "junctions": ("Junctions with traffic lights", [_TYPES.TypeVectorPoint], {"q": "Junction factor q"}),
     "obstacles": ("Speed bumps and the like", [_TYPES.TypeVectorPoint], {}),
@@ -80,7 +92,8 @@ _DISTRIBUTIONS = {
     "national": "National road (an example from the noise register)",
 }
 _CHOICES = {
-    "edition": ("Edition of the regulation", ["2002", "2006", "2012"]),
+    "method": ("Method", ["srm2", "cnossos"]),
+    "edition": ("Edition of SRM2", ["2002", "2006", "2012"]),
     "language": ("Language of the map", ["nl", "en"]),
     "road_z": ("Z of the road lines", ["decide and report", "absolute", "relative", "ignore"]),
 }
@@ -91,6 +104,13 @@ _NUMBERS = {
     "max_distance": ("Longest path (m)", 1500, 1),
     "spacing": ("Most metres between facade points", 5, 0.5),
 }
+_OF_CNOSSOS = {
+    "temperature": "CNOSSOS: mean air temperature (°C); empty: 15",
+    "humidity": "CNOSSOS: relative humidity (%); empty: 70",
+    "wall_alpha": "CNOSSOS: absorption of walls that have none; empty: 0.1",
+    "studded": "CNOSSOS: yearly share of cars on studded tyres; empty: 0",
+}
+_TABLES = {"surfaces": "Table of your own road surfaces", "emission": "Table of your own emission numbers"}
 
 
 def _toml(value: Any) -> str:
@@ -101,7 +121,8 @@ class RunLayers(Script, QgsProcessingAlgorithm):
     NAME = "rmwgeo_run"
     TITLE = "Road traffic noise from layers"
     HELP = (
-        "Computes facade levels, rasters and contours by the Dutch standard method SRM2. Only the roads are required. "
+        "Computes facade levels, rasters and contours by the Dutch method SRM2 or by CNOSSOS-EU. "
+        "Only the roads are required. "
         "Give the traffic as a daily total with a distribution, or per hour for day, evening and night. "
         "Fields that you leave empty are found by their usual Dutch and English names; the log says which. "
         "Selections, filters and unsaved edits are honoured. "
@@ -142,7 +163,7 @@ class RunLayers(Script, QgsProcessingAlgorithm):
         for name, (label, options) in _CHOICES.items():
             self._add(
                 QgsProcessingParameterEnum(name.upper(), label, options, defaultValue=0),
-                advanced=name != "edition",
+                advanced=name not in ("method", "edition"),
             )
         self._add(QgsProcessingParameterBoolean("FACADES", "Facade points", True))
         for name, (label, default, least) in _NUMBERS.items():
@@ -155,8 +176,15 @@ class RunLayers(Script, QgsProcessingAlgorithm):
                 QgsProcessingParameterNumber(name.upper(), label, kind, default, minValue=least),
                 advanced=name != "grid",
             )
-        heights = QgsProcessingParameterString("HEIGHTS", "Facade heights (m)", optional=True)
-        self._add(heights, "Such as 1.5,4.5. Empty: 1.5 m and every 3 m up to the roof.", True)
+        for name, (label, advice) in STUDY_OPTIONS.items():
+            self._add(QgsProcessingParameterString(name, label, optional=True), advice, True)
+        weather = QgsProcessingParameterString("FAVOURABLE", "CNOSSOS: share of favourable weather", optional=True)
+        self._add(weather, "One share, one for each of day, evening and night, or: nl. Empty: 0.5.", True)
+        for name, label in _OF_CNOSSOS.items():
+            kind = QgsProcessingParameterNumber.Type.Double
+            self._add(QgsProcessingParameterNumber(name.upper(), label, kind, optional=True), advanced=True)
+        for name, label in _TABLES.items():
+            self._add(QgsProcessingParameterFile(name.upper(), label, optional=True), advanced=True)
         self._add(
             QgsProcessingParameterExtent("AREA", "Area to compute", optional=True),
             "Empty: around the buildings.",
@@ -168,10 +196,19 @@ class RunLayers(Script, QgsProcessingAlgorithm):
         settings.update(grid=settings["grid"] or False, facades=self.parameterAsBoolean(parameters, "FACADES", context))
         for name, (_, options) in _CHOICES.items():
             chosen = self.parameterAsEnum(parameters, name.upper(), context)
-            if chosen or name == "edition":
+            if chosen or (name == "edition" and "method" not in settings):
                 settings[name] = options[chosen]
-        if heights := self.parameterAsString(parameters, "HEIGHTS", context).strip():
-            settings["heights"] = [height.strip() for height in heights.split(",")]
+        for name in ("heights", "favourable"):
+            if text := self.parameterAsString(parameters, name.upper(), context).strip():
+                settings[name] = text if text.isalpha() else [part.strip() for part in text.split(",")]
+        for name in _OF_CNOSSOS:
+            if self.parameterAsString(parameters, name.upper(), context):
+                settings[name] = self.parameterAsDouble(parameters, name.upper(), context)
+        for name in _TABLES:
+            if self.parameterAsString(parameters, name.upper(), context):
+                settings[name] = str(self.path(parameters, name.upper(), context))
+        if sources := self.listed(parameters, "CONTOURS_OF", context):
+            settings["contours_of"] = sources
         return settings
 
     def _distribution(self, parameters: dict, context: Any) -> list:
@@ -217,9 +254,8 @@ class RunLayers(Script, QgsProcessingAlgorithm):
         # rmwgeo repairs and reports faulty shapes itself; QGIS would stop or drop them.
         context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
         try:
-            return self.run_model(
-                self._write_project(folder, parameters, context, feedback), parameters, context, feedback
-            )
+            project = self._write_project(folder, parameters, context, feedback)
+            return self.run_model(project, parameters, context, feedback, *self.options(parameters, context, "ONLY"))
         finally:
             context.setInvalidGeometryCheck(check)
             shutil.rmtree(folder, ignore_errors=True)

@@ -72,7 +72,7 @@ def _add_settings(contents: Contents, subject: Subject) -> None:
     unused |= {"spacing", "heights"} if not len(subject.results.facades) else set()
     if subject.has_legal_values and not EDITIONS[settings["edition"]].tyre_correction:
         unused.add("tyre_correction")
-    rows = [
+    rows: list[tuple[Text, Text]] = [
         (named("setting_names", name), setting_text(settings[name], contents.language))
         for name in _OF_LEVELS
         if settings.get(name) is not None and name not in unused

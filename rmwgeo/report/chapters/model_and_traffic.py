@@ -199,7 +199,8 @@ def add_model_and_traffic(contents: Contents, subject: Subject) -> None:
     keys = ("traffic_source", "traffic_date", "traffic_year")
     contents.facts((Message(f"report.{key}"), subject.items.get(key)) for key in keys)
     contents.paragraph(subject.items.get("road_types"))
-    sections, when = _sections(subject, subject.results), ""
+    sections = _sections(subject, subject.results)
+    when: Message | str = ""
     if subject.judged and subject.judged.compares and subject.earlier:
         _add_traffic_tables(contents, _sections(subject, subject.earlier), Message("report_model.before"), last=False)
         when = Message("report_model.after")
