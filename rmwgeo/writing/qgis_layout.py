@@ -1,6 +1,7 @@
 """A print layout of A4 across: the map, with a title, legend, scale bar and north arrow beside it."""
 
 import copy
+import textwrap
 import uuid
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -95,7 +96,7 @@ def add_layout(
         SubElement(layer_set, "Layer").text = key
     linked = frame.attrib["uuid"]
 
-    lines = min(-(-len(sheet.title) // 23), 4)
+    lines = min(max(len(textwrap.wrap(sheet.title, 21)), 1), 4)
     _text(layout, sheet.title, 8, 5.4 * lines + 3, 12, bold=True)
     _text(layout, sheet.subtitle, 10.5 + 5.4 * lines, 20, 8)
     sizes = {"symbolWidth": "6", "symbolHeight": "3", "boxSpace": "0", "columnCount": "1", "resizeToContents": "1"}

@@ -299,8 +299,8 @@ def _verdict_label(assessment: Assessment, language: str) -> str:
 
 
 def reconstruction_style(language: str) -> str:
-    hatching = {"style": "b_diagonal", "outline_color": "#000000", "outline_width": "0.45"}
-    return ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", hatching)])
+    outline = {"style": "no", "outline_color": "#000000", "outline_width": "0.6"}
+    return ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", outline)])
 
 
 def assessment_styles(language: str, assessment: Assessment | None = None) -> dict[str, str]:
@@ -316,7 +316,7 @@ def assessment_styles(language: str, assessment: Assessment | None = None) -> di
             for name, label in names.items()
         ]
 
-    label = [_verdict_label(assessment, language), 2500] if assessment else []
+    label = [_verdict_label(assessment, language), 1300, 6.5] if assessment else []
     buildings = ruled("fill", verdicts('"decides" AND '), *label)
     zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
     return {
