@@ -35,6 +35,7 @@ def explain(
     from ..workflows.check import as_model
     from ..workflows.explain import explain_point, write_explanation
     from ..writing.captions import method_caption, settings_record
+    from ..writing.record import run_tags
 
     x, y, height = numbers(at, "--at", "X,Y,H", 3)
     with watching():
@@ -47,8 +48,7 @@ def explain(
     if as_json:
         show_json(
             {
-                "method": loaded.settings.method,
-                "edition": loaded.settings.edition,
+                **{name: run_tags(loaded.settings)[name] for name in ("method", "edition")},
                 "variant": variant,
                 **total,
                 "paths": len(account.paths),

@@ -10,11 +10,13 @@ import shapely
 from ..acoustics.maths import OCTAVE_NAMES
 from ..acoustics.srm2.screening import Section, ray_heights
 from ..acoustics.srm2.transfer import CONSTANT
-from ..analysis.explanation import TERMS, Account
+from ..analysis.explanation import Account
+from ..analysis.srm2_terms import TERMS
 from ..language import Message
 from ..sectors.legs import Hit
 from ..sectors.scene import field_of_view, sector_end
 from ..writing.scales import BUILDING, ROAD, SCREEN
+from .cnossos_page import CnossosPage
 from .explanation_plots import DIRECT, MIRRORED, Stroke
 
 
@@ -99,4 +101,4 @@ class _Srm2:
         ]
 
 
-METHOD_PAGES: Mapping[str, MethodPage] = {"srm2": _Srm2()}
+METHOD_PAGES: Mapping[str, MethodPage] = {"srm2": _Srm2(), "cnossos": CnossosPage()}

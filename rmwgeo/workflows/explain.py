@@ -23,7 +23,7 @@ from ..sectors.build import prepare_model
 from ..writing import styles
 from ..writing.geopackage import GeoPackage
 from ..writing.publishing import guard_inputs, publishing
-from ..writing.record import tags
+from ..writing.record import run_tags
 from .check import as_model, check_variants, require_valid
 
 
@@ -80,7 +80,7 @@ def explain_point(
 
 
 def _write_paths(account: Account, path: Path) -> None:
-    package = GeoPackage(path, tags(account.checked.settings.edition))
+    package = GeoPackage(path, run_tags(account.checked.settings))
     try:
         package.expect_points(account.checked.crs)
         columns = {name: values.to_numpy() for name, values in account.paths.items()}
