@@ -16,9 +16,26 @@ _CASES = (
     "wgh: general (the default), new-dwelling, new-road, farm or replacement. "
     "omgevingswet: new-dwelling, replacement, conversion, new-road, changed-road or indirect."
 )
+Law = Annotated[str | None, Option(metavar="wgh|omgevingswet", help="Default: wgh, the repealed Wet geluidhinder.")]
+Before = Annotated[Path | None, Option(metavar="OUT_0", help="The run without the change to the roads.")]
+Deaf = Annotated[Path | None, Option(metavar="FILE", help="Lines along deaf facades, which are not tested.")]
+Authority = Annotated[
+    list[str] | None,
+    Option(
+        metavar="[ROAD=]TYPE",
+        help="national, provincial, municipal or water-board: for a road, or for all that have none. May be repeated.",
+    ),
+]
+MinTraffic = Annotated[
+    float | None, Option(metavar="N", help="Leave out municipal and water board roads of N a day or fewer.")
+]
+Granted = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="wgh: earlier higher values, as building, road, granted, deduction, remediation."),
+]
 
 
-def _by_road(entries: list[str] | None) -> dict[str, str]:
+def by_road(entries: list[str] | None) -> dict[str, str]:
     """Entries such as A12=4. One without a road has the empty name."""
     return {name.strip(): value for name, _, value in (entry.rpartition("=") for entry in entries or ())}
 
@@ -35,29 +52,18 @@ def _show_counts(info: Mapping[str, Any]) -> None:
 
 def assess(
     out: Annotated[Path, Argument(metavar="OUT", help="The output folder of a run.")],
-    law: Annotated[
-        str | None, Option(metavar="wgh|omgevingswet", help="Default: wgh, the repealed Wet geluidhinder.")
-    ] = None,
+    law: Law = None,
     case: Annotated[str | None, Option("--case", metavar="CASE", help=_CASES)] = None,
-    before: Annotated[Path | None, Option(metavar="OUT_0", help="The run without the change to the roads.")] = None,
+    before: Before = None,
     only: Annotated[
         str | None, Option(metavar="FILTER|FILE|added", help="Test these buildings alone. Default: all of the run.")
     ] = None,
-    deaf: Annotated[Path | None, Option(metavar="FILE", help="Lines along deaf facades, which are not tested.")] = None,
+    deaf: Deaf = None,
     quiet_side: Annotated[
         float | None, Option(metavar="DB", help="The most on a quiet side. Default: the law's standard value.")
     ] = None,
-    authority: Annotated[
-        list[str] | None,
-        Option(
-            metavar="[ROAD=]TYPE",
-            help="national, provincial, municipal or water-board: for a road, or for all that have none. "
-            "May be repeated.",
-        ),
-    ] = None,
-    min_traffic: Annotated[
-        float | None, Option(metavar="N", help="Leave out municipal and water board roads of N a day or fewer.")
-    ] = None,
+    authority: Authority = None,
+    min_traffic: MinTraffic = None,
     exempt: Annotated[list[str] | None, Option(metavar="ROAD", help="A woonerf. May be repeated.")] = None,
     road: Annotated[
         list[str] | None,
@@ -73,26 +79,23 @@ def assess(
     motorway: Annotated[
         list[str] | None, Option(metavar="ROAD|none", help="wgh: a motorway. Default: by name and speed.")
     ] = None,
-    granted: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="wgh: earlier higher values, as building, road, granted, deduction, remediation."),
-    ] = None,
+    granted: Granted = None,
     as_json: Json = False,
 ) -> None:
     """Test the dwellings against the Wet geluidhinder or the Omgevingswet."""
     if rural and urban:
         raise InputError(Message("assessment.rural-and-urban"))
-    if "" in _by_road(lanes):
-        raise InputError(Message("assessment.unreadable-lanes", entry=_by_road(lanes)[""]))
+    if "" in by_road(lanes):
+        raise InputError(Message("assessment.unreadable-lanes", entry=by_road(lanes)[""]))
     asked = {
         "law": law,
         "area": "rural" if rural else "urban" if urban else None,
         "case": case,
         "quiet_side": quiet_side,
-        "authority": _by_road(authority),
+        "authority": by_road(authority),
         "min_traffic": min_traffic,
         "roads": road,
-        "lanes": _by_road(lanes),
+        "lanes": by_road(lanes),
         "motorways": motorway or None,
         "exempt": exempt,
     }

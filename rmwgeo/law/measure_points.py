@@ -12,10 +12,6 @@ import numpy as np
 from ..acoustics.maths import Value
 from ..language import Message
 
-REGULATION = "Regeling doelmatigheid geluidmaatregelen Wet geluidhinder"
-LEAST_GAIN = 5.0
-"""A barrier counts only if one dwelling gains so many dB."""
-
 # Per metre, for heights of 1 to 8 m above the road's edge.
 _BARRIER = {"wall": (53, 93, 133, 173, 212, 251, 289, 327), "median": (64, 112, 160, 207, 254, 301, 347, 392)}
 _EACH_MORE = _T_TOP = 44
@@ -29,7 +25,7 @@ _EARNED = (
 class QuietSurface(NamedTuple):
     name: str
     codes: tuple[str, str]
-    """The surface that stands for it under edition 2012, and under the earlier ones."""
+    """The surfaces that stand for it. An edition has one of them."""
     points: Mapping[str, float]
     """Per 10 m², by what it replaces."""
     over: float
@@ -38,8 +34,9 @@ class QuietSurface(NamedTuple):
     at_junctions: bool = True
 
 
+ZOAB = QuietSurface("ZOAB", ("NL01", "2002-1"), {"dense": 4}, 70, np.inf)
 QUIET_SURFACES = (
-    QuietSurface("ZOAB", ("NL01", "2002-1"), {"dense": 4}, 70, np.inf),
+    ZOAB,
     QuietSurface("two-layer ZOAB", ("NL02", "2002-2"), {"dense": 26, "ZOAB": 22}, 70, np.inf),
     QuietSurface("thin layer", ("NL14", "2002-12"), {"dense": 13, "ZOAB": 9, "blocks": 16}, 0, 80, at_junctions=False),
 )
@@ -59,11 +56,6 @@ def barrier_points(height: Value, kind: str = "wall") -> Value:
     return table + _EACH_MORE * np.maximum(height - 8, 0) + _T_TOP * (kind == "t-top")
 
 
-def dwelling_points(legal: Value, standard: float = 48) -> Value:
-    """What a dwelling earns by its rounded level without measures. Above the table its last value holds."""
-    return np.where(legal > standard, np.interp(legal - standard, np.arange(1, len(_EARNED) + 1), _EARNED), 0)
-
-
 class MeasureRules(NamedTuple):
     """How one regime decides whether a package of measures is worth its points."""
 
@@ -75,14 +67,17 @@ class MeasureRules(NamedTuple):
     """Whether a package may cost just as much as the dwellings earn."""
     caveats: Mapping[str, Message]
     """For the source types to which the test does not apply by law: a sentence that says so."""
-    least_gain: float = LEAST_GAIN
+    plain_surfaces: Mapping[str, QuietSurface]
+    """For the source types that do not have dense asphalt without measures: what they have."""
+    least_gain: float = 5.0
     """A barrier counts only if one dwelling gains so many dB from it and the surface together."""
     facade_per_dwelling: float = 15.0
     """So many metres of exposed facade on one storey of a school or care building count as a dwelling."""
 
     def earned(self, legal: Value) -> Value:
-        """The points of one dwelling, by its highest legal value without measures."""
-        return dwelling_points(legal, self.earns_over)
+        """The points of one dwelling, by its highest legal value without measures. The table's last value runs on."""
+        over = legal - self.earns_over
+        return np.where(over > 0, np.interp(over, np.arange(1, len(_EARNED) + 1), _EARNED), 0)
 
     def affordable(self, cost: Value, earned: Value) -> Value:
         """Whether a package of these points, existing measures included, is within what its cluster earns."""

@@ -1,7 +1,7 @@
 """The one interface of a legal regime, and what passes through it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -31,6 +31,8 @@ class Facts:
     """Whether there is a run before the change."""
     quiet_side: float | None = None
     """The highest legal value of a quiet side, in dB. None leaves it to the regime."""
+    indicator: str = "lden"
+    """A design under the Wet geluidhinder may take the "letm" of an early edition."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,9 @@ class PointLevels:
     def __getitem__(self, column: str) -> np.ndarray:
         return self.table[column].to_numpy()
 
+    def part(self, rows: np.ndarray) -> "PointLevels":
+        return PointLevels(self.power[rows], self.before[rows], self.table.iloc[rows].reset_index(drop=True))
+
     @property
     def compared(self) -> np.ndarray:
         """Which rows have a level before the change."""
@@ -80,6 +85,17 @@ class Judgement(NamedTuple):
     """Per row at least `indicator`, `legal`, `standard`, `maximum`, `verdict`, `insulation` and `quiet`, which says
     that this source allows a quiet side. With a run before also `before`, `after` and `rise`."""
     remarks: list[Remark]
+
+
+class Limits(NamedTuple):
+    """What measures must achieve. It follows from the levels without them, and holds for any that are tried."""
+
+    value: np.ndarray
+    """Per row, in dB."""
+    weights: np.ndarray
+    """In the shape of the power, which they sum to about 1 where a row is about to pass its limit."""
+    passed: Callable[[np.ndarray], np.ndarray]
+    """For the power with some measures: which rows lie over their limit."""
 
 
 class Wording(NamedTuple):
@@ -124,6 +140,8 @@ class Regime(ABC):
     notice: Message
     stamp: Message
     """The notice in a few words, for a column of every layer."""
+    level_caption: Message
+    """What a legal value is."""
     articles: Mapping[str, str]
     unit: str
     """What a source is, and so the name of its column: "road" or "source"."""
@@ -178,11 +196,8 @@ class Regime(ABC):
         """Per row, the rounded value that is tested, in dB; NaN for silence."""
 
     @abstractmethod
-    def limit_weights(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> np.ndarray:
-        """Weights in the shape of `levels.power`, under which it sums to 1 where a row is about to pass its standard.
-
-        They are 0 where the law asks nothing. A `limit` for the legal value, in dB, replaces every standard.
-        """
+    def limits(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> Limits:
+        """For rows that are tested: the level at which they need no decision, or one `limit` for the legal value."""
 
     @abstractmethod
     def standard_value(self, source_type: str) -> float:

@@ -1,4 +1,4 @@
-"""Reading what a user brings to an assessment: higher values that were granted, and lines along deaf facades."""
+"""Reading what a user brings to a study: higher values that were granted, and lines for deaf facades or a barrier."""
 
 import re
 from os import PathLike
@@ -53,21 +53,19 @@ def read_granted(granted: AnyPath | pd.DataFrame, problems: Problems) -> Layer:
     return table
 
 
-def read_deaf_lines(deaf: AnyPath | gpd.GeoDataFrame, crs: CRS, problems: Problems) -> Layer:
-    """Single lines in the CRS of a run."""
-    frame, notes = read_layer(Path(deaf), "deaf") if isinstance(deaf, str | PathLike) else (deaf, [])
+def read_lines(given: AnyPath | gpd.GeoDataFrame, role: str, crs: CRS | None, problems: Problems) -> Layer:
+    """Single lines in the CRS of a model. `role` is "deaf" or "along"."""
+    frame, notes = read_layer(Path(given), role) if isinstance(given, str | PathLike) else (given, [])
     if not isinstance(frame, gpd.GeoDataFrame):
-        raise InputError(Message("assessment.deaf-no-lines"))
-    lines = Layer("deaf", frame, problems)
+        raise InputError(Message("assessment.no-lines", option=Message(f"assessment.option-{role}")))
+    lines = Layer(role, frame, problems)
     for note in notes:
         lines.remark("assumption", "reading", note)
-    if not len(lines):
-        problems.add("warning", "deaf-unused", "deaf", Message("assessment.deaf-empty"))
-        return lines
-    if lines.frame.crs is None:
-        lines.frame = lines.frame.set_crs(crs)
-        lines.remark("assumption", "named-crs", Message("assessment.deaf-crs", crs=crs.name))
-    harmonise([lines], crs.to_wkt())
-    clean(lines, 1)
+    if len(lines) and crs:
+        if lines.frame.crs is None:
+            lines.frame = lines.frame.set_crs(crs)
+            lines.remark("assumption", "named-crs", Message("assessment.lines-crs", crs=crs.name))
+        harmonise([lines], crs.to_wkt())
+        clean(lines, 1)
     problems.raise_errors()
     return lines

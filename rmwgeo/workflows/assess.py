@@ -14,15 +14,15 @@ import pandas as pd
 from .._errors import InputError
 from .._files import AnyPath
 from ..analysis.assessment.assessed import FORMAT, LAYERS, Assessment, AssessmentRequest
-from ..analysis.assessment.assessing import StudyFiles, assess_results, require_assessable
+from ..analysis.assessment.assessing import StudyFiles, assess_results, require_assessable, require_standard_method
 from ..analysis.comparison import check_comparable
 from ..language import Message
 from ..model.problems import Problems
 from ..model.settings import Settings, changed
 from ..model.strict import validated
 from ..reading.selection import chosen_buildings, none_chosen
-from ..reading.study_files import read_deaf_lines, read_granted
-from ..running.results import Results
+from ..reading.study_files import read_granted, read_lines
+from ..running.results import Results, method_of
 from ..stored.stored_run import read_record, read_run
 from ..writing import styles
 from ..writing.geopackage import write_layers
@@ -46,12 +46,11 @@ class StudyInputs(NamedTuple):
 def assess_run(run: Results | AnyPath, asked: Mapping[str, Any], inputs: StudyInputs) -> Assessment:
     """Assess a run. A folder also gets the files."""
     request = validated(AssessmentRequest, asked, "assess")
-    if inputs.granted is not None and inputs.before is None:
-        raise InputError(Message("assessment.granted-needs-before"))
     if isinstance(inputs.only, str):
         inputs = inputs._replace(only=changed(Settings(), {"only": inputs.only}).only)
     results = _as_results(run)
-    files, problems = _read(inputs, results)
+    require_assessable(results)
+    files = read_inputs(inputs, results, problems := Problems())
     assessment, out = assess_results(results, request, files, problems), None if isinstance(run, Results) else Path(run)
     assessment = replace(assessment, info={**assessment.info, **_provenance(inputs, files, out)})
     if out is None:
@@ -83,22 +82,26 @@ def _as_results(run: Results | AnyPath) -> Results:
     return read_run(Path(run), skip=unused)
 
 
-def _read(inputs: StudyInputs, results: Results) -> tuple[StudyFiles, Problems]:
-    problems, files = Problems(), StudyFiles()
-    require_assessable(results)
+def read_inputs(inputs: StudyInputs, results: Results, problems: Problems) -> StudyFiles:
+    """Read what the user brings, and check that it goes with the results."""
+    files = StudyFiles()
+    if inputs.granted is not None and inputs.before is None:
+        raise InputError(Message("assessment.granted-needs-before"))
     if inputs.before is not None:
         files = files._replace(before=(before := _as_results(inputs.before)))
-        require_assessable(before)
+        require_standard_method(method_of(before.info))
         _require_alike(before.info, results.info)
     if inputs.only is not None:
         files = files._replace(chosen=(chosen := chosen_buildings(results.buildings, inputs.only, problems)))
         if not chosen.any():
             raise InputError(none_chosen(inputs.only))
     if inputs.deaf is not None:
-        files = files._replace(deaf=read_deaf_lines(inputs.deaf, results.facades.crs, problems))
+        files = files._replace(deaf=read_lines(inputs.deaf, "deaf", results.facades.crs, problems))
+        if not files.deaf:
+            problems.add("warning", "deaf-unused", "deaf", Message("assessment.deaf-empty"))
     if inputs.granted is not None:
         files = files._replace(granted=read_granted(inputs.granted, problems))
-    return files, problems
+    return files
 
 
 def _require_alike(before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
@@ -132,6 +135,8 @@ def _write(assessment: Assessment, results: Results, out: Path) -> None:
     about = tags(results.info["edition"]) | {"rmwgeo_format": FORMAT, "notice": assessment.info["notice"]}
     layers = {name: getattr(assessment, name) for name in LAYERS}
     with publishing(out, _OUTDATED) as staging:
-        write_layers(staging / "assessment.gpkg", layers, about, styles.assessment_styles(language_of(results.info)))
+        write_layers(
+            staging / "assessment.gpkg", layers, about, styles.assessment_styles(language_of(results.info), assessment)
+        )
         write_assessment_project(staging / "assessment.qgz", results, assessment)
         write_json(staging / "assessment.json", assessment.info)

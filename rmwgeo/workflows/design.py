@@ -1,22 +1,30 @@
 """Designing measures for one road, and writing the design with an ordinary run before and after it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 
-from .._errors import RunError
+from .._errors import InputError, RunError, suggestion
 from .._files import AnyPath
-from ..analysis.design.barrier import DesignRequest
-from ..analysis.design.package import Design
-from ..model.checking import Checked, as_layer
-from ..model.crs import harmonise
+from .._progress import step, unwatched
+from ..analysis.assessment import road_named
+from ..analysis.assessment.assessed import AssessmentRequest
+from ..analysis.assessment.assessing import require_standard_method
+from ..analysis.design.barrier import DesignRequest, check_lines
+from ..analysis.design.goal import Goal, find_goal
+from ..analysis.design.package import FORMAT, LAYERS, Design
+from ..language import Message
+from ..law import COMPARING_CASES, regime_named
+from ..model.checking import Checked
 from ..model.layer import Layer
 from ..model.problems import Problems
-from ..model.settings import validated
-from ..reading.input_files import read_layer
+from ..model.settings import changed
+from ..model.strict import validated
+from ..reading.study_files import read_lines
 from ..running.results import Results
 from ..stored.stored_run import read_run
 from ..writing import styles
@@ -24,67 +32,118 @@ from ..writing.geopackage import write_layers
 from ..writing.map_projects import write_design_project
 from ..writing.publishing import guard_inputs, publishing
 from ..writing.record import tags, write_json
-from .run import into_folders
+from .assess import StudyInputs, read_inputs
+from .check import check_variants
+from .run import in_memory, into_folders
 
 
-def _lines(along: gpd.GeoDataFrame | AnyPath, checked: Checked) -> Layer:
-    frame, notes = read_layer(Path(along), "along") if isinstance(along, str | PathLike) else (along, [])
-    layer = as_layer("along", frame, Problems())
-    for note in notes:
-        layer.remark("assumption", "reading", note)
-    if layer.frame.crs is None and len(layer):
-        layer.frame = layer.frame.set_crs(checked.crs)
-        layer.remark(
-            "assumption", "named-crs", f"The coordinates were read as {layer.frame.crs.name}, the CRS of the roads."
-        )
-    harmonise([layer], checked.crs.to_wkt() if checked.crs else None)
-    return layer
+class Situation(NamedTuple):
+    """The model that gets the measures, and where it comes from."""
+
+    checked: Checked
+    unedited: Checked
+    variant: str | None
+
+
+def situation_of(checked: Checked, variant: str | None) -> Situation:
+    """A valid model, or one of its variants."""
+    require_standard_method(checked.settings.method)
+    if variant is None:
+        return Situation(checked, checked, None)
+    if variant not in (known := list(checked.model._origin.variants)):
+        hint = suggestion(variant, known) if known else Message("design.no-variants")
+        raise InputError(Message("design.unknown-variant", name=variant, hint=hint))
+    return Situation(check_variants(checked, [variant])[variant], checked, variant)
+
+
+def _at_the_points(*models: Checked) -> list[Results]:
+    """Runs without rasters. What they remark on is left to the ordinary runs, which would repeat it."""
+
+    def bare(checked: Checked) -> Checked:
+        problems, settings = Problems(), changed(checked.settings, {"grid": None, "contours_of": ()})
+        layers = {role: layer.reporting_to(problems) for role, layer in checked.layers.items()}
+        return replace(checked, settings=settings, layers=layers, problems=problems)
+
+    step(Message("design.without-measures"))
+    with unwatched():
+        return in_memory([bare(checked) for checked in models])
+
+
+def _goal(
+    situation: Situation, road: str, along: Layer, legal: AssessmentRequest, inputs: StudyInputs, limit: float | None
+) -> Goal:
+    checked, problems, regime = situation.checked, along.problems, regime_named(legal.law)
+    if situation.variant is None and (names := list(checked.model._origin.variants)):
+        problems.add("warning", "base-model", "", Message("design.base-model", names=names))
+    if legal.case in COMPARING_CASES and inputs.before is None:
+        if situation.variant is None:
+            raise InputError(Message("design.needs-before", case=legal.case))
+        before, run = _at_the_points(situation.unedited, checked)
+        inputs = inputs._replace(before=before)
+    else:
+        (run,) = _at_the_points(checked)
+        if limit is None and not legal.case and inputs.before is None and _changes_road(situation, road):
+            problems.add("warning", "changed-road", "roads", Message("design.changed-road"), feature=road)
+    # The Wet geluidhinder has no such case: the run before is what makes it test a change.
+    if legal.case == COMPARING_CASES[0] and legal.case not in regime.cases:
+        legal = legal.model_copy(update={"case": None})
+    return find_goal(run, road, along, legal, read_inputs(inputs, run, problems), limit)
+
+
+def _changes_road(situation: Situation, road: str) -> bool:
+    def links(checked: Checked) -> set[tuple[bytes, bytes]]:
+        roads = checked.roads
+        rows = zip(roads.layer.geometry, roads.flow, roads.layer["name"], strict=True)
+        return {(line.wkb, flow.tobytes()) for line, flow, name in rows if name == road}
+
+    return bool(before := links(situation.unedited)) and before != links(situation.checked)
 
 
 def design_model(
-    checked: Checked, road: str, along: gpd.GeoDataFrame | AnyPath, asked: Mapping[str, Any], out: Path | None
+    situation: Situation,
+    road: str,
+    along: gpd.GeoDataFrame | AnyPath,
+    asked: Mapping[str, Any],
+    inputs: StudyInputs,
+    out: Path | None,
 ) -> Design:
-    request, inputs = (
-        validated(DesignRequest, asked, "design"),
-        [*checked.model._origin.paths, *([Path(along)] if isinstance(along, str | PathLike) else [])],
-    )
+    """`asked` has the fields of a `DesignRequest`, and those of an `AssessmentRequest` that bear on the limits."""
+    own = {name: value for name, value in asked.items() if name in DesignRequest.model_fields}
+    request = validated(DesignRequest, own, "design")
+    legal = validated(AssessmentRequest, {name: asked[name] for name in asked.keys() - own.keys()}, "design")
+    checked = situation.checked
     if out:
-        guard_inputs([out / "design.gpkg"], inputs)
+        paths = [Path(given) for given in (along, *inputs) if isinstance(given, str | PathLike)]
+        guard_inputs([out / "design.gpkg"], [*checked.model._origin.paths, *paths])
+        if any(path.resolve() in ((out / "before").resolve(), (out / "after").resolve()) for path in paths):
+            raise InputError(Message("design.before-is-output", folder=out))
+    road = road_named(road, checked.roads.layer["name"], Message("design.option-road"))
+    lines = read_lines(along, "along", checked.crs, Problems())
+    check_lines(lines, checked, road)
+    goal = _goal(situation, road, lines, legal, inputs, request.limit)
     from ..analysis.design.design_layers import design_measures  # SciPy's solver is slow to import
 
-    design, after, barrier = design_measures(checked, road, _lines(along, checked), request)
-    if out is None:
-        return design
-    from ..report import design_plots  # matplotlib is slow to import
-
-    language = checked.settings.language
-    about = tags(checked.settings.edition) | {"notice": design.info["notice"]}
-    layers = {
-        name: getattr(design, name) for name in ("screens", "roads", "screens_worthwhile", "dwellings", "problems")
-    }
-    with publishing(out) as staging:
-        into_folders({out / "before": checked, out / "after": after})
-        runs = [
-            read_run(out / name, skip=("grid", "facades", "contours", "input_ground")) for name in ("before", "after")
-        ]
-        _confirm(design, runs[1])
-        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(request.limit, language))
-        write_design_project(staging / "design.qgz", runs[1], design)
-        design_plots.elevation(design, barrier.lines, language).savefig(staging / "elevation.png")
-        design_plots.before_and_after(design, runs[0], runs[1], language).savefig(staging / "before-after.png")
-        design_plots.points_curve(design, language).savefig(staging / "curve.png")
-        write_json(staging / "design.json", {"format": about["rmwgeo_format"], **design.info})
+    design, after = design_measures(checked, goal, lines, request, situation.variant)
+    if out:
+        _write(design, goal, checked, after, out)
     return design
 
 
-def _confirm(design: Design, after: Results) -> None:
-    """The ordinary run has the last word."""
-    shares = after.contributions[after.contributions["road"] == design.info["road"]]
-    names = shares["building"].where(
-        shares["layer"] == "facades", shares["id"] if not after.buildings["points"].any() else None
-    )
-    over = set(names[shares["legal"] > design.info["limit"]]) & set(design.dwellings["building"])
-    if extra := sorted(over - set(design.info["over_limit"])):
-        raise RunError(
-            f"In an ordinary run, {', '.join(extra[:5])} stay over the limit, against the design. Please report this."
-        )
+def _write(design: Design, goal: Goal, before: Checked, after: Checked, out: Path) -> None:
+    from ..report import design_plots  # matplotlib is slow to import
+
+    language = before.settings.language
+    about = tags(before.settings.edition) | {"rmwgeo_format": FORMAT, "notice": design.info["notice"]}
+    layers, unused = {name: getattr(design, name) for name in LAYERS}, ("grid", "contours", "input_ground")
+    with publishing(out) as staging:
+        into_folders({out / "before": before, out / "after": after})
+        runs = [read_run(out / name, skip=unused) for name in ("before", "after")]
+        # The ordinary run has the last word.
+        if extra := sorted(goal.over_in(runs[1]) - set(design.info["over_limit"])):
+            raise RunError(Message("design.not-confirmed", names=extra[:5]))
+        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(design.info["limit"], language))
+        write_design_project(staging / "design.qgz", runs[1], design)
+        design_plots.elevation(design, design.lines.geometry.to_numpy(), language).savefig(staging / "elevation.png")
+        design_plots.before_and_after(design, runs[0], runs[1], language).savefig(staging / "before-after.png")
+        design_plots.points_curve(design, language).savefig(staging / "curve.png")
+        write_json(staging / "design.json", design.info)

@@ -37,4 +37,7 @@ def judged(*arguments, **facts):
 def load(*arguments, limit=None, **facts):
     """Over 1 where the point needs a measure."""
     regime, levels, facts = study(*arguments, **facts)
-    return (levels.power * regime.limit_weights(levels, facts, limit)).sum()
+    limits = regime.limits(levels, facts, limit)
+    found = (levels.power * limits.weights).sum()
+    assert limits.passed(levels.power)[0] == (found > 1)
+    return found

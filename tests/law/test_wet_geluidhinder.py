@@ -140,7 +140,7 @@ def test_a_level_next_to_a_half_does_not_rise_against_itself(level):
 def test_the_limit_of_a_design():
     for level, facts in ((53.5, {}), (50.5, {"fast": True}), (57.5, {"fast": True, "limit": 53})):
         assert load("wgh", level - 0.01, **facts) < 1 < load("wgh", level + 0.01, **facts)
-    assert load("wgh", 63, 60) == approx(10**0.25) and load("wgh", 61, 60) == load("wgh", 70, deaf=True) == 0
+    assert load("wgh", 63, 60) == approx(10**0.25) and load("wgh", 61, 60) == approx(10**-0.05)
 
 
 def test_the_points_of_measures():

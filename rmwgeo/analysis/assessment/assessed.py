@@ -33,7 +33,7 @@ class AssessmentRequest(Strict):
     min_traffic: float | None = Field(default=None, ge=0, le=1_000_000)
 
 
-def _no_rows() -> gpd.GeoDataFrame:
+def no_rows() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(geometry=[])
 
 
@@ -48,9 +48,9 @@ class Assessment:
     problems: gpd.GeoDataFrame
     info: Mapping[str, Any]
     """What assessment.json holds."""
-    points: gpd.GeoDataFrame = field(default_factory=_no_rows)
+    points: gpd.GeoDataFrame = field(default_factory=no_rows)
     """A row for each facade point, height and road or source type."""
-    storeys: gpd.GeoDataFrame = field(default_factory=_no_rows)
+    storeys: gpd.GeoDataFrame = field(default_factory=no_rows)
     """As `dwellings`, for each storey."""
 
 

@@ -50,16 +50,25 @@ class Study(NamedTuple):
     zones: gpd.GeoDataFrame
 
 
-def require_assessable(run: Results) -> None:
-    if not has_legal_values(method_of(run.info)):
+def require_standard_method(method: str) -> None:
+    if not has_legal_values(method):
         raise InputError(Message("assessment.other-method"))
+
+
+def require_assessable(run: Results) -> None:
+    require_standard_method(method_of(run.info))
     if not len(run.facades):
         raise InputError(Message("assessment.no-facades"))
 
 
-def _report(remarks: Iterable[Remark], problems: Problems) -> None:
-    for remark in remarks:
-        problems.add(remark.severity, remark.code, "", remark.message)
+def report_remarks(remarks: Iterable[Remark], problems: Problems, study: Study | None = None) -> None:
+    """A remark on some rows needs the study that has them."""
+    for severity, code, message, rows in remarks:
+        if rows is None:
+            problems.add(severity, code, "", message)
+        elif study:
+            concerned = study.buildings.iloc[np.unique(study.levels["building"][rows])]
+            report_buildings(problems, severity, code, message, concerned)
 
 
 def _facts(run: Results, request: AssessmentRequest, regime: Regime, files: StudyFiles, problems: Problems) -> Facts:
@@ -73,7 +82,7 @@ def _facts(run: Results, request: AssessmentRequest, regime: Regime, files: Stud
         message = Message("assessment.unused-option", option=Message(f"assessment.option-{name}"), law=regime.title)
         problems.add("warning", "unused-option", "", message)
     case, remarks = regime.settle(request.case, request.area, files.before is not None)
-    _report(remarks, problems)
+    report_remarks(remarks, problems)
     area = request.area if "area" in regime.options else None
     return Facts(EDITIONS[run.info["edition"]], case, area, files.before is not None, request.quiet_side)
 
@@ -86,8 +95,23 @@ def _check_runs(runs: Iterable[Results], links: StudyLinks, problems: Problems) 
         problems.add("warning", "results-format", "", Message("assessment.first-format"))
 
 
-def prepare_study(run: Results, request: AssessmentRequest, files: StudyFiles, problems: Problems) -> Study:
-    """Gather the physical level of every source at every point that is to be tested."""
+def _pairs(buildings: pd.DataFrame, sources: Iterable[int]) -> pd.DataFrame:
+    return pd.MultiIndex.from_product([buildings.index, sources], names=["building", "source"]).to_frame(index=False)
+
+
+def prepare_study(
+    run: Results,
+    request: AssessmentRequest,
+    files: StudyFiles,
+    problems: Problems,
+    road: str | None = None,
+    layer: str = "facades",
+) -> Study:
+    """Gather the physical level of every source at every point that is to be tested.
+
+    For measures along one `road`, every building gets rows for that road's sources alone, whatever the zones.
+    `layer` names the stored levels that go with the rows of `facades`.
+    """
     runs = [run, *([files.before] if files.before else [])]
     for one in runs:
         require_assessable(one)
@@ -95,25 +119,24 @@ def prepare_study(run: Results, request: AssessmentRequest, files: StudyFiles, p
     facts = _facts(run, request, regime, files, problems)
     earlier = files.before.inputs["roads"] if files.before else None
     links = study_links(run.inputs["roads"], earlier, request, regime, facts.case, problems)
-    _report(regime.remarks_on_run(run.info["settings"], links.after), problems)
     _check_runs(runs, links, problems)
     buildings = protected_buildings(run.buildings, files.chosen, regime, problems)
-    if not len(buildings):
-        problems.add("warning", "nothing-assessed", "buildings", Message("assessment.no-dwellings"))
     points = study_points(run.facades, buildings)
     if files.deaf:
         points["deaf"] |= along_deaf_lines(points, files.deaf)
-    zones = road_zones(links.after, request, regime.zoning, problems) if regime.zoning else no_zones(buildings.crs)
 
-    sound = SourcePower(run, links.after)
+    sound, zones = SourcePower(run, links.after, layer), no_zones(buildings.crs)
     points["joint_power"], pairs = sound.survey(points["row"].to_numpy(), points["building"].to_numpy())
     silent = buildings[points.groupby("building")["joint_power"].max().to_numpy() == 0]
     report_buildings(problems, "warning", "no-level", Message("assessment.no-level"), silent)
-    if regime.lists_every_source:
-        every = pd.MultiIndex.from_product([range(len(buildings)), links.sources.index], names=list(pairs))
-        pairs = every.to_frame(index=False)
-    pairs = pairs.merge(zones_around(buildings, zones), "outer").astype({"building": int, "source": int})
-    pairs = pairs.assign(area=pairs["area"].astype(object).fillna(""), zoned=pairs["source"].isin(zones["source"]))
+    if road is None:
+        zones = road_zones(links.after, request, regime.zoning, problems) if regime.zoning else zones
+        pairs = _pairs(buildings, links.sources.index) if regime.lists_every_source else pairs
+        pairs = pairs.merge(zones_around(buildings, zones), "outer").astype({"building": int, "source": int})
+        pairs = pairs.assign(area=pairs["area"].astype(object).fillna(""), zoned=pairs["source"].isin(zones["source"]))
+    else:
+        own = links.after["source"][links.after["name"] == road].unique()
+        pairs = _pairs(buildings, own).assign(area=facts.area or "", zoned=True)
     grants = granted_values(files.granted if "granted" in regime.options else None, run, buildings, links, pairs)
     table = (
         pd.DataFrame(points.drop(columns=["id", "azimuth", "geometry"]))
@@ -128,7 +151,7 @@ def prepare_study(run: Results, request: AssessmentRequest, files: StudyFiles, p
     if files.before:
         row = rows_before(points, buildings, files.before.facades, problems)[table["point"]]
         there = (row >= 0) & table["existed"].to_numpy(bool)
-        before[there] = SourcePower(files.before, links.before).at(row[there], table["source"].to_numpy()[there])
+        before[there] = SourcePower(files.before, links.before, layer).at(row[there], table["source"].to_numpy()[there])
         new = links.sources["name"][table["source"][~table["existed"].astype(bool)].unique()]
         report_roads(problems, "warning", "new-road", Message("assessment.new-road"), new)
     return Study(regime, facts, PointLevels(power, before, table), points, buildings, links, zones)
@@ -136,11 +159,11 @@ def prepare_study(run: Results, request: AssessmentRequest, files: StudyFiles, p
 
 def assess_results(run: Results, request: AssessmentRequest, files: StudyFiles, problems: Problems) -> Assessment:
     """Test every facade point of the protected buildings. `problems` holds what was found in reading `files`."""
-    regime, facts, levels, points, buildings, links, zones = prepare_study(run, request, files, problems)
+    regime, facts, levels, points, buildings, links, zones = study = prepare_study(run, request, files, problems)
+    if not len(buildings):
+        problems.add("warning", "nothing-assessed", "buildings", Message("assessment.no-dwellings"))
     columns, remarks = regime.judge(levels, facts)
-    _report((remark for remark in remarks if remark.rows is None), problems)
-    for severity, code, message, concerned in (remark for remark in remarks if remark.rows is not None):
-        report_buildings(problems, severity, code, message, buildings.iloc[np.unique(levels["building"][concerned])])
+    report_remarks([*regime.remarks_on_run(run.info["settings"], links.after), *remarks], problems, study)
 
     rows = levels.table[["point", "building", "source", "height", "storey", "deaf"]].assign(
         lden=decibels(levels.power.sum(axis=1) @ LDEN_WEIGHTS),

@@ -24,8 +24,8 @@ def pair_keys(first: np.ndarray, source: np.ndarray) -> np.ndarray:
 class SourcePower:
     """Reads a portion at a time, since every road at every point of a city does not fit in memory."""
 
-    def __init__(self, run: Results, links: pd.DataFrame) -> None:
-        self._run, self._links = run, links
+    def __init__(self, run: Results, links: pd.DataFrame, layer: str = "facades") -> None:
+        self._run, self._layer = run, layer
         self._labels = np.where(links["counts"], _SPEEDS * links["source"] + links["fast"], -1)
         self._stored: Sums | None = None
         self._unassigned: np.ndarray | None = None
@@ -36,7 +36,7 @@ class SourcePower:
         wanted = np.zeros(len(self._run.facades), bool)
         wanted[rows] = True
         if self._run.groups:
-            yield from self._run.groups.portions(self._labels, rows=wanted)
+            yield from self._run.groups.portions(self._labels, self._layer, wanted)
         elif self._stored:
             row, link, power = self._stored
             yield summed(row, np.where(wanted[row], self._labels[link], -1), power)

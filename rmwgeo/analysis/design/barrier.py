@@ -10,20 +10,21 @@ import shapely.ops
 from pydantic import Field
 
 from ..._errors import InputError
+from ...language import Message
 from ...law.measure_points import barrier_points
 from ...model.checking import Checked
-from ...model.geometry import HAIRLINE, clean, ranks
+from ...model.geometry import HAIRLINE, ranks
 from ...model.layer import STRETCH, Layer
-from ...model.settings import Strict
+from ...model.strict import Strict
 
 _LOWEST = 1.0
 _MOST_STRETCHES = 400
 
 
 class DesignRequest(Strict):
-    """What the user asks of a design."""
+    """What the user asks of a design. `rmwgeo.design` describes each field."""
 
-    limit: float = Field(default=48, gt=20, lt=100)
+    limit: float | None = Field(default=None, gt=20, lt=100)
     surfaces: bool = True
     step: float = Field(default=0.5, ge=0.1, le=5)
     stretch: float = Field(default=25, ge=5, le=5000)
@@ -32,37 +33,29 @@ class DesignRequest(Strict):
     seconds: float = Field(default=30, gt=0, le=86_400)
 
 
+def check_lines(along: Layer, checked: Checked, road: str) -> None:
+    """Raise unless a barrier along the road can stand on these lines."""
+    footprints, roads = checked.layers["buildings"], checked.roads.layer
+    line, building = shapely.STRtree(footprints.geometry).query(along.geometry, "intersects")
+    through = shapely.length(shapely.intersection(along.geometry[line], footprints.geometry[building])) > HAIRLINE
+    for n, name in zip(line[through], footprints["id"][building[through]], strict=True):
+        along.report([n], "error", "line-in-building", Message("design.line-in-building", building=name))
+    away = shapely.distance(along.geometry, shapely.multilinestrings(roads.geometry[roads["name"] == road]))
+    along.report(away > checked.settings.max_distance, "error", "no-overlap", Message("design.line-out-of-reach"))
+    if not len(along):
+        along.remark("error", "no-lines", Message("design.no-lines"))
+    along.problems.raise_errors()
+
+
 class Barrier:
     """The stretches of the lines. A shape gives each a rung: 0 for nothing, else an index in `heights`."""
 
     def __init__(self, along: Layer, checked: Checked, links: np.ndarray, request: DesignRequest) -> None:
-        clean(along, 1)
-        footprints, roads = checked.layers["buildings"], checked.roads.layer
-        line, building = shapely.STRtree(footprints.geometry).query(along.geometry, "intersects")
-        through = shapely.length(shapely.intersection(along.geometry[line], footprints.geometry[building])) > HAIRLINE
-        for n, name in zip(line[through], footprints["id"][building[through]], strict=True):
-            along.report(
-                [n],
-                "error",
-                "line-in-building",
-                f"The line runs through building {name}. Draw it around, or stop it at the wall.",
-            )
-        far = (
-            shapely.distance(along.geometry, shapely.multilinestrings(roads.geometry[links]))
-            > checked.settings.max_distance
-        )
-        along.report(far, "error", "no-overlap", "The line lies out of reach of the road. Check its place and its CRS.")
-        if not len(along):
-            along.remark("error", "no-lines", "There are no lines. Draw where a barrier may stand.")
-        along.problems.raise_errors()
-
+        roads = checked.roads.layer
         lines = shapely.get_parts(shapely.line_merge(shapely.union_all(shapely.force_2d(along.geometry))))
         counts = np.maximum(shapely.length(lines) // (request.stretch - 1e-6), 1).astype(int)
         if counts.sum() > _MOST_STRETCHES:
-            raise InputError(
-                f"--along: the lines make {counts.sum()} stretches; the limit is {_MOST_STRETCHES}. "
-                "Shorten them, or raise --stretch."
-            )
+            raise InputError(Message("design.many-stretches", count=counts.sum(), most=_MOST_STRETCHES))
         self.lines, self.crs, self.alpha = lines, checked.crs, request.alpha
         self.line, rank = ranks(counts)
         self.length = (shapely.length(lines) / counts)[self.line]
@@ -73,7 +66,7 @@ class Barrier:
             * request.step,
         ].round(6)
         if len(self.heights) < 2:
-            raise InputError("--step: it exceeds the greatest height. Choose a smaller step.")
+            raise InputError(Message("design.large-step"))
         self.jump = max(int(1 / request.step + 1e-9), 1)
         """The most rungs between neighbours that both stand."""
         self.joined = self.line[1:] == self.line[:-1]
@@ -82,11 +75,9 @@ class Barrier:
             np.arange(len(self.line)), shapely.STRtree(roads.geometry).query(self.pieces, "crosses")[0]
         )
         if not self.open.all():
-            along.remark(
-                "warning", "line-across-road", f"{(~self.open).sum()} stretches cross a road, and were kept open."
-            )
+            along.remark("warning", "line-across-road", Message("design.line-across-road", count=(~self.open).sum()))
         if (self.length < request.stretch - 1e-3).any():
-            along.remark("warning", "short-line", "A line is shorter than the least stretch; it is one stretch.")
+            along.remark("warning", "short-line", Message("design.short-line"))
         above = self.heights + self._ground_above_road(checked, links)[:, None]
         self.costs = self.length[:, None] * barrier_points(above) * (self.heights > 0)
 
@@ -117,9 +108,9 @@ class Barrier:
         faults = (teeth & self.joined[1:] & self.joined[:-1], steps & self.joined, (shape > 0) & ~self.open)
         return ~np.any([fault.any(axis=-1) for fault in faults], axis=0)
 
-    def screens(self, shape: np.ndarray) -> gpd.GeoDataFrame:
-        """A layer with a feature for each run of one height."""
-        cuts = np.flatnonzero(np.r_[True, (np.diff(shape) != 0) | ~self.joined, True])
+    def screens(self, shape: np.ndarray, cluster: np.ndarray) -> gpd.GeoDataFrame:
+        """A layer with a feature for each run of one height. Each stretch is paid by its `cluster`."""
+        cuts = np.flatnonzero(np.r_[True, (np.diff(shape) != 0) | (np.diff(cluster) != 0) | ~self.joined, True])
         runs = [(first, stop) for first, stop in pairwise(cuts) if shape[first]]
         first, costs = np.array([first for first, _ in runs], int), self.costs[np.arange(len(shape)), shape]
         columns = {
@@ -127,6 +118,7 @@ class Barrier:
             "height": self.heights[shape[first]],
             "alpha": np.full(len(runs), self.alpha),
             "line": self.line[first] + 1,
+            "cluster": cluster[first] + 1,
             "start": self.start[first].round(2),
             "length": np.array([self.length[a:b].sum() for a, b in runs]).round(2),
             "points": np.array([costs[a:b].sum() for a, b in runs]).round(1),

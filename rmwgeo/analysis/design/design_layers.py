@@ -5,23 +5,47 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..._progress import WATCHER
-from ...law import DEFAULT_LAW, REGIMES
-from ...law.measure_points import REGULATION
+from ...language import Message
 from ...model.checking import Checked
 from ...model.layer import Layer
 from ...model.settings import changed
 from ...running.workers import open_workers
 from .affordable import frontier
-from .barrier import Barrier, DesignRequest
-from .package import Design
+from .barrier import DesignRequest
+from .goal import Goal
+from .package import FORMAT, Design, design_notice
 from .search import Package, Search
+from .worthwhile import worth_its_points
+
+
+def _over(search: Search, over: np.ndarray) -> np.ndarray:
+    """Per building, from the points."""
+    return np.logical_or.reduceat(over, search.everyone.first)
+
+
+def _count(search: Search, over: np.ndarray) -> float:
+    return round(float(search.goal.buildings["dwellings"] @ _over(search, over)), 2)
+
+
+def _accounts(search: Search, package: Package) -> pd.DataFrame:
+    """A row for each cluster. Its dwellings are those that lie over their limit without new measures."""
+    clusters, accounts = search.clusters, package.accounts
+    columns = {
+        "cluster": np.arange(clusters.count) + 1,
+        "dwellings": clusters.total(search.goal.buildings["dwellings"] * _over(search, search.before > 1)),
+        "points": accounts.barrier + accounts.surface,
+        **accounts._asdict(),
+        "met": clusters.total(_over(search, package.over)) == 0,
+    }
+    return pd.DataFrame(columns).round(1)
 
 
 def _figures(search: Search, package: Package) -> dict[str, Any]:
-    barrier, over = search.barrier, package.legal > search.request.limit
+    barrier = search.barrier
     return {
         "points": round(package.points, 1),
         "barrier_points": round(package.points - package.paving.points, 1),
@@ -31,70 +55,98 @@ def _figures(search: Search, package: Package) -> dict[str, Any]:
         "links": list(dict.fromkeys(search.checked.roads.layer["id"][list(package.paving.links)])),
         "barrier_length": round(float(barrier.length @ (package.shape > 0)), 1),
         "barrier_height": float(barrier.heights[package.shape.max()]),
-        "greatest_gain": round(float(package.merits.gain), 1),
-        "budget": round(float(package.merits.budget), 1),
+        "greatest_gain": round(float(package.accounts.gain.max()), 1),
+        "budget": round(float(package.accounts.budget.sum()), 1),
         "worthwhile": package.worthwhile,
-        "dwellings_over": round(float(search.dwellings @ over), 2),
-        "over_limit": list(dict.fromkeys(search.layer["id"][search.owners[over]])),
+        "accounts": _accounts(search, package).to_dict("records"),
+        "dwellings_over": _count(search, package.over),
+        "over_limit": search.goal.buildings["id"][_over(search, package.over)].tolist(),
     }
 
 
+def _dwellings(search: Search, chosen: Package, worthy: Package, per_point: bool) -> gpd.GeoDataFrame:
+    """Under one limit, the highest level of each building. Otherwise those of the point that needs the most."""
+    goal, first = search.goal, search.everyone.first
+    levels = {"before": goal.legal(goal.levels.power), "after": chosen.legal, "worthwhile": worthy.legal}
+    neediest = np.lexsort((-search.before, ~chosen.over, search.points["owner"]))[first]
+    columns = {
+        "building": goal.buildings["id"],
+        "address": goal.buildings["address"],
+        "cluster": search.clusters.of_building + 1,
+        "dwellings": goal.buildings["dwellings"],
+        "earned": search.earned.round(1),
+        "limit": search.limits.value[neediest].round(2),
+        **{name: own[neediest] if per_point else np.fmax.reduceat(own, first) for name, own in levels.items()},
+        "over_before": _over(search, search.before > 1),
+        "over": _over(search, chosen.over),
+    }
+    return gpd.GeoDataFrame(columns, geometry=goal.buildings.geometry)
+
+
+def _clusters(search: Search, chosen: Package, dwellings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    loud = dwellings[dwellings["over_before"]] if dwellings["over_before"].any() else dwellings
+    shapes = loud[["cluster", "geometry"]].dissolve("cluster").geometry.to_numpy()
+    return gpd.GeoDataFrame(_accounts(search, chosen), geometry=shapes, crs=dwellings.crs)
+
+
 def design_measures(
-    checked: Checked, road: str, along: Layer, request: DesignRequest
-) -> tuple[Design, Checked, Barrier]:
+    checked: Checked, goal: Goal, along: Layer, request: DesignRequest, variant: str | None
+) -> tuple[Design, Checked]:
+    """The design, and the model that has it."""
     watcher = WATCHER.get()
 
     def telling(start: float, share: float) -> Callable[[float], None]:
         return lambda part: watcher.progress(start + share * part) if watcher else None
 
     with open_workers(changed(checked.settings, {"scheduler": None})) as workers:
-        search = Search(checked, road, along, request, workers)
+        search = Search(checked, goal, along, request, workers)
         options = search.options()
         full, bound = search.meeting_the_limit(options, telling(0.05, 0.7))
-        met = full is not None and not (full.legal > request.limit).any()
-        worthy, curve = search.worth_its_points(options, not (full and met and full.worthwhile), telling(0.75, 0.25))
-        worthy = full if full and met and full.worthwhile else worthy
-        chosen = full if full and met else worthy
+        full = full if full and not full.over.any() else None
+        worthy, curve = worth_its_points(search, options, full, telling(0.75, 0.25))
+    chosen, per_point = full or worthy, request.limit is None and len(np.unique(search.limits.value)) > 1
     barrier, links, problems = search.barrier, checked.roads.layer, along.problems
-    if checked.edition.indicator != "lden":
-        message = "The limit was applied to Letm, and points earned by Lden. Use --edition 2012."
-        problems.add("warning", "law-edition", "", message)
+    if existing := round(float(chosen.accounts.existing.sum()), 1):
+        problems.add("assumption", "existing-measures", "roads", Message("design.existing", points=existing))
+    about = {"regime": goal.regime.name, "source_type": goal.source_type}
     info = {
-        "notice": str(REGIMES[DEFAULT_LAW].notice),
-        "regulation": REGULATION,
+        "format": FORMAT,
+        "notice": str(design_notice(about)),
+        "regulation": str(search.rules.regulation),
+        "law": str(goal.regime.title),
+        **about,
+        "case": goal.facts.case,
+        "before": goal.facts.compared,
         "edition": checked.settings.edition,
-        "road": search.road,
+        "variant": variant,
+        "road": goal.road,
+        "source": goal.source_name,
         **request.model_dump(),
-        "met": met,
+        "limit": float(goal.regime.standard_value(goal.source_type) if per_point else search.limits.value[0]),
+        "per_point": per_point,
+        "met": full is not None,
+        "clusters": search.clusters.count,
         **_figures(search, chosen),
-        "gap": round(max(1 - bound / chosen.points, 0), 4) if met and chosen.points else None,
-        "existing_points": round(search.existing, 1),
-        "dwellings_over_before": round(float(search.dwellings @ (search.before > request.limit)), 2),
+        "gap": round(max(1 - bound / chosen.points, 0), 4) if full and chosen.points else None,
+        "existing_points": existing,
+        "dwellings_over_before": _count(search, search.before > 1),
         "worthwhile_package": _figures(search, worthy),
         "curve": frontier(np.vstack([curve, *([[p.points, p.merits.solved]] for p in (chosen, worthy))]))
         .round(1)
         .tolist(),
     }
-    paved, shapes = list(chosen.paving.links), search.layer.geometry[search.owners]
+    paved, dwellings = list(chosen.paving.links), _dwellings(search, chosen, worthy, per_point)
     roads = {"id": links["id"][paved].astype(object), "surface": np.full(len(paved), chosen.paving.code, dtype=object)}
-    dwellings = {
-        "building": search.layer["id"][search.owners],
-        "dwellings": search.dwellings,
-        "earned": search.earned,
-        "before": search.before,
-        "after": chosen.legal,
-        "worthwhile": worthy.legal,
-        "over": chosen.legal > request.limit,
-    }
-    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.buffer(shapes, 2, quad_segs=3))
-    after = search.trials.model(barrier.screens(chosen.shape), chosen.paving)
+    after = search.model_with(chosen.paving, chosen.shape)
     design = Design(
-        barrier.screens(chosen.shape),
-        gpd.GeoDataFrame(roads, geometry=shapely.force_2d(links.geometry[paved]), crs=checked.crs),
-        barrier.screens(worthy.shape),
-        gpd.GeoDataFrame(dwellings, geometry=shapes, crs=checked.crs),
-        problems.frame(checked.crs),
-        info,
-        after.model,
+        screens=barrier.screens(chosen.shape, search.clusters.of_stretch),
+        roads=gpd.GeoDataFrame(roads, geometry=shapely.force_2d(links.geometry[paved]), crs=checked.crs),
+        screens_worthwhile=barrier.screens(worthy.shape, search.clusters.of_stretch),
+        dwellings=dwellings,
+        problems=problems.frame(checked.crs),
+        info=info,
+        model=after.model,
+        lines=gpd.GeoDataFrame({"line": np.arange(len(barrier.lines)) + 1}, geometry=barrier.lines, crs=checked.crs),
+        clusters=_clusters(search, chosen, dwellings),
     )
-    return design, after, barrier
+    return design, after

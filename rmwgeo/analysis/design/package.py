@@ -1,13 +1,20 @@
 """A finished design, and what it comes to in words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
 
-from ...law.measure_points import LEAST_GAIN
+from ...language import Message, named
+from ...law import REGIMES
 from ...model.model import Model
+from ..assessment.assessed import no_rows
+
+FORMAT = 2
+"""Of design.gpkg and design.json together."""
+LAYERS = ("screens", "roads", "screens_worthwhile", "dwellings", "problems", "lines", "clusters")
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,42 +29,63 @@ class Design:
     problems: gpd.GeoDataFrame
     info: Mapping[str, Any]
     """What design.json holds."""
-    model: Model
-    """The model with the design in it."""
+    model: Model | None
+    """The model with the design in it. A design that is read from its folder has none."""
+    lines: gpd.GeoDataFrame = field(default_factory=no_rows)
+    """Where the barrier may stand."""
+    clusters: gpd.GeoDataFrame = field(default_factory=no_rows)
+    """The groups of dwellings that each pay for their own measures."""
 
 
-def conclusions(info: Mapping[str, Any]) -> list[str]:
-    def described(own: Mapping[str, Any]) -> str:
-        links = len(own["links"])
-        parts = [f"{own['surface_name']} ({own['surface']}) on {links} link{'s' * (links != 1)}"] * bool(own["surface"])
-        parts += [f"{own['barrier_length']:g} m of barrier, up to {own['barrier_height']:g} m high"] * bool(
-            own["barrier_length"]
-        )
-        return f"{' and '.join(parts) or 'no measures'}, for {own['points']:,.0f} points"
+def design_notice(info: Mapping[str, Any]) -> Message:
+    """What every output of a design says of its law."""
+    regime = REGIMES[info["regime"]]
+    caveat = regime.measures.caveats.get(info["source_type"])
+    return Message("common.sentences", parts=[regime.notice, caveat]) if caveat else regime.notice
 
-    worthy, limit = info["worthwhile_package"], f"{info['limit']:g} dB"
-    lines = [f"{info['dwellings_over_before']:g} dwellings are over {limit} from {info['road']}."]
+
+def surface_name(package: Mapping[str, Any] | str | None) -> Message:
+    """The surface of a package in `info`, or one of the regulation's by its name."""
+    name = package["surface_name"] if isinstance(package, Mapping) else package
+    return Message(f"design.surface-{(name or 'present').casefold().replace(' ', '-')}")
+
+
+def _described(own: Mapping[str, Any]) -> Message:
+    surface = Message("design.surface", name=surface_name(own), code=own["surface"], links=len(own["links"]))
+    barrier = Message("design.barrier", length=own["barrier_length"], height=own["barrier_height"])
+    parts = [surface] * bool(own["surface"]) + [barrier] * bool(own["barrier_length"])
+    return Message("design.package", parts=parts or [Message("design.no-measures")], points=own["points"])
+
+
+def _weighed(account: Mapping[str, Any], least_gain: float) -> Message:
+    weak = account["barrier"] and account["gain"] < least_gain
+    return Message(
+        "design.worth-it" if account["worthwhile"] else "design.not-worth-it",
+        budget=account["budget"],
+        existing=account["existing"],
+        weak=Message("design.weak", gain=least_gain) if weak else "",
+    )
+
+
+def conclusions(info: Mapping[str, Any]) -> list[Message]:
+    """The outcome in a few sentences, of which the last is the notice."""
+    regime, worthy = REGIMES[info["regime"]], info["worthwhile_package"]
+    limit = Message("design.own-limit") if info["per_point"] else Message("design.limit", level=info["limit"])
+    source = named("law", info["source"]) if regime.unit == "source" else info["source"]
+    lines = [Message("design.variant", name=info["variant"])] if info["variant"] else []
+    lines.append(Message("design.over-before", count=info["dwellings_over_before"], limit=limit, source=source))
     if not info["met"]:
-        lines.append(
-            f"No package was found that meets {limit} everywhere, with these lines and up to {info['max_height']:g} m."
-        )
+        lines.append(Message("design.not-met", height=info["max_height"]))
     else:
-        lines.append(f"The limit is met with {described(info)}.")
-        lines += [f"The solver's remaining gap is {100 * info['gap']:.1f}%."] if info["gap"] is not None else []
-        if info["points"]:
-            spent = (
-                f"the dwellings earn {info['budget']:,.0f} and existing measures take {info['existing_points']:,.0f}"
-            )
-            weak = f"; no dwelling gains {LEAST_GAIN:g} dB from the barrier" * bool(
-                info["barrier_length"] and info["greatest_gain"] < LEAST_GAIN
-            )
-            lines.append(f"That is {'' if info['worthwhile'] else 'not '}worth its points: {spent}{weak}.")
+        lines.append(Message("design.met", package=_described(info)))
+        lines += [] if info["gap"] is None else [Message("design.gap", percent=100 * info["gap"])]
+        for account in (account for account in info["accounts"] if account["points"]):
+            weighed = _weighed(account, regime.measures.least_gain)
+            several = Message("design.cluster", number=account["cluster"], points=account["points"], weighed=weighed)
+            lines.append(several if info["clusters"] > 1 else weighed)
     if not (info["met"] and info["worthwhile"]):
-        over = worthy["over_limit"]
-        lines.append(f"The best package found that is worth its points: {described(worthy)}.")
-        lines.append(
-            f"With it, these stay over the limit: {', '.join(over[:20])}"
-            + f" and {len(over) - 20} more" * (len(over) > 20)
-            + "."
-        )
-    return [*lines, info["notice"]]
+        lines.append(Message("design.best-worthwhile", package=_described(worthy)))
+        over, more = worthy["over_limit"][:_MOST_NAMED], len(worthy["over_limit"][_MOST_NAMED:])
+        rest = Message("design.more", count=more) if more else ""
+        lines += [Message("design.stay-over", names=over, more=rest)] if over else []
+    return [*lines, design_notice(info)]

@@ -9,26 +9,22 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..._errors import InputError
 from ..._progress import step
-from ...acoustics.srm2.editions import Edition
-from ...law.deduction import legal_value
-from ...law.measure_points import dwelling_points
+from ...language import Message
 from ...model.checking import Checked
 from ...model.layer import Layer
-from ...model.settings import changed
-from ...running.plan import FACADE, Plan, Points, rows_of
+from ...running.plan import rows_of
 from ...running.workers import Workers
-from ..assessment import road_named
-from ..dwellings import dwelling_counts
-from .affordable import Homes, Merits, frontier, grow
+from .affordable import Homes, Merits
 from .barrier import Barrier, DesignRequest
 from .cheapest import Loads, cheapest, relaxed_cost
+from .clusters import Accounts, Clusters
+from .goal import Goal
+from .package import surface_name
 from .paving import AS_IT_IS, Paving, existing_measures, pavings
-from .trials import Trials, load_weights
+from .trials import Trials
 
 _WATCHED = 0.5  # a reflection at most doubles a load
-_TRIES = 12
 _BEYOND = 0.97  # a surface whose promise is this close to the best package still gets a search
 
 
@@ -37,81 +33,77 @@ class Package(NamedTuple):
     shape: np.ndarray
     points: float
     legal: np.ndarray
-    """Per building of the search."""
+    over: np.ndarray
+    """Both per point of the goal."""
     merits: Merits
-    worthwhile: bool
+    accounts: Accounts
+
+    @property
+    def worthwhile(self) -> bool:
+        return bool(self.accounts.worthwhile.all())
 
 
 class Search:
-    def __init__(self, checked: Checked, road: str, along: Layer, request: DesignRequest, workers: Workers) -> None:
-        self.checked, self.request, self.problems = checked, request, along.problems
-        links = checked.roads.layer
-        self.road = road_named(road, links["name"], "--road")
-        self.links = np.flatnonzero(links["name"] == self.road)
-        self.barrier, self.trials = Barrier(along, checked, self.links, request), Trials(checked, self.road, workers)
+    """A point's load is its power over what its limit allows. Only the points near their limit are watched."""
+
+    def __init__(self, checked: Checked, goal: Goal, along: Layer, request: DesignRequest, workers: Workers) -> None:
+        self.checked, self.goal, self.request, self.problems = checked, goal, request, along.problems
+        self.rules, self.points, self.limits = goal.regime.measures, goal.points, goal.limits()
+        self.barrier, self.trials = Barrier(along, checked, goal.paved, request), Trials(checked, goal.heard, workers)
         self.nothing = np.zeros(len(self.barrier.line), int)
-        step("Computing the levels without measures")
-        self.points, self.layer, counts = self._dwelling_points()
-        self.owners, self.first = np.unique(self.points["owner"], return_index=True)
-        self.dwellings, power = counts[self.owners], self.trials.power(checked, self.points)
-        self.weights = load_weights(checked.edition, power, request.limit)
-        self.before, load = self._legal(power), (power * self.weights).sum(axis=(1, 2))
-        self.existing, self.earned = self._without_measures(power)
-        self.watched = np.flatnonzero(load > min(_WATCHED, load.max() / 2))
-        if not load.max() > 0:
-            raise InputError(
-                f"--road: no sound of {self.road} reaches a dwelling. Check the road, --area and max_distance."
-            )
-        owners, first = np.unique(self.points["owner"][self.watched], return_index=True)
-        among = np.searchsorted(self.owners, owners)
-        self.homes = Homes(first, self.dwellings[among], self.earned[among], load[self.watched])
+        self.existing = existing_measures(checked, goal.paved, self.rules, goal.source_type)
+        plain = self._without_measures()
+        self.earned, self.before = self._earned(plain), self._loads_of(goal.levels.power)
+        self.plain = (plain * self.limits.weights).sum(axis=(1, 2))
+        self.watched = np.flatnonzero(self.before > min(_WATCHED, self.before.max() / 2))
+        self._watched_limits = goal.limits(self.watched)
+        self.everyone = self.homes(np.arange(len(self.before)))
         self._loads: dict[Paving, Loads] = {}
-        self._unscreened = {AS_IT_IS: self.homes.before}
+        self._unscreened = {AS_IT_IS: self.before[self.watched]}
+        step(Message("design.tracing", surface=surface_name(None)))
+        owner, over = self.points["owner"][self.watched], self.before[self.watched] > 1
+        self.clusters = Clusters(goal.buildings.geometry.to_numpy(), self.barrier, self.loads(AS_IT_IS), owner, over)
 
-    def _dwelling_points(self) -> tuple[Points, Layer, np.ndarray]:
-        plan = Plan(replace(self.checked, settings=changed(self.checked.settings, {"grid": None})))
-        parts = [plan.points(tile) for tile in plan.tiles]
-        points = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        if (points["kind"] == FACADE).any():
-            layer, points = self.checked.layers["buildings"], rows_of(points, points["kind"] == FACADE)
-            counts = dwelling_counts(layer.frame, self.problems)
-        else:
-            layer = self.checked.layers["receivers"]
-            counts = 1 / layer.frame.groupby("id")["id"].transform("size").to_numpy(float)
-            self.problems.add(
-                "assumption",
-                "receivers-as-dwellings",
-                "receivers",
-                "There are no facade points, so each receiver counts as a dwelling.",
-            )
-        points = rows_of(points, counts[points["owner"]] > 0)
-        if not len(points["x"]):
-            raise InputError("There are no dwellings to protect. Give buildings with `dwellings`, or receivers.")
-        return rows_of(points, np.argsort(points["owner"], kind="stable")), layer, counts
+    def homes(self, rows: np.ndarray) -> Homes:
+        """The buildings of some points. A school weighs as one dwelling."""
+        owners, first = np.unique(self.points["owner"][rows], return_index=True)
+        dwellings = self.goal.buildings["dwellings"].to_numpy(float)[owners]
+        weights = np.where(dwellings > 0, dwellings, 1)
+        return Homes(first, weights, self.earned[owners], self.before[rows], self.plain[rows])
 
-    def _legal(self, power: np.ndarray, edition: Edition | None = None) -> np.ndarray:
-        return np.fmax.reduceat(legal_value(edition or self.checked.edition, power[:, 0], power[:, 1])[2], self.first)
-
-    def _without_measures(self, power: np.ndarray) -> tuple[float, np.ndarray]:
-        screens, quiet, points = existing_measures(self.checked, self.links)
-        if points:
-            power = self.trials.power(
-                self.trials.model(None, Paving("", "REF", tuple(quiet), 0), screens.tolist()), self.points
-            )
-            message = f"The road's screens and quiet surface count as existing measures, of {points:.0f} points."
-            self.problems.add("assumption", "existing-measures", "roads", message)
-        return points, self.dwellings * dwelling_points(
-            self._legal(power, replace(self.checked.edition, indicator="lden"))
+    def _without_measures(self) -> np.ndarray:
+        if not len(self.existing.screens) and not self.existing.undone.links:
+            return self.goal.levels.power
+        return self.trials.power(
+            self.trials.model(None, self.existing.undone, self.existing.screens.tolist()), self.points
         )
+
+    def _earned(self, power: np.ndarray) -> np.ndarray:
+        """Per building. A school or care building counts as the dwellings that its exposed facades would hold."""
+        buildings, places = self.goal.buildings, self.goal.places
+        legal = self.goal.legal(power, replace(self.goal.facts, indicator="lden"))
+        points = places.assign(legal=legal, exposed=legal > self.rules.earns_over).groupby("owner")
+        spots = places.drop_duplicates(["owner", "id"]).groupby("owner").size()
+        facades = points["exposed"].sum() * buildings.length / spots / self.rules.facade_per_dwelling
+        dwellings = buildings["dwellings"].where(buildings["dwellings"] > 0, facades).to_numpy(float)
+        return dwellings * self.rules.earned(points["legal"].max().to_numpy())
+
+    def _loads_of(self, power: np.ndarray, watched: bool = False) -> np.ndarray:
+        limits = self._watched_limits if watched else self.limits
+        load = (power * limits.weights).sum(axis=(1, 2))
+        # The weights hold near the limit and for one period; the law's own test decides.
+        return np.where(limits.passed(power), np.maximum(load, 1.001), np.minimum(load, 1))
+
+    def model_with(self, paving: Paving, shape: np.ndarray) -> Checked:
+        return self.trials.model(self.barrier.screens(shape, self.clusters.of_stretch), paving)
 
     def _true_loads(self, paving: Paving, shape: np.ndarray) -> np.ndarray:
-        power = self.trials.power(
-            self.trials.model(self.barrier.screens(shape), paving), rows_of(self.points, self.watched)
+        return self._loads_of(
+            self.trials.power(self.model_with(paving, shape), rows_of(self.points, self.watched)), True
         )
-        load = (power * self.weights[self.watched]).sum(axis=(1, 2))
-        # The weights hold near the limit and for one period; the legal value itself decides.
-        over = legal_value(self.checked.edition, power[:, 0], power[:, 1])[2] > self.request.limit
-        return np.where(over, np.maximum(load, 1.001), np.minimum(load, 1))
+
+    def is_traced(self, paving: Paving) -> bool:
+        return paving in self._loads
 
     def unscreened(self, paving: Paving) -> np.ndarray:
         if paving not in self._unscreened:
@@ -121,34 +113,40 @@ class Search:
     def loads(self, paving: Paving) -> Loads:
         if paving not in self._loads:
             rungs = self.trials.by_stretch(self.barrier, paving, rows_of(self.points, self.watched))
-            table = np.stack([np.einsum("pskt,pkt->ps", power, self.weights[self.watched]) for power in rungs], axis=2)
+            table = np.stack(
+                [np.einsum("pskt,pkt->ps", power, self._watched_limits.weights) for power in rungs], axis=2
+            )
             self._loads[paving] = Loads(table[:, 0, 0], table[:, 1:])
         return self._loads[paving]
 
+    def accounts(self, paving: Paving, shape: np.ndarray, budget: np.ndarray, gain: np.ndarray) -> Accounts:
+        return self.clusters.accounts(self.checked, self.rules, self.existing, paving, shape, budget, gain)
+
     def package(self, paving: Paving, shape: np.ndarray) -> Package:
-        power = self.trials.power(self.trials.model(self.barrier.screens(shape), paving), self.points)
-        merits = self.homes.judge((power * self.weights).sum(axis=(1, 2))[self.watched], self.unscreened(paving))
-        points = paving.points + float(self.barrier.cost(shape))
+        """Trace some measures to every point."""
+        power = self.trials.power(self.model_with(paving, shape), self.points)
+        loads, gain = self._loads_of(power), np.zeros(self.clusters.count)
+        watched = self.clusters.of_building[np.unique(self.points["owner"][self.watched])]
+        np.maximum.at(gain, watched, self.homes(self.watched).gains(loads[self.watched]))
+        budget = self.clusters.total(self.everyone.protected(loads) * self.earned)
         return Package(
             paving,
             shape,
-            points,
-            self._legal(power),
-            merits,
-            not points or bool(merits.worth(points + self.existing, shape.any())),
+            paving.points + float(self.barrier.cost(shape)),
+            self.goal.legal(power),
+            loads > 1,
+            self.everyone.judge(loads),
+            self.accounts(paving, shape, budget, gain),
         )
 
     def options(self) -> list[Paving]:
-        loud = rows_of(self.points, self.watched[self.homes.before > 1])
-        places = shapely.points(loud["x"], loud["y"])
-        return [
-            AS_IT_IS,
-            *(
-                pavings(self.checked, self.links, places, self.problems)
-                if self.request.surfaces and len(places)
-                else ()
-            ),
-        ]
+        """The present surface, and the quiet ones that may be laid."""
+        loud = rows_of(self.points, self.before > 1)
+        if not self.request.surfaces or not len(loud["x"]):
+            return [AS_IT_IS]
+        places, cluster = shapely.points(loud["x"], loud["y"]), self.clusters.of_building[loud["owner"]]
+        by_cluster = [places[cluster == n] for n in np.argsort(-np.bincount(cluster), kind="stable")]
+        return [AS_IT_IS, *pavings(self.checked, self.goal.paved, by_cluster, self.rules, self.problems)]
 
     def meeting_the_limit(
         self, options: Sequence[Paving], tell: Callable[[float], None]
@@ -167,7 +165,7 @@ class Search:
             if (np.isfinite(under) and promise[paving] * _BEYOND >= under) or paving.points >= under:
                 bounds.append(promise[paving])
                 continue
-            step(f"Designing the barrier with {paving.name or 'the present surface'}")
+            step(Message("design.designing", surface=surface_name(paving.name)))
             loads, try_out = self.loads(paving), partial(self._true_loads, paving)
             rivals = sum(promise[other] * _BEYOND <= promise[paving] for other in queue[n:])
             seconds = max(deadline - time.monotonic(), self.request.seconds / len(queue)) / rivals
@@ -184,7 +182,7 @@ class Search:
         """No package with this surface costs less, by the sum over stretches."""
         if paving.points >= under:
             return paving.points
-        step(f"Tracing the barrier with {paving.name or 'the present surface'}")
+        step(Message("design.tracing", surface=surface_name(paving.name)))
         return paving.points + relaxed_cost(self.barrier, self.loads(paving))
 
     def _level_shapes(self, loads: Loads, found: np.ndarray | None, under: float) -> list[np.ndarray]:
@@ -196,30 +194,3 @@ class Search:
             for shape in shapes
             if self.barrier.cost(shape) < under and loads.of(shape).max() < 1.2 and self.barrier.buildable(shape)
         ]
-
-    def worth_its_points(
-        self, options: Sequence[Paving], needed: bool, tell: Callable[[float], None]
-    ) -> tuple[Package, np.ndarray]:
-        """The package with the most relief among those found worth it, and the curve of points and dwellings solved."""
-        candidates, curves = [], []
-        for n, paving in enumerate(options):
-            tell(n / len(options))
-            if paving not in self._loads and paving.points and (not needed or paving.points > self.earned.sum()):
-                curves.append(
-                    [[paving.points, self.homes.judge(self.unscreened(paving), self.unscreened(paving)).solved]]
-                )
-                continue
-            step(f"Weighing the points with {paving.name or 'the present surface'}")
-            loads = self.loads(paving)
-            curve, shapes = grow(self.barrier, loads, self.homes, paving.points + self.existing)
-            curves.append(curve + [paving.points, 0])
-            for shape in shapes[: 3 * _TRIES : 3] + [self.nothing]:
-                relief = self.homes.judge(loads.of(shape), self.unscreened(paving)).relief
-                candidates.append((-round(float(relief), 6), paving.points + self.barrier.cost(shape), n, tuple(shape)))
-        ranked = sorted(set(candidates)) if needed else []
-        tried = (
-            self.package(options[n], np.array(shape))
-            for _, _, n, shape in ranked[:_TRIES] + [c for c in ranked[_TRIES:] if not any(c[3])]
-        )
-        best = next((package for package in tried if package.worthwhile), None)
-        return best or self.package(AS_IT_IS, self.nothing), frontier(np.vstack(curves))

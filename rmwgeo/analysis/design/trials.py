@@ -1,6 +1,5 @@
-"""The level of one road at the dwellings, under measures that are being tried."""
+"""The level of one source at the dwellings, under measures that are being tried."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,10 +8,6 @@ import geopandas as gpd
 import numpy as np
 
 from ..._progress import unwatched
-from ...acoustics.indicators import LDEN_WEIGHTS
-from ...acoustics.maths import energy
-from ...acoustics.srm2.editions import Edition
-from ...law.deduction import deduction
 from ...model.checking import Checked, as_layer, check_model
 from ...model.layer import FEATURE, FILE, Layer, with_values
 from ...model.problems import Problems
@@ -23,6 +18,7 @@ from ...running.plan import Points
 from ...running.workers import Workers, in_order
 from ...sectors.build import prepare_model
 from ...sectors.scene_cache import SceneCache
+from ..assessment.road_names import name_key
 from .barrier import Barrier
 from .paving import Paving
 
@@ -30,10 +26,10 @@ _UNDERGROUND = 1000.0
 
 
 class Trials:
-    """Traces the road alone, to some points. The same code runs as in an ordinary run."""
+    """Traces the links of the source alone, to some points. The same code runs as in an ordinary run."""
 
-    def __init__(self, checked: Checked, road: str, workers: Workers) -> None:
-        self.checked, self.road, self.workers, self.scene_cache = checked, road, workers, SceneCache()
+    def __init__(self, checked: Checked, heard: np.ndarray, workers: Workers) -> None:
+        self.checked, self.heard, self.workers, self.scene_cache = checked, heard, workers, SceneCache()
 
     def model(self, screens: gpd.GeoDataFrame | None, paving: Paving, without: Sequence[int] = ()) -> Checked:
         """The model with more screens and another surface, and without some rows of its checked screens."""
@@ -48,10 +44,8 @@ class Trials:
                 for file, feature in zip(layer[FILE], layer[FEATURE], strict=True)
             ]
             if role == "roads":  # an id need not be unique
-                own = {" ".join(name.casefold().split()) for name in ("", *names)}
-                same = [
-                    s and " ".join(n.casefold().split()) in own for s, n in zip(same, layer.text("name"), strict=True)
-                ]
+                own = {name_key(name) for name in ("", *names)}
+                same = [s and name_key(n) in own for s, n in zip(same, layer.text("name"), strict=True)]
             return layer, np.array(same, bool)
 
         if paving.links:
@@ -72,7 +66,7 @@ class Trials:
         """The job, and for each of its groups whether the links are fast."""
         with unwatched():
             prepared, links = prepare_model(checked, self.scene_cache), checked.roads.layer
-        scene, on_road = prepared.scene, (links["name"] == self.road)[prepared.link]
+        scene, on_road = prepared.scene, self.heard[prepared.link]
         own = replace(prepared, scene=scene._replace(lanes=scene.lanes[on_road[scene.lanes["emitter"]]]))
         receivers = prepared.receivers(np.column_stack([points["x"], points["y"]]), points["azimuth"], points["height"])
         job, groups = JobCutter(own, "numba").job(receivers, np.ones(len(receivers.z), bool))
@@ -103,14 +97,3 @@ class Trials:
             for name in ("top_a", "top_b"):
                 walls[name][walls["stretch"] > 0] -= barrier.heights[-1] - (height or -_UNDERGROUND)
             yield self._power(job._replace(scene=scene._replace(walls=walls)), fast, parts)
-
-
-def load_weights(edition: Edition, power: np.ndarray, limit: float) -> np.ndarray:
-    """Per point, the weights that sum its power to 1 where its legal value is about to pass the limit."""
-    levels = np.arange(0, 130.0)
-    highest = levels[levels - deduction(edition, levels, True) <= limit].max()
-    kinds = energy(-np.array([math.floor(limit) + 5.0, highest]) - 0.5)
-    by_night = 10 * power[..., 2].sum(axis=1) > power[..., 0].sum(axis=1)
-    letm = np.where(by_night[:, None], [0, 0, 10.0], [1.0, 0, 0])
-    periods = np.broadcast_to(LDEN_WEIGHTS, letm.shape) if edition.indicator == "lden" else letm
-    return kinds[:, None] * periods[:, None, :]

@@ -12,7 +12,7 @@ from ...acoustics.maths import decibels, energy
 from ...acoustics.srm2.editions import EDITIONS
 from ...language import Message, named
 from ..insulation import INDOORS, LEAST_INSULATION, insulation
-from ..measure_points import QUIET_SURFACES, MeasureRules
+from ..measure_points import QUIET_SURFACES, ZOAB, MeasureRules
 from ..regime import (
     DEAF,
     EXCEEDS,
@@ -21,6 +21,7 @@ from ..regime import (
     Columns,
     Facts,
     Judgement,
+    Limits,
     PointLevels,
     Regime,
     Remark,
@@ -30,6 +31,7 @@ from ..source_types import LOCAL, MUNICIPAL, NATIONAL, SOURCE_TYPES
 from .standard_values import (
     BUILDING_CASES,
     CHANGED_ROAD,
+    COMPARING_CASES,
     DEAF_SURCHARGE,
     INDICATORS,
     INDIRECT,
@@ -57,6 +59,7 @@ _QUIET_SURFACES = tuple(
 class Omgevingswet(Regime):
     name = "omgevingswet"
     title, notice, stamp = (Message(f"omgevingswet.{part}") for part in ("title", "notice", "stamp"))
+    level_caption = Message("omgevingswet.level")
     articles = {
         "level": "Besluit kwaliteit leefomgeving, art. 3.24 and 5.78a; Omgevingsregeling, art. 3.2, 3.4, 3.8 and 3.14",
         "new-dwelling": "Besluit kwaliteit leefomgeving, art. 5.78t and 5.78u",
@@ -82,10 +85,11 @@ class Omgevingswet(Regime):
         VALUES[NATIONAL].standard,
         may_spend_all=False,
         caveats={kind: Message("omgevingswet.measures-elsewhere") for kind in SOURCE_TYPES if kind != NATIONAL},
+        plain_surfaces={NATIONAL: ZOAB},
     )
 
     def settle(self, case: str | None, area: str | None, compared: bool) -> tuple[str, list[Remark]]:
-        if case in (CHANGED_ROAD, INDIRECT) and not compared:
+        if case in COMPARING_CASES and not compared:
             raise InputError(Message("omgevingswet.needs-before", case=case))
         if case:
             return case, []
@@ -129,12 +133,8 @@ class Omgevingswet(Regime):
         legal, tested = round_level(after), levels["tested"] & ~deaf
         standard = _standard(levels, before, facts.case)
         maximum = types.map({kind: limit_value(kind, facts.case) for kind in VALUES}).to_numpy(float)
-        # Indirect effects are tested without rounding (Or, art. 3.8(2)).
-        level = after if facts.case == INDIRECT else legal
-        over = tested & ((level - np.nan_to_num(standard)).round(RISE_DECIMALS) > 0)
-        verdict = np.select(
-            [deaf, ~over, level.round(RISE_DECIMALS) <= maximum], [DEAF, MEETS, ABOVE_STANDARD], EXCEEDS
-        )
+        over, within = tested & _over(after, np.nan_to_num(standard), facts.case), ~_over(after, maximum, facts.case)
+        verdict = np.select([deaf, ~over, within], [DEAF, MEETS, ABOVE_STANDARD], EXCEEDS)
         usual = types.map(self.standard_value).to_numpy(float)
         columns: Columns = {
             "indicator": indicator_of(levels["use"], levels["hours"]),
@@ -155,15 +155,13 @@ class Omgevingswet(Regime):
         ]
         return Judgement(columns, remarks)
 
-    def limit_weights(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> np.ndarray:
-        weights = _weights(levels)
-        if limit is None:
-            standard = np.nan_to_num(_standard(levels, _level(levels.before, weights), facts.case))
-            reached = standard + 0.5 * (facts.case != INDIRECT)
-        else:
-            reached = np.full(len(weights), np.floor(limit) + 0.5)
-        scaled = weights * (energy(-reached) * (levels["tested"] & ~levels["deaf"]))[:, None]
-        return np.repeat(scaled[:, None], 2, axis=1)
+    def limits(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> Limits:
+        weights, case = _weights(levels), facts.case if limit is None else self.cases[0]
+        own = np.nan_to_num(_standard(levels, _level(levels.before, weights), case))
+        value = own if limit is None else np.full(len(own), limit)
+        reached = value if case == INDIRECT else np.floor(value) + 0.5
+        scaled = np.repeat((weights * energy(-reached)[:, None])[:, None], 2, axis=1)
+        return Limits(value, scaled, lambda power: _over(_level(power, weights), value, case))
 
     def standard_value(self, source_type: str) -> float:
         return VALUES[source_type].standard
@@ -193,7 +191,8 @@ class Omgevingswet(Regime):
         return Wording(
             self.title,
             self.notice,
-            **{term: Message(f"omgevingswet.{term}") for term in ("level", "standard", "maximum", "deaf")},
+            self.level_caption,
+            **{term: Message(f"omgevingswet.{term}") for term in ("standard", "maximum", "deaf")},
             frame=frame,
             decisions={name: Message(f"omgevingswet.{name}-{subject}") for name in (ABOVE_STANDARD, EXCEEDS)},
         )
@@ -216,6 +215,11 @@ def _weights(levels: PointLevels) -> np.ndarray:
 
 def _level(power: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return decibels((power.sum(axis=1) * weights).sum(axis=1))
+
+
+def _over(level: np.ndarray, value: np.ndarray, case: str) -> np.ndarray:
+    """Only indirect effects are tested without rounding (Or, art. 3.4 and 3.8(2))."""
+    return ((level if case == INDIRECT else round_level(level)) - value).round(RISE_DECIMALS) > 0
 
 
 def _standard(levels: PointLevels, before: np.ndarray, case: str) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...language import Message, named
 from ..deduction import ON_FAST_ROAD, ON_SLOW_ROAD, RAISED, deduction, deduction_note, legal_value
 from ..insulation import INDOORS, LEAST_INSULATION, insulation
 from ..measure_points import QUIET_SURFACES, MeasureRules
-from ..regime import DEAF, EXCEEDS, MEETS, Columns, Facts, Judgement, PointLevels, Regime, Remark, Wording
+from ..regime import DEAF, EXCEEDS, MEETS, Columns, Facts, Judgement, Limits, PointLevels, Regime, Remark, Wording
 from ..source_types import NATIONAL
 from .higher_values import HIGHEST, PREFERRED, ZONING, highest_value
 from .reconstruction import CAPS, LEAST_RISE, LOW_BEFORE, MOST_RISE, OTHER_CAP, cap, change, is_reconstruction
@@ -26,6 +27,7 @@ _EDITION = "2012"
 class WetGeluidhinder(Regime):
     name = "wgh"
     title, notice, stamp = Message("wgh.title"), Message("wgh.notice"), Message("wgh.stamp")
+    level_caption = Message("wgh.level")
     articles = {
         "zone_widths": "Wet geluidhinder, art. 74(1) and 75",
         "zoneless_speed": "Wet geluidhinder, art. 74(2)",
@@ -42,7 +44,9 @@ class WetGeluidhinder(Regime):
     cases = tuple(HIGHEST)
     verdicts = (DEAF, "exempt", "outside-zone", MEETS, NO_RECONSTRUCTION, HIGHER_VALUE, EXCEEDS)
     options = ("area", "lanes", "motorways", "exempt", "granted")
-    measures = MeasureRules(Message("wgh.measures"), QUIET_SURFACES, PREFERRED, may_spend_all=True, caveats={})
+    measures = MeasureRules(
+        Message("wgh.measures"), QUIET_SURFACES, PREFERRED, may_spend_all=True, caveats={}, plain_surfaces={}
+    )
 
     def settle(self, case: str | None, area: str | None, compared: bool) -> tuple[str, list[Remark]]:
         if area is None:
@@ -65,7 +69,7 @@ class WetGeluidhinder(Regime):
         return np.where(national, joined, apart).astype(object)
 
     def legal_level(self, levels: PointLevels, facts: Facts) -> np.ndarray:
-        return legal_value(facts.edition, levels.power[:, 0], levels.power[:, 1], "lden")[2]
+        return legal_value(facts.edition, levels.power[:, 0], levels.power[:, 1], facts.indicator)[2]
 
     def judge(self, levels: PointLevels, facts: Facts) -> Judgement:
         legal, deaf, in_zone = self.legal_level(levels, facts), levels["deaf"], levels["area"] != ""
@@ -87,18 +91,25 @@ class WetGeluidhinder(Regime):
         columns["quiet"] = ~(legal > (PREFERRED if facts.quiet_side is None else facts.quiet_side))
         return Judgement(columns, remarks)
 
-    def limit_weights(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> np.ndarray:
-        """After a reconstruction the level must return to its base. A road with both kinds of link is approximated."""
-        highest, whole = PREFERRED if limit is None else math.floor(limit), np.arange(0, 130.0)
+    def limits(self, levels: PointLevels, facts: Facts, limit: float | None = None) -> Limits:
+        """After a reconstruction the level must return to its base, and elsewhere the measures may not cause one."""
+        highest, whole = PREFERRED if limit is None else limit, np.arange(0, 130.0)
         on_fast_road = whole[whole - deduction(facts.edition, whole, True) <= highest].max()
-        reached = np.tile([highest + ON_SLOW_ROAD, on_fast_road], (len(levels.power), 1))
-        asked = (levels["area"] != "") & ~levels["deaf"]
-        if facts.compared and limit is None:
-            found, compared = change(levels), levels.compared
-            deductions = np.column_stack(np.broadcast_arrays(ON_SLOW_ROAD, found.on_fast))
-            reached[compared] = (found.base[:, None] + deductions)[compared]
-            asked &= ~compared | is_reconstruction(found.rise)
-        return (asked[:, None] * energy(-reached - 0.5))[..., None] * LDEN_WEIGHTS
+        found, compared = change(levels), levels.compared & (limit is None)
+        room = np.where(is_reconstruction(found.rise), 0, LEAST_RISE - 1)
+        deductions = np.column_stack(np.broadcast_arrays(ON_SLOW_ROAD, found.on_fast))
+        rounded = np.where(
+            compared[:, None],
+            (found.base + room)[:, None] + deductions,
+            [math.floor(highest) + ON_SLOW_ROAD, on_fast_road],
+        )
+
+        def passed(power: np.ndarray) -> np.ndarray:
+            tried = replace(levels, power=power)
+            return np.where(compared, round_level(change(tried).rise) > room, self.legal_level(tried, facts) > highest)
+
+        weights = energy(-rounded - 0.5)[..., None] * _period_weights(levels.power, facts.indicator)[:, None]
+        return Limits(np.where(compared, found.base + room, highest), weights, passed)
 
     def standard_value(self, source_type: str) -> float:
         return PREFERRED
@@ -144,10 +155,18 @@ class WetGeluidhinder(Regime):
         return Wording(
             self.title,
             self.notice,
-            **{term: Message(f"wgh.{term}") for term in ("level", "standard", "maximum", "deaf")},
+            self.level_caption,
+            **{term: Message(f"wgh.{term}") for term in ("standard", "maximum", "deaf")},
             frame=frame,
             decisions={HIGHER_VALUE: Message("wgh.decide-higher-value"), EXCEEDS: Message("wgh.decide-exceeds")},
         )
+
+
+def _period_weights(power: np.ndarray, indicator: str) -> np.ndarray:
+    """Per row. Letm goes by the day, or by the night with 10 dB more, whichever is louder."""
+    day, _, night = power.sum(axis=1).T
+    letm = np.where((10 * night > day)[:, None], [0, 0, 10.0], [1.0, 0, 0])
+    return letm if indicator == "letm" else np.broadcast_to(LDEN_WEIGHTS, letm.shape)
 
 
 def _judge_change(columns: Columns, levels: PointLevels, facts: Facts, tested: np.ndarray) -> list[Remark]:

@@ -9,15 +9,25 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
 
 from .common import Script, call, export, model_parameter
 
+_LAWS = {"wgh": "Wet geluidhinder (repealed)", "omgevingswet": "Omgevingswet (an indication)"}
+_CASES = {
+    "": "new dwellings",
+    "new-road": "new road",
+    "changed-road": "the variant changes the road",
+    "indirect": "the variant brings more traffic (Omgevingswet)",
+}
 _NUMBERS = {
-    "LIMIT": ("Limit for the legal value (dB)", 48),
+    "LIMIT": ("One limit for the legal value (dB); empty: the law's, for each point", None),
+    "MIN_TRAFFIC": ("Leave out local roads of so many vehicles a day or fewer", None),
     "MAX_HEIGHT": ("Greatest height (m)", 6),
     "STEP": ("Height step (m)", 0.5),
     "STRETCH": ("Least length of one height (m)", 25),
@@ -36,10 +46,19 @@ class DesignMeasures(Script, QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterString("ROAD", "Name of the road"))
         lines = [QgsProcessing.SourceType.TypeVectorLine]
         self.addParameter(QgsProcessingParameterFeatureSource("ALONG", "Lines where a barrier may stand", lines))
+        self.addParameter(QgsProcessingParameterString("VARIANT", "Variant; empty: the unedited model", optional=True))
+        self.addParameter(QgsProcessingParameterEnum("LAW", "Law", list(_LAWS.values()), defaultValue=0))
+        self.addParameter(QgsProcessingParameterEnum("CASE", "Case", list(_CASES.values()), defaultValue=0))
+        label = "Only these buildings: a filter, or added for those that the variant adds"
+        self.addParameter(QgsProcessingParameterString("ONLY", label, optional=True))
+        self.addParameter(QgsProcessingParameterFeatureSource("DEAF", "Lines along deaf facades", lines, optional=True))
+        self.addParameter(QgsProcessingParameterFile("GRANTED", "Higher values granted earlier", optional=True))
         self.addParameter(QgsProcessingParameterBoolean("SURFACES", "Consider quiet surfaces", True))
         for name, (label, default) in _NUMBERS.items():
             self.addParameter(
-                QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, default)
+                QgsProcessingParameterNumber(
+                    name, label, QgsProcessingParameterNumber.Type.Double, default, default is None
+                )
             )
         self.add_outputs(("screens", "roads", "dwellings"))
         self.add_project()
@@ -48,10 +67,16 @@ class DesignMeasures(Script, QgsProcessingAlgorithm):
         out, source = self.path(parameters, "OUTPUT", context), self.parameterAsSource(parameters, "ALONG", context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, "ALONG"))
-        flags = self.options(parameters, context, "ROAD", *_NUMBERS)
+        flags = self.options(parameters, context, "ROAD", "VARIANT", "ONLY", "GRANTED", *_NUMBERS)
+        law, case = (self.parameterAsEnum(parameters, name, context) for name in ("LAW", "CASE"))
+        flags += [f"--law={list(_LAWS)[law]}", *[f"--case={list(_CASES)[case]}"] * bool(case)]
         flags += ["--no-surfaces"] * (not self.parameterAsBoolean(parameters, "SURFACES", context))
         with tempfile.TemporaryDirectory(prefix="rmwgeo-") as folder:
             export(source, Path(folder) / "along.gpkg", context, feedback)
+            deaf = self.parameterAsSource(parameters, "DEAF", context) if parameters.get("DEAF") else None
+            if deaf is not None:
+                export(deaf, Path(folder) / "deaf.gpkg", context, feedback)
+                flags.append(f"--deaf={Path(folder) / 'deaf.gpkg'}")
             model = self.path(parameters, "MODEL", context)
             call(["design", model, "-o", out, "--along", Path(folder) / "along.gpkg", *flags], feedback)
         outputs = self.results(parameters, context, out, "design.gpkg", ["dwellings", "roads", "screens"])
