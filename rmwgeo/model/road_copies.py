@@ -17,6 +17,19 @@ _UNKNOWN = ("", "o", "onbekend", "unknown")
 _SAME_LINE, _NO_ROOM = 0.5, 1.5
 """In metres: two drawings of one line differ by the first on average, and no two lanes are as close as the second."""
 _SAME_LEVEL = 2.0
+_STATED_WAY = "_stated_way"
+
+
+def _direction_words(roads: Layer) -> tuple[str, np.ndarray]:
+    column = next((name for name in DIRECTION_COLUMNS if name in roads), "direction")
+    return column, np.array([word.casefold() for word in roads.text(column)], dtype=object)
+
+
+def ways_of(roads: Layer) -> np.ndarray:
+    """For links that are not checked yet: 1 where the traffic runs along the line, -1 against it, 0 both ways."""
+    words, stated = _direction_words(roads)[1], roads.text("oneway")
+    by_word = [np.isin(words, own) for own in (_ALONG, _AGAINST, _BOTH)]
+    return np.select([*by_word[:2], stated == "-1", by_word[2], switches(stated)[0] == 1], [1, -1, -1, 0, 1], 0)
 
 
 def check_directions(roads: Layer) -> None:
@@ -24,8 +37,8 @@ def check_directions(roads: Layer) -> None:
 
     `direction` keeps only the words that say no more than that rows differ, such as north and south.
     """
-    column = next((name for name in DIRECTION_COLUMNS if name in roads), "direction")
-    words = np.array([word.casefold() for word in roads.text(column)], dtype=object)
+    column, words = _direction_words(roads)
+    roads[_STATED_WAY] = np.isin(words, _ALONG).astype(int) - np.isin(words, _AGAINST)
     # OpenStreetMap writes oneway = -1 for traffic against the line.
     stated = roads.text("oneway")
     roads["oneway"] = np.where(stated == "-1", "yes", stated)
@@ -63,6 +76,9 @@ def drop_copies(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray
     named = roads["direction"] != ""
     opposite = roads["oneway"][line] & roads["oneway"][other] & ~same_way
     opposite |= named[line] & named[other] & ~equal(roads["direction"])
+    # Traffic models also draw the row for 'terug' in its own direction of travel.
+    by_word = ~opposite & (roads[_STATED_WAY][line] * roads[_STATED_WAY][other] < 0)
+    opposite |= by_word
     mean_offset = pairs["offset"].abs().groupby([line, other]).transform("mean").to_numpy()
     twin = alike & ~opposite & (mean_offset <= _SAME_LINE)
     copy = twin & same_way
@@ -75,7 +91,8 @@ def drop_copies(roads: Layer, flow: np.ndarray, speed: np.ndarray) -> np.ndarray
     roads.report(np.unique(line[turned & exact]), "error", "duplicate-road", Message("roads.turned-copy"))
     roads.report(np.unique(line[turned & ~exact]), "warning", "shared-line", Message("roads.turned-twin"))
     roads.report(np.unique(line[shared]), "warning", "shared-line", Message("roads.shared-line"))
-    roads.report(np.unique(line[opposite]), "assumption", "shared-line", Message("roads.two-directions"))
+    roads.report(np.unique(line[by_word]), "warning", "shared-line", Message("roads.directions-by-word"))
+    roads.report(np.unique(line[opposite & ~by_word]), "assumption", "shared-line", Message("roads.two-directions"))
     left, rows = remainders(lines, pieces, pairs["piece"].to_numpy()[copy], _NO_ROOM)
     roads.keep(rows)
     roads.geometry = left

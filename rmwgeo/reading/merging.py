@@ -13,7 +13,7 @@ from ..model.geometry import polygonal, simple_parts
 from ..model.layer import OPTIONAL, Layer
 from ..model.schema import RASTER
 from ..model.study import ELSEWHERE
-from .same_line import REACH, links_of, same_roads, same_screens
+from .same_line import REACH, SIMILAR, links_of, same_roads, same_screens, traffic_ratio
 
 _COVERED = 0.3  # of a footprint
 _SHORTEST_REST = {"roads": 5.0, "screens": 0.5}  # m
@@ -81,6 +81,23 @@ def _comparable(layer: Layer, lines: np.ndarray, rows: np.ndarray) -> np.ndarray
     return np.where(layer.text("z_mode")[rows] == "absolute", lines, shapely.force_2d(lines))
 
 
+def _may_be_included(apart: pd.DataFrame, same: pd.DataFrame, traffic: np.ndarray) -> np.ndarray:
+    """Which lines stay beside a new one whose traffic fits better with theirs added to what it replaces."""
+    new, old = same.groupby("other")[["new_traffic", "old_traffic"]].median().reindex(apart["other"]).to_numpy().T
+    return traffic_ratio(new, old + traffic[apart["line"]]) < traffic_ratio(new, old)
+
+
+def _report_other_traffic(layer: Layer, rows: np.ndarray, same: pd.DataFrame) -> None:
+    odd = same[traffic_ratio(same["new_traffic"], same["old_traffic"]) > SIMILAR].drop_duplicates("line")
+    totals = np.full(len(layer), "", dtype=object)
+    totals[rows[odd["line"]]] = [
+        f"{old:.0f} → {new:.0f}" for old, new in odd[["old_traffic", "new_traffic"]].to_numpy()
+    ]
+    layer.report(
+        totals != "", "warning", "other-traffic", Message("merging.other-traffic", factor=SIMILAR), value=totals
+    )
+
+
 def _fill_in_lines(layer: Layer, others: Sequence[Layer]) -> None:
     lines, row = _lines(layer)
     theirs = [(other, *_lines(other)) for other in others]
@@ -89,7 +106,8 @@ def _fill_in_lines(layer: Layer, others: Sequence[Layer]) -> None:
         return
     if layer.name == "roads":
         new_links = [link for other, _, rows in theirs for link in links_of(other, rows)]
-        pieces, pairs = same_roads(old, links_of(layer, row), new, new_links)
+        old_links = links_of(layer, row)
+        pieces, pairs = same_roads(old, old_links, new, new_links)
     else:
         pieces, pairs = same_screens(old, new)
     same = sustained(pairs[pairs["same"]], pieces, old, new)
@@ -97,7 +115,11 @@ def _fill_in_lines(layer: Layer, others: Sequence[Layer]) -> None:
     lost = same.groupby("line")["length"].transform("sum")
     same = same[lost >= np.minimum(_SHORTEST_REST[layer.name], shapely.length(old[same["line"]]) / 2)]
     apart = pairs[~pairs["piece"].isin(same["piece"]) & (pairs["offset"].abs() <= REACH[layer.name])]
-    apart = sustained(apart[~apart["other"].isin(same["other"])], pieces, old, new)
+    unexplained = ~apart["other"].isin(same["other"]).to_numpy()
+    if layer.name == "roads":
+        unexplained |= _may_be_included(apart, same, np.array([link.traffic for link in old_links]))
+        _report_other_traffic(layer, row, same)
+    apart = sustained(apart[unexplained], pieces, old, new)
     layer.report(
         np.unique(row[apart["line"]]), "warning", "side-by-side", Message(f"merging.{layer.name}-side-by-side")
     )

@@ -99,8 +99,9 @@ def test_two_directions_give_the_level_of_their_sum():
     assert day(road([BEND, BEND], rijrichtng=["H", "T"]), at) == approx(day(road(BEND, **DOUBLE), at), abs=0.01)
 
 
-def test_one_direction_drawn_both_ways_is_a_copy():
-    assert checked(road([BEND, BEND.reverse()], rijrichtng=["H", "T"]))[0] == approx(BEND.length)
+def test_rows_with_opposite_words_that_were_drawn_both_ways_count_with_a_warning():
+    length, problems = checked(road([BEND, BEND.reverse()], rijrichtng=["H", "T"]))[:2]
+    assert length == approx(2 * BEND.length) and "shared-line" in codes(problems, "warning")
 
 
 def test_a_copy_without_a_direction_asks_for_one():

@@ -53,6 +53,7 @@ LANES = [(y, "A2", 0.25) for y in (-14, -10.5, 10.5, 14)]
         ([(0, "N999", np.nan)], MAIN, [1]),
         ([(0, "N999", 1)], MAIN, [0]),
         ([(0, "N999", 0.05)], MAIN, [0]),
+        ([(2.2, "N999", 0.02)], MAIN, [1]),
         ([(2, "Dorpsweg", 1.4)], MAIN, [0]),
         ([(9, "n 999", 1.3)], MAIN, [0]),
         ([(7, "", 1)], MAIN, [0]),
@@ -79,6 +80,30 @@ def test_a_road_is_replaced_where_place_goes_with_name_or_traffic(own, theirs, l
 
 def test_two_roads_that_lie_close_are_reported():
     assert codes(merged("roads", roads((9, "Dorpsweg", 1)), roads(*MAIN))[1], "warning") == {"side-by-side"}
+
+
+def test_a_replacement_with_far_other_traffic_warns_with_both_totals():
+    problems = merged("roads", roads((0, "N999", 0.1)), roads(*MAIN))[1].set_index("code")
+    assert problems["value"]["other-traffic"] == "16680 → 1668"  # 12 × 1100 + 4 × 530 + 8 × 170
+    assert codes(merged("roads", roads((0, "N999", 1)), roads(*DUAL))[1]) == {"two-sources"}
+
+
+def test_a_tram_line_replaces_no_road():
+    assert merged("roads", layer(along(0.5), name="N999", q_lv_d=0, q_tb_d=10), roads(*MAIN))[0] == [1]
+
+
+@pytest.mark.parametrize(
+    ("line", "columns", "left"),
+    [(along(10).reverse(), {"oneway": "ja"}, 1), (along(10), {"direction": "T"}, 1), (along(10), {"oneway": "ja"}, 0)],
+)
+def test_an_oncoming_carriageway_is_another_road(line, columns, left):
+    assert merged("roads", road(line, name="N999", **columns), roads(*MAIN))[0] == [left]
+
+
+@pytest.mark.parametrize(("share", "warned"), [(1, True), (0.5, False)])
+def test_a_carriageway_that_stays_warns_if_the_new_link_may_include_it(share, warned):
+    left, problems, _ = merged("roads", roads((4, "N999", share)), roads(*DUAL))
+    assert left == [1, 0] and ("side-by-side" in codes(problems)) == warned
 
 
 def test_a_daily_total_is_evidence_too():
