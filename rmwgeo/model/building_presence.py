@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..language import Message
 from .building_parts import is_bag_id
-from .column_names import cells_of, column_called, is_called, words_of
+from .column_names import cells_of, column_called, is_called, plain, words_of
 from .layer import Layer
 from .values import switches, texts
 
@@ -27,7 +27,12 @@ _NO_DATE = re.compile(
     r"(?i)(2299|9999|1899|1900).*|.*[-/](2299|9999|1899|1900)\b.*|[\W0]*|null|none|na[nt]?|n\.?v\.?t\.?"
 )
 """Exports write these for a record that has not ended."""
-_GONE = re.compile("gesloopt|nietgerealiseerd|tenonrechte|ingetrokken|demolished|razed|destroyed")
+_GONE = re.compile(
+    r"^\d*(pand|gebouw)?(is)?(gesloopt|nietgerealiseerd(?!verblijf)|tenonrechte|demolished|razed|destroyed)"
+)
+_WITHDRAWN = re.compile("ingetrokken|nietgerealiseerd|tenonrechte")
+_OF_A_PAND = re.compile("pand(gesloopt|ingebruik.*|buitengebruik|tenonrechteopgevoerd)|nietgerealiseerdpand")
+_MOST_STATUSES = 30
 _UNBUILT = re.compile("bouwvergunning|bouwgestart")
 _STANDING = re.compile("gebruik|sloopvergunning|verbouwing|bestaand")
 _UNDERGROUND = ("underground", "underwater", "ondergronds")
@@ -41,6 +46,16 @@ def _ended(layer: Layer, name: str) -> pd.Series:
     return found[~found.map(lambda date: bool(_NO_DATE.fullmatch(date))).astype(bool)]
 
 
+def _ends_later(layer: Layer, name: str, dates: pd.Series) -> np.ndarray:
+    """Which of these dates lie after today. They are read as ISO or as Dutch dates."""
+    dates = dates.str.replace(r"^((?:19|20)\d{6})\d{6,9}$", r"\1", regex=True)  # with the time, in the BAG 1.0
+    dates = dates.str.replace(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})\b.*", r"\3-\2-\1", regex=True)
+    read = pd.to_datetime(dates, errors="coerce", format="ISO8601", utc=True)
+    column = column_called(layer.frame, name)
+    layer.report(dates.index[read.isna()], "warning", "not-a-date", Message("buildings.not-a-date"), column)
+    return (read > pd.Timestamp.now("UTC")).to_numpy()
+
+
 def superseded(layer: Layer) -> np.ndarray:
     """The records that a later one has replaced, or that were withdrawn."""
     ids = cells_of(layer, *ID_COLUMNS)
@@ -48,7 +63,7 @@ def superseded(layer: Layer) -> np.ndarray:
     old, ending = np.zeros(len(layer), bool), np.zeros(len(layer), bool)
     for name in _VALID_UNTIL if from_bag else _VALID_UNTIL[:2]:
         dates = _ended(layer, name)
-        later = pd.to_datetime(dates, errors="coerce", format="ISO8601", utc=True) > pd.Timestamp.now("UTC")
+        later = _ends_later(layer, name, dates) if len(dates) else np.zeros(0, bool)
         old[dates.index[~later]] = ending[dates.index[later]] = True
     for name in _WITHDRAWN_AT:
         # The end of a record's registration is noted as soon as the end of its validity is known.
@@ -61,14 +76,27 @@ def superseded(layer: Layer) -> np.ndarray:
     return old | (version < version.groupby(ids).transform("max")).to_numpy()
 
 
-def _status(layer: Layer, pattern: re.Pattern[str]) -> np.ndarray:
-    words = words_of(layer, *STATUS_COLUMNS)
-    return pd.Series(words).isin([word for word in set(words) if pattern.search(word)]).to_numpy()
+def status_column(buildings: Layer) -> str:
+    """The column with the status of a pand: by its values, else by its name."""
+    named = [column for name in STATUS_COLUMNS if (column := column_called(buildings.frame, name))]
+    worded = [
+        column for column in buildings.frame if buildings.frame[column].dtype.kind == "O" and column != "geometry"
+    ]
+    for column in (*named, *worded):
+        words = {cell for cell in buildings.frame[column] if isinstance(cell, str)}
+        if len(words) <= _MOST_STATUSES and any(_OF_A_PAND.fullmatch(plain(word)) for word in words):
+            return column
+    return named[0] if named else ""
 
 
-def has_ceased(layer: Layer) -> np.ndarray:
-    """By its status, the object was demolished or withdrawn, was never built, or was registered in error."""
-    return _status(layer, _GONE)
+def _status(layer: Layer, column: str, pattern: re.Pattern[str]) -> np.ndarray:
+    cells = layer.text(column)
+    return pd.Series(cells).isin([cell for cell in set(cells) if pattern.search(plain(cell))]).to_numpy()
+
+
+def is_withdrawn(layer: Layer) -> np.ndarray:
+    """By its status, an object of the BAG that is no pand was withdrawn, never built or registered in error."""
+    return _status(layer, column_called(layer.frame, "verblijfsobjectstatus", "status"), _WITHDRAWN)
 
 
 def _amounts(layer: Layer, *names: str) -> np.ndarray:
@@ -83,8 +111,9 @@ def _underground(layer: Layer, kinds: np.ndarray) -> np.ndarray:
         if name not in ("location", "ligging"):
             under |= switches(words)[0] == 1  # ondergronds_type has 1 for it
     storeys = _amounts(layer, "building:levels")
-    hinted = (_amounts(layer, "layer") < 0) | (_amounts(layer, "building:levels:underground") > 0) & (storeys == 0)
-    hinted |= np.isin(kinds, ("parking", "garage", "garages")) & (words_of(layer, "parking") == "underground")
+    hinted = (_amounts(layer, "building:levels:underground") > 0) & (storeys == 0)
+    below = (words_of(layer, "parking") == "underground") | (_amounts(layer, "layer") < 0)
+    hinted |= np.isin(kinds, ("parking", "garage", "garages")) & below
     return under | (hinted & (kinds != "") & ~(storeys > 0))
 
 
@@ -101,21 +130,28 @@ def drop_absent(buildings: Layer) -> np.ndarray:
     if old.any():
         buildings.remark("assumption", "history", Message("buildings.history", count=old.sum()))
         buildings.keep(~old)
-    ids, status = cells_of(buildings, *ID_COLUMNS), column_called(buildings.frame, *STATUS_COLUMNS)
+    ids, status = cells_of(buildings, *ID_COLUMNS), status_column(buildings)
     kinds = words_of(buildings, "building")
-    gone = has_ceased(buildings) | np.isin(kinds, ("no", "demolished", "razed", "destroyed", "collapsed", "proposed"))
+    gone = _status(buildings, status, _GONE) | np.isin(
+        kinds, ("no", "demolished", "razed", "destroyed", "collapsed", "proposed")
+    )
     buildings.report(gone, "assumption", "not-there", Message("buildings.not-there"), status)
     under = ~gone & _underground(buildings, kinds)
     buildings.report(under, "assumption", "underground", Message("buildings.underground"))
     canopy = ~gone & ~under & np.isin(kinds, ("roof", "carport"))
     buildings.report(canopy, "warning", "canopy", Message("buildings.canopy"))
+    # OpenStreetMap's layer only says what lies over what, so a building with a height is taken to stand.
+    lower = ~(gone | under | canopy) & (kinds != "") & (_amounts(buildings, "layer") < 0)
+    measured = (cells_of(buildings, "height", "hoogte") != "") | (_amounts(buildings, "building:levels") > 0)
+    buildings.report(lower & ~measured, "warning", "underground", Message("buildings.lower-layer-left-out"))
+    buildings.report(lower & measured, "warning", "lower-layer", Message("buildings.lower-layer-kept"))
 
-    stands = ~(gone | under | canopy)
-    unbuilt = _status(buildings, _UNBUILT) | (kinds == "construction")
+    stands = ~(gone | under | canopy | (lower & ~measured))
+    unbuilt = _status(buildings, status, _UNBUILT) | (kinds == "construction")
     buildings.report(stands & unbuilt, "warning", "not-yet-built", Message("buildings.not-yet-built"), status)
     buildings.report(stands & _raised(buildings), "warning", "open-underneath", Message("buildings.open-underneath"))
     from_bag = is_bag_id(ids)
-    unknown = from_bag & (buildings.text(status) != "") & ~unbuilt & ~_status(buildings, _STANDING)
+    unknown = from_bag & (buildings.text(status) != "") & ~unbuilt & ~_status(buildings, status, _STANDING)
     buildings.report(stands & unknown, "warning", "unknown-status", Message("buildings.unknown-status"), status)
     buildings.keep(stands)
     return np.array(sorted(set(ids[gone & from_bag]) - set(ids[stands])), dtype=object)

@@ -47,7 +47,9 @@ ABSENT = {
     "ends later": {"identificatie": IDS[:2], "eindgeldigheid": ["20190301", NEXT_YEAR]},
     "versions only": {"identificatie": IDS[:1] * 2, "voorkomenidentificatie": [9, 10]},
     "underground": {"building": ["parking", "house"], "location": ["underground", None]},
-    "lower layer": {"building": ["yes", "yes"], "layer": ["-1", None]},
+    "lower car park": {"building": ["parking", "yes"], "layer": ["-1", None]},
+    "ends later, in Dutch": {"identificatie": IDS[:2], "eindgeldigheid": ["1-3-2019", f"01-03-{NEXT_YEAR[:4]}"]},
+    "another column": {"status": "vastgesteld", "pnd_st": ["Pand gesloopt", "Pand in gebruik"]},
     "3D BAG's word": {"ondergronds_type": ["underground", "above ground"]},
     "Kadaster's number": {"ondergronds_type": [1, 0]},
     "canopy": {"building": ["roof", "yes"]},
@@ -63,7 +65,7 @@ def test_what_is_not_there_does_not_screen(form, open_field, tmp_path):
     init(save({"wegen": road(), "panden": buildings}, tmp_path, "geojson" if len(form) % 2 else "shp"))
     results = compute(tmp_path, AT)
     assert results.receivers["laeq_d"].to_numpy() == open_field
-    assert codes(results.problems) & {"history", "not-there", "underground", "canopy"}
+    assert len(results.buildings) == 1 and codes(results.problems) & {"history", "not-there", "underground", "canopy"}
 
 
 @pytest.mark.parametrize(
@@ -71,12 +73,24 @@ def test_what_is_not_there_does_not_screen(form, open_field, tmp_path):
     [
         {"einddatum": "2019-03-01"},
         {"status": "ontwerp"},
+        {"status": "niet gesloopt"},
+        {"identificatie": IDS[0], "status": "Verblijfsobject ingetrokken"},
+        {"identificatie": IDS[0], "status": "Niet gerealiseerd verblijfsobject"},
+        {"building": "yes", "layer": "-1"},
         {"location": "Dorpsweg", "layer": -1},
         {"building": "apartments", "layer": "-1", "building:levels": "3"},
     ],
 )
 def test_like_columns_with_another_meaning_remove_nothing(columns):
     assert len(compute(road(), AT, buildings=layer(SLAB, height=8.0, **columns)).buildings) == 1
+
+
+def test_guesses_about_what_stands_are_warnings(tmp_path):
+    rows = layer(
+        HOUSES[:3], building="yes", layer=[-1, -1, 0], height=[None, 8, 8], eindgeldigheid=[None, None, "ooit"]
+    )
+    buildings, problems = checked(save({"roads": road(), "buildings": rows}, tmp_path, "gpkg"))
+    assert len(buildings) == 1 and {"underground", "lower-layer", "not-a-date"} <= codes(problems, "warning")
 
 
 def test_keep_all_keeps_the_past(tmp_path):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...language import Message
 from ...model.building_parts import is_bag_id
-from ...model.building_presence import HISTORY_COLUMNS, ID_COLUMNS, STATUS_COLUMNS, has_ceased, superseded
+from ...model.building_presence import HISTORY_COLUMNS, ID_COLUMNS, STATUS_COLUMNS, is_withdrawn, superseded
 from ...model.column_names import cells_of, column_called
 from ...model.layer import OPTIONAL, Layer
 from ...model.problems import Problems
@@ -84,7 +84,7 @@ def _marked_optional(layer: Content) -> tuple[Any, list[Message]]:
 def _plots(layer: Content) -> Content:
     """Houseboats and caravans are dwellings in law, but the BAG draws only their plots."""
     plots = Layer(layer.name, layer.loaded[0], Problems())
-    count = (~superseded(plots) & ~has_ceased(plots)).sum()
+    count = (~superseded(plots) & ~is_withdrawn(plots)).sum()
     warnings = [("not-read", Message("sets.plots", count=count))] if count else []
     return spare(layer.name, layer.path, Message("sets.no-buildings"), warnings=warnings)
 

@@ -11,7 +11,7 @@ import shapely
 
 from ...language import Message
 from ...model.building_parts import is_bag_id
-from ...model.building_presence import has_ceased, superseded
+from ...model.building_presence import is_withdrawn, superseded
 from ...model.building_uses import USES, uses_of
 from ...model.column_names import cells_of, column_called
 from ...model.layer import Layer, with_values
@@ -48,10 +48,7 @@ class Facts(NamedTuple):
 
 def _current(layer: Layer) -> None:
     layer.identify(column_called(layer.frame, "identificatie"))
-    # A WFS adds the status of the pand, which is not that of the unit.
-    if own := column_called(layer.frame, "verblijfsobjectstatus", "status"):
-        layer["pandstatus"] = layer[own]
-    old = superseded(layer) | has_ceased(layer)
+    old = superseded(layer) | is_withdrawn(layer)
     if old.any():
         layer.remark("assumption", "history", Message("sets.old-addresses", count=old.sum()))
     layer.keep(~old)

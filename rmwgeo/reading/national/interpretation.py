@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...language import Message
-from ...model.building_presence import LEVEL_COLUMNS, drop_absent
+from ...model.building_presence import LEVEL_COLUMNS, drop_absent, status_column
 from ...model.column_names import column_called
 from ...model.layer import Layer
 from ...model.schema import COLUMNS, STRUCTURES
@@ -47,6 +47,7 @@ def report_unknown(layer: Layer, known: KnownSet, mentioned: Collection[str]) ->
     driven = layer.reporting_to(layer.problems)
     driven.keep(layer.text(NO_CARS) == "")
     ours = {*mentioned, *COLUMNS[layer.name], *LEVEL_COLUMNS, *recognise(layer.name, layer.frame.columns).values()}
+    ours.add(status_column(layer) if layer.name == "buildings" else "")
     ours.update(*(spellings for spellings, _ in STRUCTURES.values()))
     names = [name for name in known.attributes.unknown(filled_attributes(driven)) if name.casefold() not in ours]
     for code, message in unknown_attributes(known.name, names):
