@@ -22,7 +22,10 @@ from .project import PROJECT_FILE
 _OUR_FILES = re.compile(
     r"(results|compare|explain|dhuis|problems|srm1|assessment|design|variants)\.(gpkg|json)|run\.json"
 )
-_BESIDE_A_RUN = re.compile(r"(lden|laeq_[den])(_diff)?\.tif|exposure(-change)?\.csv|variants\.csv|results\.xlsx")
+_BESIDE_A_RUN = re.compile(
+    r"(lden|laeq_[den])(_diff)?\.tif|exposure(-change)?\.csv|(eu-)?variants\.csv|results\.xlsx"
+    r"|eu-(exposure|districts)(-rounded)?\.csv|health\.json|groups\.npz"
+)
 
 
 def input_files(folder: Path, deep: bool) -> list[Path]:

@@ -75,7 +75,8 @@ def _add(survey: Survey, entry: Entry, review: Callable[[Layer], None] | None = 
         entry.known = interpret(layer)[0]
         layer.keep(layer.text(NO_CARS) == "")
         entry.frame = entry.frame.iloc[layer[_ROW]]
-        entry.supplied = {name for name in COLUMNS[entry.role] if (layer.text(SUPPLIED + name) != "").any()}
+        given = {name: layer.text(SUPPLIED + name) for name in COLUMNS[entry.role]}
+        entry.supplied = {name: cells for name, cells in given.items() if (cells != "").any()}
     if not len(entry.frame):
         return Message("init.none-of", role=role, total=total)
     if entry.known:

@@ -1,7 +1,5 @@
 """What a source that `init` found still lacks, and which settings it asks for."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,35 +9,27 @@ from ..acoustics.srm2.surface_table import SURFACES
 from ..acoustics.srm2.surfaces import find_surface
 from ..language import Message
 from ..model.authorities import OTHER_SOURCES
+from ..model.surface_hints import likely_surfaces
 from .names import plain
 from .national.osm import HIGHWAYS
 from .project import ROOFS
 from .survey import Entry, Survey
 
 TRAFFIC = ("q_lv_d", "q_24h", "q_all_d")
+_HEIGHTS = ("height", "top", "storeys")
 _NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
     "roads": {"traffic": TRAFFIC, "speed": ("v_lv", "v_lv_d"), "names": ("name",)},
-    "buildings": {"heights": ("height", "top", "storeys")},
+    "buildings": {"heights": _HEIGHTS},
     "ground": {"ground-factor": ("b", "cover")},
     "junctions": {"junction": ("q", "order")},
 }
 """For each role the doubts, with the columns of which one takes the doubt away."""
-_LIKELY_SURFACES = {
-    "klinker|element|keper|stenen|steen|tegel|kassei|paving|sett|cobble|brick": ("NL10", "NL11"),
-    "zoab|porous": ("NL01", "NL02", "NL03"),
-    "sma|steenmastiek": ("NL04", "NL05"),
-    "dun|dgd|thin": ("NL13", "NL14"),
-    "asfalt|asphalt|dab": ("REF",),
-    "beton|concrete": ("NL06", "NL07", "NL08"),
-}
 _MOST_SURFACES = 30
 _NO_HEIGHT = 0.1  # m; a Z that stays this close to 0 on every road was not surveyed
 
 
 def _unknown_surface(name: str) -> Message:
-    """Surfaces differ by up to 10 dB, so the doubt names only those that the word may stand for, and chooses none."""
-    codes = next((codes for words, codes in _LIKELY_SURFACES.items() if re.search(words, name.casefold())), ())
-    likely = [f"{surface.code} ({surface.name})" for surface in SURFACES if surface.code in codes]
+    likely = likely_surfaces(name)
     return Message("init.surface-among", name=name, codes=likely) if likely else Message("init.surface", name=name)
 
 
@@ -67,6 +57,9 @@ def _lacking(survey: Survey, entry: Entry) -> list[Message]:
     has = entry.has
     if entry.role == "buildings" and ((entry.about and "fill_in" in has) or survey.of(ROOFS)):
         has.add("top")
+    elif entry.role == "buildings" and (given := has & set(_HEIGHTS)) and "defaults.height" not in entry.keys:
+        lacking = np.all([entry.cells(name) == "" for name in given], axis=0).sum()
+        return [Message("init.some-heights", count=lacking, total=len(entry.frame))] if lacking else []
     doubts = [name for name, columns in _NEEDS.get(entry.role, {}).items() if not has & set(columns)]
     return [
         Message("init.traffic-of-set", source=entry.known.name, column=entry.known.id_columns[0])
@@ -99,5 +92,7 @@ def note_doubts(survey: Survey, entry: Entry) -> None:
         edition = next(name for name, edition in EDITIONS.items() if edition.has_ceilings)
         survey.settings["edition"] = (edition, Message("init.edition-of-ceilings"))
         survey.settings["default_ground"] = (1, Message("init.ground-of-ceilings"))
+        if all(other.about == entry.about for other in survey.of("ground")):
+            entry.doubts.append(Message("init.ground-of-facades"))
     if entry.role == "buildings" and plain(entry.columns.get("height", "")) == "hoogte" and "base" in has:
         entry.doubts.append(Message("init.height-or-top"))

@@ -46,7 +46,7 @@ _SIMPLE = {
         "lane_width": "lanewidth rijstrookbreedte",
         "gradient": "gradient helling hellingpercentage slope",
         "oneway": "oneway eenrichting eenrichtingsverkeer",
-        "direction": "direction rijrichtng rijrichting richting",
+        "direction": "direction rijrichtng rijrichting rijrichtin rijricht richting",
         "authority": "authority wegbehsrt wegbeheerder beheerder bronbeheerder wegbeheerdersoort",
         "erf": "erf woonerf",
         "elevation": "elevation",

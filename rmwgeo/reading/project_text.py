@@ -66,7 +66,7 @@ def project_text(survey: Survey, wording: Callable[[Message], str]) -> str:
         lines += ["", f"[[{entry.role}]]", *(_line(name, value) for name, value in entry.keys.items())]
         order = (*COLUMNS.get(entry.role, ()), "x", "y")
         lines += [_line(f"columns.{name}", entry.columns[name]) for name in order if name in entry.columns]
-        if entry.known and (given := [name for name in order if name in entry.supplied - set(entry.columns)]):
+        if entry.known and (given := [name for name in order if name in {*entry.supplied} - {*entry.columns}]):
             lines.append(remark(Message("init.given-by-set", source=entry.about or entry.known.name, names=given)))
         lines += [remark(Message("init.check", doubt=doubt)) for doubt in entry.doubts]
         if unused := _unused_columns(entry):

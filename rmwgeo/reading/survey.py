@@ -26,8 +26,8 @@ class Entry:
     """The national download that it comes from, as that was published."""
     known: KnownSet | None = None
     """The set that its columns show it to be, which may be an export with columns of the user's."""
-    supplied: set[str] = field(default_factory=set)
-    """The columns of ours that this set fills."""
+    supplied: dict[str, np.ndarray] = field(default_factory=dict)
+    """The columns of ours that this set fills, as texts."""
     table: pd.DataFrame | None = None
     """The traffic that is joined to it."""
     placed: bool = True
@@ -41,6 +41,8 @@ class Entry:
 
     def cells(self, name: str) -> np.ndarray:
         """The texts in one of our columns."""
+        if name in self.supplied and name not in self.columns:
+            return self.supplied[name]
         column = self.columns.get(name, name)
         return texts((self.table if self.table is not None and column in self.table else self.frame)[column])
 

@@ -78,6 +78,11 @@ def test_a_table_may_have_a_row_for_each_direction(ways, tmp_path):
     assert day(tmp_path, AT) == approx(day(road(), AT) + 10 * np.log10(2), abs=0.01)
 
 
+def test_rows_for_two_directions_count_however_they_were_drawn(tmp_path):
+    init(save({"wegen": road([along(0), along(0).reverse()], RIJRICHT=["heen", "terug"])}, tmp_path))
+    assert day(tmp_path, AT) == approx(day(road(), AT) + 10 * np.log10(2), abs=0.01)
+
+
 def test_one_direction_of_two_warns(tmp_path):
     links = layer(along(0), wvk_id=7, stt_naam="Dorpsweg", rijrichtng="B")
     write_traffic(save({"nwb": links}, tmp_path), "wvk_id", [(7, {"richting": "heen"})])
@@ -173,6 +178,7 @@ def test_the_real_nwb(year, links, one_way, tmp_path):
 @needs_shared
 def test_the_real_file_of_openstreetmap(tmp_path):
     shutil.copyfile(SHARED / "data" / "osm" / "map.osm.pbf", tmp_path / "map.osm.pbf")
+    assert "487 of its 489" in str(init(tmp_path).of("buildings")[0].doubts[0])
     init(tmp_path, 8)
     model = rmwgeo.load(tmp_path)
     # 41 streets, and 48 service roads
