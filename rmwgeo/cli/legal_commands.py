@@ -41,9 +41,15 @@ def by_road(entries: list[str] | None) -> dict[str, str]:
 
 
 def _show_counts(info: Mapping[str, Any]) -> None:
-    titles = [Message(f"assessment.{name}") for name in ("verdict", "buildings", "dwellings", f"pairs-{info['unit']}")]
-    counts = [info[name] for name in ("buildings", "dwellings", "verdicts")]
-    show_table([titles, *([verdict, *(count[verdict] for count in counts)] for verdict in info["verdicts"])])
+    columns = {"buildings": "buildings", "dwellings": "dwellings", "dwellings_by_storey": "by-storey"}
+    if info["dwellings_by_storey"] == info["dwellings"]:
+        del columns["dwellings_by_storey"]
+    columns["verdicts"] = f"pairs-{info['unit']}"
+    titles = [Message(f"assessment.{name}") for name in ("verdict", *columns.values())]
+    verdicts = [name for name, count in info["verdicts"].items() if count or name != "deaf"]
+    show_table([titles, *([verdict, *(info[key][verdict] for key in columns)] for verdict in verdicts)])
+    if info.get("not_tested"):
+        show(Message("assessment.not-tested", count=info["not_tested"]))
     if "reconstructions" in info:
         show(Message("assessment.reconstructions", count=info["reconstructions"]))
     if info["without_quiet_side"]:

@@ -53,7 +53,7 @@ class PointLevels:
     source_type               one of `SOURCE_TYPES`, or empty
     deaf, use, hours          of the point and its building
     joint_power               10^(Lden/10) of all sources together
-    tested                    whether `Regime.tested_links` holds for a link of the source
+    tested                    whether the source lies within `Regime.scope`
     zoned, area               whether the source has a zone; the area of the zone that the building lies in, or empty
     granted, granted_deduction, remediation   of a value granted earlier: NaN, NaN and false for none
     """
@@ -78,6 +78,16 @@ class Remark(NamedTuple):
     message: Message
     rows: np.ndarray | None = None
     """A mask of the rows whose buildings it concerns, or None for the whole study."""
+
+
+class Scope(NamedTuple):
+    """Masks of the links."""
+
+    tested: np.ndarray
+    if_louder: np.ndarray
+    """These do so too if their sound has risen, for a change that their columns do not show."""
+    reasons: dict[Message, np.ndarray]
+    """What to say of links whose source stays untested."""
 
 
 class Judgement(NamedTuple):
@@ -179,13 +189,13 @@ class Regime(ABC):
         `links` has `name` and `authority`, for the links of both runs; `present` marks those after the change.
         """
 
-    def tested_links(self, links: pd.DataFrame, case: str) -> tuple[np.ndarray, dict[Message, np.ndarray]]:
-        """The links that bring their source under the rules of a case, and reasons why others do not.
+    def scope(self, links: pd.DataFrame, case: str) -> Scope:
+        """Which links bring their source under the rules of a case.
 
         `links` has `authority`, `erf`, `two_way` (vehicles a day in both directions), and marks the links that are
         `new` or `changed` since the run before, and those that the user `named` as the subject of the study.
         """
-        return np.ones(len(links), bool), {}
+        return Scope(np.ones(len(links), bool), np.zeros(len(links), bool), {})
 
     @abstractmethod
     def judge(self, levels: PointLevels, facts: Facts) -> Judgement:

@@ -57,6 +57,7 @@ def _migrated(layers: dict[str, gpd.GeoDataFrame], info: dict[str, Any]) -> Asse
         "dwellings": {name: float(worst["dwellings"][worst["verdict"] == name].sum()) for name in verdicts},
         "points": dict.fromkeys(verdicts, 0),
     }
+    added["dwellings_by_storey"] = added["dwellings"]
     none = rows.iloc[:0]
     points = none.rename(columns={"point": "id"})
     return Assessment(rows, layers["zones"], layers["problems"], info | added, points, none)

@@ -96,7 +96,21 @@ def test_flats_are_judged_per_storey(block, law):
     assert storeys["height"].tolist() == [2, 5, 8, 11, 14, 17] and storeys["dwellings"].tolist() == [2] * 6
     assert storeys["verdict"][0] == "meets" != storeys["verdict"][5] == whole["verdict"]
     assert storeys["quiet_side"][0] and not storeys["quiet_side"][5] and not whole["quiet_side"]
+    meeting = found.info["dwellings_by_storey"]["meets"]
+    assert meeting == 2 * (storeys["verdict"] == "meets").sum() and found.info["dwellings"]["meets"] == 0
+    assert "storeys-missed" not in codes(found.problems)
     assert whole["address"] == "Dijk 1" and rmwgeo.assess(block, **law, quiet_side=70).dwellings["quiet_side"][0]
+
+
+def test_storeys_and_sides_without_a_point_are_named():
+    flats = layer(
+        [box(-10, 40, 10, 50), box(30, 40, 50, 50)], id=["b", "c"], height=18, storeys=[6, None], dwellings=12
+    )
+    own = layer(Point(0, 39.9), building="b", height=8)
+    found = rmwgeo.assess(run(buildings=flats, receivers=own, heights=(1.5, 4.5)), **OW)
+    named = found.problems.groupby("code")["feature"].agg(list)
+    assert (named["storeys-missed"], named["sides-missed"]) == (["b", "c"], ["b"])
+    assert found.storeys.query("building == 'b'")[["storey", "dwellings"]].to_numpy().tolist() == [[2, 2]]
 
 
 def test_a_house_needs_a_quiet_side_on_one_storey_only(block):

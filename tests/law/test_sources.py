@@ -106,7 +106,7 @@ def test_the_rules_for_a_road_hold_over_2500_a_day_in_both_directions(roads, tes
     results = run(roads)
     found = rmwgeo.assess(results, **OW, case="new-road")
     assert found.dwellings[["tested", "verdict"]].iloc[0].tolist() == [tested, "above-standard" if tested else "meets"]
-    assert ("not-tested" in codes(found.problems)) != tested
+    assert ("not-tested" in codes(found.problems)) == found.info["not_tested"] != tested
     assert rmwgeo.assess(results, **OW).dwellings["verdict"][0] != "meets"
 
 
@@ -118,6 +118,26 @@ def test_it_is_the_changed_road_whose_traffic_counts():
     found = [row(after, None, **OW, before=before, roads=named) for named in ([], ["Ring"])]
     assert [one["verdict"] for one in found] == ["meets", "above-standard"]
     assert row(two(9000, 2600), None, **OW, before=before, case="indirect")["verdict"] == "above-standard"
+
+
+def test_a_busy_road_that_loses_its_screen_has_changed():
+    roads = street([9000, 500], [along(0), along(-100)], name=["Ring", "Laan"])
+    before = run(roads, screens=layer(along(10), height=4.0))
+    found = rmwgeo.assess(run(roads.assign(q_lv_d=roads["q_lv_d"] * [1, 1.2])), **OW, before=before)
+    assert found.dwellings["verdict"][0] == "above-standard" and found.info["not_tested"] == 0
+    assert found.problems.query("code == 'louder'")["feature"].tolist() == ["Ring"]
+
+
+def test_roads_without_a_name_are_matched_by_place():
+    roads = road([along(0), along(20)], correction=[0, -20])
+    found = rmwgeo.assess(run(roads), "rural", before=run(roads[::-1]))
+    assert len(found.dwellings) == 2 and found.points["before"].equals(found.points["after"])
+    assert "new-road" in codes(rmwgeo.assess(run(roads), "rural", before=run(road(along(-60)))).problems)
+
+
+def test_a_case_that_the_run_before_overrules_is_named():
+    found = rmwgeo.assess(at_level(60), "rural", case="new-dwelling", before=at_level(60))
+    assert "case-overruled" in codes(found.problems, "warning")
 
 
 def test_a_new_road_leaves_the_other_source_types_alone():

@@ -9,22 +9,32 @@ import pandas as pd
 
 from ..._errors import InputError, suggestion
 from ...acoustics.indicators import LDEN_WEIGHTS, round_level
-from ...acoustics.maths import decibels
+from ...acoustics.maths import decibels, energy
 from ...acoustics.srm2.editions import EDITIONS
 from ...language import Message
 from ...law import REGIMES, regime_named
 from ...law.regime import DEAF, Facts, PointLevels, Regime, Remark
 from ...model.layer import Layer
 from ...model.problems import Problems
-from ...running.point_rows import DECIMALS
+from ...running.point_rows import AUDIBLE, DECIMALS
 from ...running.results import Results, has_legal_values, method_of
 from .assessed import FORMAT, Assessment, AssessmentRequest
 from .earlier_values import granted_values
 from .source_power import SourcePower
 from .study_links import StudyLinks, report_roads, study_links
-from .study_points import along_deaf_lines, protected_buildings, report_buildings, rows_before, study_points
+from .study_points import (
+    along_deaf_lines,
+    protected_buildings,
+    report_buildings,
+    report_gaps,
+    rows_before,
+    study_points,
+)
+from .study_scope import tested_sources
 from .verdict_layers import verdict_counts, verdict_layers
 from .zones import no_zones, road_zones, zones_around
+
+_LOUDER = 0.1  # dB; a smaller rise may come from how a scene is cut up
 
 
 class StudyFiles(NamedTuple):
@@ -118,15 +128,29 @@ def prepare_study(
     regime = regime_named(request.law)
     facts = _facts(run, request, regime, files, problems)
     earlier = files.before.inputs["roads"] if files.before else None
-    links = study_links(run.inputs["roads"], earlier, request, regime, facts.case, problems)
+    links = study_links(run.inputs["roads"], earlier, request, regime, problems)
     _check_runs(runs, links, problems)
     buildings = protected_buildings(run.buildings, files.chosen, regime, problems)
     points = study_points(run.facades, buildings)
     if files.deaf:
         points["deaf"] |= along_deaf_lines(points, files.deaf)
 
+    rows = points["row"].to_numpy()
+    earlier_rows = rows_before(points, buildings, files.before.facades, problems) if files.before else rows
+
+    def louder(some: StudyLinks, source: int) -> bool:
+        assert files.before
+        there = earlier_rows >= 0
+        now, then = (
+            SourcePower(one, own, layer).at(at[there], np.full(there.sum(), source)).sum(axis=1) @ LDEN_WEIGHTS
+            for one, own, at in ((run, some.after, rows), (files.before, some.before, earlier_rows))
+        )
+        return bool((now > np.maximum(then * energy(_LOUDER), energy(AUDIBLE))).any())
+
+    scope = regime.scope(links.after, facts.case)
+    links.sources["tested"] = tested_sources(scope, links, louder if files.before else None, problems)
     sound, zones = SourcePower(run, links.after, layer), no_zones(buildings.crs)
-    points["joint_power"], pairs = sound.survey(points["row"].to_numpy(), points["building"].to_numpy())
+    points["joint_power"], pairs = sound.survey(rows, points["building"].to_numpy())
     silent = buildings[points.groupby("building")["joint_power"].max().to_numpy() == 0]
     report_buildings(problems, "warning", "no-level", Message("assessment.no-level"), silent)
     if road is None:
@@ -149,7 +173,7 @@ def prepare_study(
     power = sound.at(table["row"].to_numpy(), table["source"].to_numpy())
     before = np.full_like(power, np.nan)
     if files.before:
-        row = rows_before(points, buildings, files.before.facades, problems)[table["point"]]
+        row = earlier_rows[table["point"]]
         there = (row >= 0) & table["existed"].to_numpy(bool)
         before[there] = SourcePower(files.before, links.before, layer).at(row[there], table["source"].to_numpy()[there])
         new = links.sources["name"][table["source"][~table["existed"].astype(bool)].unique()]
@@ -176,6 +200,7 @@ def assess_results(run: Results, request: AssessmentRequest, files: StudyFiles, 
     deciding = layers["dwellings"][layers["dwellings"]["decides"]]
     all_deaf = buildings[buildings["id"].isin(deciding["building"][deciding["verdict"] == DEAF])]
     report_buildings(problems, "warning", "all-deaf", Message("assessment.all-deaf"), all_deaf)
+    report_gaps(points, buildings, deciding, run.info["settings"]["storey_height"], problems)
     shut = buildings["id"].isin(deciding["building"][deciding["indicator"] != "lden"]) & (buildings["dwellings"] > 0)
     report_buildings(problems, "warning", "dwellings-by-day", Message("assessment.dwellings-by-day"), buildings[shut])
 
@@ -196,7 +221,7 @@ def assess_results(run: Results, request: AssessmentRequest, files: StudyFiles, 
         "min_traffic": request.min_traffic,
         "before": facts.compared,
         "before_folder": None,
-        **verdict_counts(layers["dwellings"], layers["points"], regime, facts),
+        **verdict_counts(layers, regime, facts),
         "request": request.model_dump(),
     }
     zones = zones.assign(source=names.to_numpy(object)[zones["source"]], law=str(regime.stamp))

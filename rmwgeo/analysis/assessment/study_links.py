@@ -18,7 +18,7 @@ from ...model.problems import Problems, Severity
 from ...model.roads import LANE_WIDTH
 from .assessed import AssessmentRequest
 from .carriageways import two_way_traffic
-from .road_names import name_key, road_named
+from .road_names import name_key, names_now, road_named
 
 _SOUND = "^([qv]_.*|surface|lanes|lane_width|gradient|correction)$"
 
@@ -28,7 +28,7 @@ class StudyLinks(NamedTuple):
     before: gpd.GeoDataFrame
     """Each has the rows of its run's roads, with `source`: a row of `sources`, and `counts`: whether it is summed."""
     sources: pd.DataFrame
-    """Those of the run after the change, with `name`, `source_type`, `tested`, `incomplete` and `existed`."""
+    """Those after the change, with `name`, `source_type`, `incomplete` and `existed`; in a study also `tested`."""
 
 
 def report_roads(problems: Problems, severity: Severity, code: str, message: Message, names: pd.Series) -> None:
@@ -41,14 +41,15 @@ def study_links(
     earlier: gpd.GeoDataFrame | None,
     request: AssessmentRequest,
     regime: Regime,
-    case: str,
     problems: Problems,
 ) -> StudyLinks:
     """`roads` and `earlier` are the roads as the two runs stored them."""
     if regime.zoning and "lane_width" not in roads:
         problems.add("assumption", "lane-width", "roads", Message("assessment.lane-width", width=LANE_WIDTH))
     runs = [_completed(roads).assign(present=True)]
-    runs += [] if earlier is None else [_completed(earlier).assign(present=False)]
+    runs += (
+        [] if earlier is None else [_completed(earlier).assign(name=names_now(earlier, roads, problems), present=False)]
+    )
     links = pd.concat(runs, ignore_index=True)
     links["name"] = links.groupby(links["name"].map(name_key))["name"].transform("first")
     links["authority"] = _source_types(links, request, regime, problems)
@@ -60,17 +61,10 @@ def study_links(
     after, before = links[links["present"]], links[~links["present"]].reset_index(drop=True)
     after = after.assign(**_changes(after, before, roads, earlier))
 
-    tested, reasons = regime.tested_links(after, case)
-    for reason, rows in reasons.items():
-        report_roads(problems, "assumption", "not-tested", reason, after["name"][rows])
     incomplete = links["name"][links["incomplete"]]
     report_roads(problems, "warning", "incomplete-traffic", Message("assessment.incomplete"), incomplete)
-    sources = (
-        after.assign(tested=tested)
-        .groupby("source")
-        .agg(source_type=("authority", "first"), tested=("tested", "any"))
-        .assign(incomplete=links.groupby("source")["incomplete"].any())
-    )
+    sources = after.groupby("source").agg(source_type=("authority", "first"))
+    sources["incomplete"] = links.groupby("source")["incomplete"].any()
     sources = sources.assign(name=names[sources.index], existed=sources.index.isin(before["source"]))
     return StudyLinks(after, before, sources)
 

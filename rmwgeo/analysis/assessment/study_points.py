@@ -15,6 +15,7 @@ from ..dwellings import SENSITIVE_USES, dwelling_counts
 
 _DEAF_REACH = 1.0  # from a line to its facade, m
 _ALONG = np.cos(np.radians(30))
+_UNDER_THE_ROOF = 1.5  # storeys between the highest point and the top; a pitched roof takes one
 _TURNED = 10.0  # how many metres away a point counts for facing a right angle off
 
 
@@ -29,9 +30,9 @@ def report_buildings(
 def protected_buildings(
     buildings: gpd.GeoDataFrame, chosen: np.ndarray | None, regime: Regime, problems: Problems
 ) -> gpd.GeoDataFrame:
-    """A row for each id that has facade points, with `dwellings`, `address`, `use` and `hours`."""
+    """A row for each id that has facade points, with `dwellings`, `height`, `storeys`, `address`, `use` and `hours`."""
     texts = {name: buildings[name].fillna("") if name in buildings else "" for name in ("address", "use", "hours")}
-    table = buildings.assign(**texts)
+    table = buildings.assign(**texts, **{name: np.nan for name in ("height", "storeys") if name not in buildings})
     # The run's own choice needs no warning, but a building that is chosen now and has no points does.
     table = table[chosen] if chosen is not None else table[table["chosen"].astype(bool)] if "chosen" in table else table
     table = table.assign(dwellings=dwelling_counts(table, problems))
@@ -43,7 +44,7 @@ def protected_buildings(
     table = table[protected & (table["points"] > 0)]
     shared = table[table["id"].isin(buildings["id"][buildings["id"].duplicated()])].drop_duplicates("id")
     report_buildings(problems, "assumption", "shared-id", Message("assessment.shared-id"), shared)
-    columns = {"dwellings": "sum"} | dict.fromkeys(texts, "first")
+    columns = {"dwellings": "sum", "height": "max", "storeys": "max"} | dict.fromkeys(texts, "first")
     whole = table.dissolve("id", columns, as_index=False, sort=False) if table["id"].duplicated().any() else table
     return whole[["id", *columns, "geometry"]].reset_index(drop=True)
 
@@ -53,7 +54,9 @@ def study_points(facades: gpd.GeoDataFrame, buildings: pd.DataFrame) -> gpd.GeoD
     building = pd.Index(buildings["id"]).get_indexer(facades["building"])
     points = facades.reindex(columns=["id", "height", "azimuth", "storey", "deaf", "geometry"])
     points = points.assign(row=np.arange(len(facades)), building=building)[building >= 0].reset_index(drop=True)
-    by_height = points["height"].round(2).groupby(points["building"]).rank("dense") - 1
+    height, storeys = (buildings[name].to_numpy(float)[points["building"]] for name in ("height", "storeys"))
+    ranked = points["height"].round(2).groupby(points["building"]).rank("dense") - 1
+    by_height = np.minimum(points["height"] * storeys // height, storeys - 1).fillna(ranked)
     numbered = points["storey"].notna().groupby(points["building"]).transform("all")
     return points.assign(storey=points["storey"].where(numbered, by_height).astype(int), deaf=points["deaf"] == 1)
 
@@ -61,6 +64,23 @@ def study_points(facades: gpd.GeoDataFrame, buildings: pd.DataFrame) -> gpd.GeoD
 def _normals(points: pd.DataFrame) -> np.ndarray:
     bearing = np.radians(points["azimuth"].to_numpy(float))
     return np.nan_to_num(np.column_stack([np.sin(bearing), np.cos(bearing)]))
+
+
+def report_gaps(
+    points: pd.DataFrame, buildings: gpd.GeoDataFrame, deciding: pd.DataFrame, storey_height: float, problems: Problems
+) -> None:
+    """Name the buildings of which the points leave out a storey, or every side that might be quiet."""
+    own = points.groupby("building")
+    far_under_the_roof = buildings["height"] - own["height"].max() > _UNDER_THE_ROOF * storey_height
+    missed = (own["storey"].nunique() < buildings["storeys"]).where(buildings["storeys"].notna(), far_under_the_roof)
+    message = Message("assessment.storeys-missed")
+    report_buildings(problems, "warning", "storeys-missed", message, buildings[missed.astype(bool)])
+
+    normal = _normals(points)
+    mean = pd.DataFrame(normal).groupby(points["building"]).transform("mean").to_numpy()
+    one_way = pd.Series((normal * mean).sum(axis=1) > 0.01).groupby(points["building"]).all()
+    loud = buildings["id"].isin(deciding["building"][~deciding["quiet_side"]])
+    report_buildings(problems, "study", "sides-missed", Message("assessment.sides-missed"), buildings[one_way & loud])
 
 
 def along_deaf_lines(points: gpd.GeoDataFrame, lines: Layer) -> np.ndarray:

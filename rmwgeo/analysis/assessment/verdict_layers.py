@@ -1,13 +1,13 @@
 """From the verdict of each point to those of storeys and buildings, and their counts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...law.regime import Facts, Regime
+from ...law.regime import DEAF, Facts, Regime
 
 _OF_BUILDINGS = ["dwellings", "address", "use"]
 _FIGURES = (
@@ -64,6 +64,7 @@ def verdict_layers(
 
     by_storey = building_layer(storeys)
     count = by_storey.groupby("building")["storey"].transform("nunique")
+    count = np.fmax(count, by_storey["building"].map(buildings.set_index("id")["storeys"]).astype(float))
     by_storey["dwellings"] = (by_storey["dwellings"] / count).where(by_storey["dwellings"] > 1)
     return {
         "points": layer(rows, "id", ["quiet"], points.geometry.to_numpy()[rows["point"]]),
@@ -74,18 +75,23 @@ def verdict_layers(
     }
 
 
-def verdict_counts(dwellings: pd.DataFrame, points: pd.DataFrame, regime: Regime, facts: Facts) -> dict[str, Any]:
+def verdict_counts(layers: Mapping[str, pd.DataFrame], regime: Regime, facts: Facts) -> dict[str, Any]:
     """The counts of `info`, each of which can be taken from a layer again."""
+    dwellings, storeys, points = (layers[name] for name in ("dwellings", "storeys", "points"))
     occurring = {*regime.possible_verdicts(facts), *points["verdict"].unique()}
     verdicts, deciding = [name for name in regime.verdicts if name in occurring], dwellings[dwellings["decides"]]
     lists = {"verdicts": dwellings, "buildings": deciding, "points": points}
     counts: dict[str, Any] = {
         key: {name: int((rows["verdict"] == name).sum()) for name in verdicts} for key, rows in lists.items()
     }
-    homes = deciding.groupby("verdict")["dwellings"].sum().round(6)
-    counts["dwellings"] = {name: int(n) if (n := homes.get(name, 0)) % 1 == 0 else float(n) for name in verdicts}
-    if "quiet_side" in deciding:
-        counts["without_quiet_side"] = int((~deciding["quiet_side"]).sum())
+    flats = storeys[storeys["decides"] & storeys["dwellings"].notna()]
+    by_storey = pd.concat([deciding[~deciding["building"].isin(flats["building"])], flats])
+    for key, rows in (("dwellings", deciding), ("dwellings_by_storey", by_storey)):
+        homes = rows.groupby("verdict")["dwellings"].sum().round(6)
+        counts[key] = {name: int(n) if (n := homes.get(name, 0)) % 1 == 0 else float(n) for name in verdicts}
+    counts["without_quiet_side"] = int((~deciding["quiet_side"]).sum())
+    if "tested" in dwellings:
+        counts["not_tested"] = int((~dwellings["tested"] & (dwellings["verdict"] != DEAF)).sum())
     if "reconstruction" in dwellings:
         counts["reconstructions"] = int(dwellings["reconstruction"].sum())
     return counts

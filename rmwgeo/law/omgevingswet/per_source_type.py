@@ -25,6 +25,7 @@ from ..regime import (
     PointLevels,
     Regime,
     Remark,
+    Scope,
     Wording,
 )
 from ..source_types import LOCAL, MUNICIPAL, NATIONAL, SOURCE_TYPES
@@ -109,20 +110,21 @@ class Omgevingswet(Regime):
     def sources(self, links: pd.DataFrame) -> np.ndarray:
         return links["authority"].to_numpy(object)
 
-    def tested_links(self, links: pd.DataFrame, case: str) -> tuple[np.ndarray, dict[Message, np.ndarray]]:
+    def scope(self, links: pd.DataFrame, case: str) -> Scope:
         """A source type is tested if the road that is built or changed falls under the rules for roads."""
         if case not in ROAD_CASES:
-            return super().tested_links(links, case)
+            return super().scope(links, case)
         subject, local = _subject(links, case), links["authority"].isin(LOCAL)
         erf, quiet = local & links["erf"], local & (links["two_way"] <= LEAST_TRAFFIC)
-        tested = subject & ~erf & ~quiet
-        untested = ~tested.groupby(links["authority"]).transform("any")
+        # To raise a road or remove its screen is a change too (Bkl, art. 5.78j).
+        hidden = ~erf & ~quiet & (case != NEW_ROAD and not links["named"].any())
         reasons = {
             Message("omgevingswet.erf"): subject & erf,
             Message("omgevingswet.little-traffic", traffic=LEAST_TRAFFIC): subject & quiet & ~erf,
             Message("omgevingswet.other-source"): ~subject.groupby(links["authority"]).transform("any"),
         }
-        return tested.to_numpy(), {reason: (rows & untested).to_numpy() for reason, rows in reasons.items()}
+        masks = {reason: rows.to_numpy() for reason, rows in reasons.items()}
+        return Scope((subject & ~erf & ~quiet).to_numpy(), hidden.to_numpy(), masks)
 
     def legal_level(self, levels: PointLevels, facts: Facts) -> np.ndarray:
         return round_level(_level(levels.power, _weights(levels)))
@@ -204,7 +206,6 @@ def _subject(links: pd.DataFrame, case: str) -> pd.Series:
         return links["named"]
     if case == NEW_ROAD:
         return next((links[mark] for mark in ("new", "changed") if links[mark].any()), ~links["named"])
-    # A source type whose links are as they were may have lost a screen, which is a change too (Bkl, art. 5.78j).
     return links["changed"] | ~links["changed"].groupby(links["authority"]).transform("any")
 
 

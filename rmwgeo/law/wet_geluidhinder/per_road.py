@@ -191,9 +191,12 @@ def _judge_change(columns: Columns, levels: PointLevels, facts: Facts, tested: n
     may_be_raised = np.isin(levels["granted"], [level - taken for level, taken in RAISED.items()])
     unstated = compared & may_be_raised & np.isnan(levels["granted_deduction"]) & (levels.power[:, 1].sum(axis=1) > 0)
     message = Message("wgh.granted-deduction", usual=ON_FAST_ROAD, raised=RAISED.values())
+    overruled = Message("wgh.case-overruled", case=named("law", facts.case))
+    nothing_new = pd.Series(levels.compared).groupby(levels["building"]).transform("all").to_numpy()
     by_rise = reconstruction & ~grantable & (legal <= maximum)
     return [
         *remarks,
+        Remark("warning", "case-overruled", overruled, compared & (facts.case != "general") & nothing_new),
         Remark("warning", "granted-deduction", message, unstated),
         Remark("study", "exceeds-by-rise", Message("wgh.exceeds-by-rise", most=MOST_RISE), by_rise),
     ]
@@ -208,4 +211,5 @@ def _cumulated(levels: PointLevels, power: np.ndarray, over: np.ndarray, verdict
     counts = pd.Series(over).groupby([building, levels["source"]]).transform("any").to_numpy()
     at_point = pd.DataFrame({"roads": counts, "power": power * counts}).groupby(levels["point"]).transform("sum")
     needed = np.isin(building, building[np.isin(verdict, [HIGHER_VALUE, EXCEEDS])])
-    return np.where(needed & (at_point["roads"] > 1), round_level(decibels(at_point["power"].to_numpy())), np.nan)
+    due = needed & counts & (at_point["roads"] > 1)
+    return np.where(due, round_level(decibels(at_point["power"].to_numpy())), np.nan)
