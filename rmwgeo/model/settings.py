@@ -6,7 +6,7 @@ from inspect import cleandoc
 from os import PathLike
 from pathlib import Path
 from textwrap import fill
-from typing import Annotated, Any, Literal, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypedDict, TypeVar
 
 from pydantic import ConfigDict, Field, field_validator
 
@@ -18,6 +18,9 @@ from .method_traits import foreign_settings as foreign_settings
 from .strict import Strict as Strict
 from .strict import complaints as complaints
 from .strict import validated as validated
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 ZMode = Literal["absolute", "relative", "ignore"]
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -73,8 +76,8 @@ class Settings(Strict):
 
     facades: bool = True
     """Whether buildings get facade points."""
-    only: str | Path | None = None
-    """The buildings that get facade points: a filter, a file, or "added" for those that the variants add."""
+    only: str | Path | tuple[str, ...] | None = None
+    """The buildings that get facade points: a filter, a file, ids, shapes, or "added" by the variants."""
     spacing: float = Field(default=5.0, ge=0.5)
     """The greatest distance between facade points."""
     heights: Annotated[tuple[_Height, ...], Field(min_length=1, max_length=200)] | Literal["storeys"] | None = None
@@ -138,7 +141,7 @@ class Settings(Strict):
 
     @field_validator("only")
     @classmethod
-    def _file_or_filter(cls, value: str | Path | None) -> str | Path | None:
+    def _file_or_filter(cls, value: Any) -> Any:
         """A filter ends in a quote, a bracket, a number or a word; a file's name in a suffix."""
         return Path(value) if isinstance(value, str) and re.search(r"\.[A-Za-z]\w{1,7}$", value) else value
 
@@ -179,7 +182,7 @@ class SettingsByName(TypedDict, total=False):
     emission: str | PathLike[str] | None
     crs: str | None
     facades: bool
-    only: str | PathLike[str] | None
+    only: "str | PathLike[str] | Sequence[str] | GeoDataFrame | None"
     spacing: float
     heights: Sequence[float] | Literal["storeys"] | None
     grid: float | None
