@@ -146,6 +146,19 @@ def test_a_file_of_openstreetmap(tmp_path):
     assert "landuse (1)" in problems["message"]["not-read"]
 
 
+def test_an_underground_road_is_a_tunnel_and_a_speed_in_words_is_asked_for(tmp_path):
+    ways = [
+        {"location": "underground", "maxspeed": "50"},
+        {"tunnel": "yes", "maxspeed": "50"},
+        {"maxspeed": "NL:urban"},
+    ]
+    osm_file(tmp_path, *((along(20 * n), {"highway": "primary"} | tags) for n, tags in enumerate(ways)))
+    write_traffic(tmp_path, "osm_id", [(id, {}) for id in (1, 2, 3)], speed=False)
+    init(tmp_path)
+    features = rmwgeo.check(tmp_path).groupby("code")["feature"].agg(set)
+    assert features[["tunnel", "not-a-number", "no-speed"]].tolist() == [{"1", "2"}, {"3"}, {"3"}]
+
+
 def test_geofabriks_shapefiles(tmp_path):
     kinds = ["primary", "footway", "residential"]
     links = layer([along(y) for y in (0, 20, -30)], osm_id=list("123"), fclass=kinds, name="Weg", maxspeed=[80, 0, 30])

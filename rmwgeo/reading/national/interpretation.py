@@ -46,8 +46,8 @@ def report_unknown(layer: Layer, known: KnownSet, mentioned: Collection[str]) ->
     """Warn of the attributes that neither the set, nor the project file, nor our own names account for."""
     driven = layer.reporting_to(layer.problems)
     driven.keep(layer.text(NO_CARS) == "")
-    ours = {*mentioned, *COLUMNS[layer.name], *LEVEL_COLUMNS, *recognise(layer.name, layer.frame.columns).values()}
-    ours.add(status_column(layer) if layer.name == "buildings" else "")
+    ours = {*mentioned, *COLUMNS[layer.name], *recognise(layer.name, layer.frame.columns).values()}
+    ours.update((*LEVEL_COLUMNS, status_column(layer)) if layer.name == "buildings" else ())
     ours.update(*(spellings for spellings, _ in STRUCTURES.values()))
     names = [name for name in known.attributes.unknown(filled_attributes(driven)) if name.casefold() not in ours]
     for code, message in unknown_attributes(known.name, names):

@@ -92,6 +92,10 @@ def _interpret_roads(roads: Layer) -> None:
         roads.remark("assumption", "speed-limit", Message("sets.speed-limit"), "maxspeed")
     if "fclass" in roads and "bridge" in roads:
         roads["bridge"], roads["tunnel"] = (np.where(roads.text(key) == "T", "yes", "") for key in ("bridge", "tunnel"))
+    if (below := np.isin(cells_of(roads, "location"), ("underground", "underwater"))).any():
+        roads["tunnel"] = np.where(below, "yes", cells_of(roads, "tunnel"))
+    if (cells_of(roads, "maxspeed") != "").any() or "maxspeed" in roads:
+        supply(roads, v_lv=measures["v_lv"])  # even if empty, so that the links without a speed are named
     supply(
         roads,
         name=first_filled(cells_of(roads, "name"), cells_of(roads, "ref")),

@@ -33,7 +33,7 @@ _OF_ANYTHING = (
 )
 OF_ROADS = Attributes(
     used="highway fclass oneway junction maxspeed maxspeed_hgv lanes width surface bridge tunnel motorcar "
-    "motor_vehicle vehicle bus psv area",
+    "motor_vehicle vehicle bus psv area location",
     harmless=f"{_OF_ANYTHING} layer service cycleway* sidewalk* footway bicycle* foot* horse moped* mofa* segregated "
     "oneway_bicycle oneway_moped oneway_mofa oneway_foot parking_* maxspeed_type zone_* turn_* destination* "
     "lanes_forward lanes_backward lane_markings change_* placement* maxheight* maxweight* maxwidth maxlength hgv "
