@@ -74,6 +74,15 @@ def _of_roads(ceilings: pd.DataFrame) -> bool:
     return "authority" not in ceilings or not ceilings["authority"].isin(OTHER_SOURCES).all()
 
 
+def _review_ground(survey: Survey, ceilings: Entry) -> None:
+    """Reference points always have soft ground. Facades and other points must not get it unasked."""
+    others = survey.of("buildings") or any(entry.about != ceilings.about for entry in survey.of("receivers"))
+    if not others:
+        survey.settings["default_ground"] = (1, Message("init.ground-of-ceilings"))
+    if all(entry.about == ceilings.about for entry in survey.of("ground")):
+        ceilings.doubts.append(Message("init.ground-of-facades" if others else "init.ground-of-grid"))
+
+
 def note_doubts(survey: Survey, entry: Entry) -> None:
     entry.doubts += _lacking(survey, entry)
     if entry.frame is None:
@@ -91,8 +100,6 @@ def note_doubts(survey: Survey, entry: Entry) -> None:
     if entry.about and "ceiling" in has and _of_roads(entry.frame):
         edition = next(name for name, edition in EDITIONS.items() if edition.has_ceilings)
         survey.settings["edition"] = (edition, Message("init.edition-of-ceilings"))
-        survey.settings["default_ground"] = (1, Message("init.ground-of-ceilings"))
-        if all(other.about == entry.about for other in survey.of("ground")):
-            entry.doubts.append(Message("init.ground-of-facades"))
+        _review_ground(survey, entry)
     if entry.role == "buildings" and plain(entry.columns.get("height", "")) == "hoogte" and "base" in has:
         entry.doubts.append(Message("init.height-or-top"))

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import rasterio
 from pytest import approx
+from register_files import link, register, thing
 from scenes import X, Y, along, codes, day, init, layer, points, road, save, write_raster
-from shapely import box
+from shapely import Point, box
 
 import rmwgeo
 from rmwgeo.workflows.init import write_project
@@ -67,6 +68,15 @@ def test_a_z_of_a_few_centimetres_is_no_height(z, asked, tmp_path):
         save({"wegen": road(along(0, z, half=20), name="Weg")}, tmp_path) / "dtm.tif", np.full((60, 60), 9), -30, -30, 1
     )
     assert bool(init(tmp_path).entries[-1].doubts) == asked == ("road-z" in codes(rmwgeo.check(tmp_path), "error"))
+
+
+@pytest.mark.parametrize(("others", "ground"), [({}, 1), ({"toetspunten": AT}, 0)])
+def test_the_soft_ground_of_ceilings_is_not_proposed_for_other_points(others, ground, tmp_path):
+    place = Point(0, 50, 4)
+    point = thing("Geluidproductieplafondobject", "p", geometrieReferentiepunt=place, geluidproductieplafond=60)
+    survey = init(save(others, register(tmp_path, link(), point)))
+    assert rmwgeo.load(tmp_path).settings.default_ground == ground
+    assert any("soft" in str(doubt) for entry in survey.entries for doubt in entry.doubts)
 
 
 def write_picture(path):
