@@ -9,6 +9,7 @@ import shapely
 
 from .._progress import unwatched
 from .authorities import check_authority
+from .ceilings import screens_along
 from .checking import Checked, as_layer, check_model
 from .model import Model
 from .problems import Problems
@@ -33,11 +34,20 @@ def _pavement(checked: Checked, own: np.ndarray) -> gpd.GeoDataFrame:
     return areas[areas.area > 0]
 
 
+def _screens(checked: Checked, authority: str) -> gpd.GeoDataFrame | None:
+    given = checked.model.screens
+    if given is None or not len(given):
+        return given
+    parts = as_layer("screens", given.to_crs(checked.crs) if given.crs else given, Problems())
+    parts.frame = parts.frame.explode(ignore_index=True)
+    return parts.frame[screens_along(parts, checked.roads.layer, authority)]
+
+
 def reference_models(checked: Checked) -> Iterator[tuple[np.ndarray, Checked]]:
     """For each authority: the rows of its reference points among the receivers, and the model to compute them in.
 
     That has the authority's roads alone (art. 5.3), with no gradient correction or surcharges (§ 1.1.3.1), and no
-    buildings (the annex's notes, § 4.1). Screens and terrain stay.
+    buildings (the annex's notes, § 4.1). The terrain stays, and the screens directly along those roads.
     """
     receivers, model = checked.layers["receivers"], checked.model
     if not receivers["reference"].any():
@@ -50,7 +60,7 @@ def reference_models(checked: Checked) -> Iterator[tuple[np.ndarray, Checked]]:
         rows = np.flatnonzero(receivers["reference"] & (receivers["authority"] == authority))
         simplified = Model(
             given.frame[managers == authority].assign(gradient=0.0),
-            screens=model.screens,
+            screens=_screens(checked, authority),
             ground=_pavement(checked, checked.roads.layer["authority"] == authority),
             receivers=receivers.frame[["id", "height", "geometry"]].iloc[rows],
             terrain=model.terrain,
