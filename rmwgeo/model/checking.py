@@ -16,7 +16,7 @@ from ..acoustics.srm2.editions import EDITIONS, Edition
 from ..language import Message
 from . import study
 from .buildings import check_buildings
-from .ceilings import check_ceilings
+from .ceilings import check_ceilings, report_far_screens
 from .crs import harmonise
 from .geometry import clean
 from .ground_areas import check_ground
@@ -131,6 +131,7 @@ def check_model(model: Model, setting_files: SettingFiles, like: Checked | None 
         layers |= {role: like.layers[role].reporting_to(problems) for role in same}
         buildings = layers["buildings"]
     check_ceilings(layers["receivers"], links, settings)
+    report_far_screens(screens, layers["receivers"], links)
     check_receivers(layers["receivers"], settings, buildings, links, terrain)
     junctions, obstacles = check_sites(layers["junctions"], layers["obstacles"], roads, settings.method)
     study.check_cover(terrain, links, screens, layers["receivers"])
