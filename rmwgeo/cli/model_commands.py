@@ -117,6 +117,8 @@ def check(
         for line in problem_lines(table[~errors]):
             show(line)
         layers = {role: len(layer) for role, layer in checked.layers.items() if len(layer)}
+        if "buildings" in layers:
+            layers["buildings"] = len(set(checked.layers["buildings"]["whole"]))
         sizes = [Message("run.layer-size", layer=named("layers", role), rows=rows) for role, rows in layers.items()]
         method = _method(checked.settings, "run.under-edition")
         show(Message("run.cannot-run") if errors.any() else Message("run.can-run", method=method, sizes=sizes))
