@@ -53,6 +53,7 @@ def check_receivers(receivers: Layer, settings: Settings, buildings: Layer, road
         receivers.report(
             np.unique(point[free[point] & (z[point] < buildings["top"][building])]), "warning", "by-wall", message
         )
+        _check_facade_points(receivers, z, buildings, footprints)
     point = shapely.STRtree(roads.geometry).query(receivers.geometry, "dwithin", distance=0.5)[0]
     message = Message("receivers.on-lane")
     receivers.report(np.unique(point[abs(height[point] - SOURCE_HEIGHT) < 0.5]), "warning", "receiver-on-lane", message)
@@ -83,6 +84,26 @@ def _find_buildings(receivers: Layer, buildings: Layer) -> None:
     receivers[FACADE_OF], receivers["deaf"] = facade_of, receivers.switch("deaf", False)
     idle = receivers["deaf"] & (stated == "")
     receivers.report(idle, "warning", "deaf-without-building", Message("receivers.deaf-without-building"), "deaf")
+
+
+def _check_facade_points(receivers: Layer, z: np.ndarray, buildings: Layer, footprints: shapely.STRtree) -> None:
+    """Report the points that cannot be what their azimuth or their `building` makes them."""
+    main, own = main_parts(buildings), receivers[FACADE_OF]
+    point, part = footprints.query(_among_buildings(receivers), "dwithin", distance=_ON_WALL)
+    beside = np.isfinite(receivers["azimuth"][point]) & (z[point] < buildings["top"][part])
+    point, part = point[beside], part[beside]
+    xy, angle = shapely.get_coordinates(receivers.geometry[point]), np.radians(receivers["azimuth"][point])
+    step = 2 * _ON_WALL * np.column_stack([np.sin(angle), np.cos(angle)])
+    ahead, behind = (shapely.contains_xy(buildings.geometry[part], *(xy + way * step).T) for way in (1, -1))
+    # In an alley a point looks at the neighbour, with its own wall behind it.
+    inward, of_own = ahead & ~np.isin(point, point[behind]), main[part] == own[point]
+    message = Message("receivers.faces-wall")
+    receivers.report(np.unique(point[inward & of_own]), "error", "faces-wall", message, "azimuth")
+    receivers.report(np.unique(point[inward & ~of_own]), "warning", "faces-wall", message, "azimuth")
+    tops = pd.Series(buildings["top"]).groupby(main).max().reindex(own).to_numpy()
+    receivers.report(z > tops, "warning", "above-roof", Message("receivers.above-roof"), "height")
+    named = pd.Series(receivers["id"], dtype=object).str.extract(r"^(.+)/\d+$")[0].isin(buildings["id"]).to_numpy()
+    receivers.report(named & (own >= 0), "warning", "duplicate-id", Message("receivers.generated-id"), "id")
 
 
 def _fill_heights(receivers: Layer, settings: Settings, buildings: Layer) -> None:
