@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._files import AnyPath
 from ..analysis import exposure as _exposure
-from ..model.settings import validated
+from ..model.strict import validated
 from ..reading.project import ReportItems
 from ..running.results import Results
 from ..stored.stored_run import read_run

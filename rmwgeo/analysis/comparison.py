@@ -11,7 +11,8 @@ import pandas as pd
 from .._errors import InputError
 from ..acoustics.indicators import LEVELS, round_level
 from ..language import Message, lines
-from ..model.settings import Settings, foreign_settings
+from ..model.method_traits import foreign_settings
+from ..model.settings import Settings
 from ..running.grid import Grid
 from ..running.results import Results, method_of
 from .exposure import COUNTS, exposure

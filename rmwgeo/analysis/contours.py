@@ -77,8 +77,8 @@ def _legal_level(slow: np.ndarray, fast: np.ndarray, source: Source, edition: Ed
     level = decibels(energy(slow) + energy(fast))
     if not REGIMES[source.law].deducts:
         return level
-    per_period = (energy(part)[..., None] / LDEN_WEIGHTS / len(LDEN_WEIGHTS) for part in (slow, fast))
-    return after_deduction(*per_period, deduction(edition, level, True))
+    slow, fast = (energy(part)[..., None] / LDEN_WEIGHTS / len(LDEN_WEIGHTS) for part in (slow, fast))  # per period
+    return after_deduction(slow, fast, deduction(edition, level, True))
 
 
 def _blocked(

@@ -57,4 +57,5 @@ def variant_table(runs: Mapping[str, Results], limit: float) -> pd.DataFrame:
             | {f"{how}_change": frame["change"].agg(how) for how in ("min", "mean", "max")}
             | (_of_added(run.buildings, edition, limit) if any_added and len(run.buildings) else {})
         )
-    return pd.DataFrame(rows).round(2)
+    table = pd.DataFrame(rows).round(2)
+    return table.astype({name: "Int64" for name in table if "buildings" in name})

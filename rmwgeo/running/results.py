@@ -9,11 +9,13 @@ import geopandas as gpd
 import numpy as np
 
 from ..acoustics.indicators import LEVELS
+from ..model.method_traits import METHOD_TRAITS
 from .grid import RASTERS, Grid
 from .group_levels import GroupLevels
 
 FORMAT = 2
 """Of results.gpkg, groups.npz, the rasters and run.json together."""
+_FIRST_METHOD = "srm2"  # the only one of format 1
 RESULTS, RECORD = "results.gpkg", "run.json"
 _EXTREMES = [f"{name}_{end}" for name in LEVELS for end in ("max", "min")]
 _LAYERS = {
@@ -62,15 +64,15 @@ class Results:
 
 def has_legal_values(method: str) -> bool:
     """Whether the results of a method have the columns that follow Dutch law, which knows SRM2 alone."""
-    return method == "srm2"
+    return METHOD_TRAITS[method].under_dutch_law
 
 
 def method_of(info: Mapping[str, Any]) -> str:
     """The method of a run. Format 1 does not name it."""
-    return str(info["settings"].get("method", "srm2"))
+    return str(info["settings"].get("method", _FIRST_METHOD))
 
 
-def empty_layer(name: str, crs: Any, method: str = "srm2") -> gpd.GeoDataFrame:
+def empty_layer(name: str, crs: Any, method: str = _FIRST_METHOD) -> gpd.GeoDataFrame:
     absent = () if has_legal_values(method) else _LEGAL
     words, figures = ([column for column in columns if column not in absent] for columns in _LAYERS[name])
     table = gpd.GeoDataFrame(columns=[*words, *figures], geometry=[], crs=crs)

@@ -21,7 +21,6 @@ from ..model.settings import Settings
 from ..running.results import FORMAT
 
 _CNOSSOS = "CNOSSOS-EU: annex II of Directive 2002/49/EC, as amended by Directive (EU) 2021/1226"
-_WITHOUT_EDITIONS = {"cnossos": {"regulation": _CNOSSOS, "indicator": "lden"}}
 
 
 def tags(edition: str) -> dict[str, Any]:
@@ -31,7 +30,7 @@ def tags(edition: str) -> dict[str, Any]:
 
 def _edition(settings: Settings) -> str:
     """The method's own name stands in where it has no editions, so that no table passes for one of SRM2."""
-    return settings.method if settings.method in _WITHOUT_EDITIONS else settings.edition
+    return settings.edition if settings.traits.has_editions else settings.method
 
 
 def run_tags(settings: Settings) -> dict[str, Any]:
@@ -54,9 +53,7 @@ def setting_paths(checked: Checked) -> dict[str, Path]:
     return {name: value for name, value in checked.settings if isinstance(value, Path)}
 
 
-def _surfaces(checked: Checked) -> list[dict[str, Any]]:
-    if checked.settings.method == "cnossos":
-        return surface_records(checked.roads.layer, checked.setting_files.cnossos)
+def _srm2_surfaces(checked: Checked) -> list[dict[str, Any]]:
     return [
         {
             "code": surface.code,
@@ -73,18 +70,30 @@ def _surfaces(checked: Checked) -> list[dict[str, Any]]:
     ]
 
 
+def _of_srm2(checked: Checked) -> dict[str, Any]:
+    edition = checked.edition
+    return {"regulation": edition.title, "indicator": edition.indicator, "surfaces": _srm2_surfaces(checked)}
+
+
+def _of_cnossos(checked: Checked) -> dict[str, Any]:
+    surfaces = surface_records(checked.roads.layer, checked.setting_files.cnossos)
+    return {"regulation": _CNOSSOS, "indicator": "lden", "surfaces": surfaces}
+
+
+_OF_METHOD = {"srm2": _of_srm2, "cnossos": _of_cnossos}
+
+
 def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[str, Any]:
     """What run.json holds."""
     assert checked.crs
     model, method, paths = checked.model, checked.settings.method, setting_paths(checked)
     hashes = file_hashes({name: path for name, path in paths.items() if path.is_file()})
-    rules = _WITHOUT_EDITIONS.get(method, {"regulation": checked.edition.title, "indicator": checked.edition.indicator})
     return {
         "format": FORMAT,
         "version": __version__,
         "method": method,
         "edition": _edition(checked.settings),
-        **rules,
+        **_OF_METHOD[method](checked),
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "seconds": round(seconds, 1),
         "crs": checked.crs.to_string(),
@@ -94,7 +103,6 @@ def record(checked: Checked, tiles: Mapping[str, int], seconds: float) -> dict[s
         "layers": {role: _digest(frame) for role in ROLES if (frame := getattr(model, role)) is not None},
         "terrain": checked.terrain.given,
         "complete": not checked.roads.layer["incomplete"].any(),
-        "surfaces": _surfaces(checked),
         "tiles": dict(tiles),
         "report": dict(model._origin.report),
     }
