@@ -1,5 +1,6 @@
 """Choosing the buildings of a study: by a filter, by a file of shapes or ids, or as those that a variant adds."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from ..model.geometry import simple_parts
 from ..model.layer import FILE, Layer
 from ..model.problems import Problems
 from ..model.settings import Settings, changed
-from ..model.values import id_key
+from ..model.values import id_key, texts
 from .formats.tables import read_table, with_shapes
 from .input_files import read_layer
 
@@ -36,6 +37,26 @@ def read_selection(path: Path) -> pd.DataFrame:
     return table.assign(**{FILE: path.name})
 
 
+def as_setting(only: pd.DataFrame | pd.Series | np.ndarray) -> tuple[str, ...]:
+    """Shapes or ids as texts, which a setting can hold and a run can record."""
+    if isinstance(only, gpd.GeoDataFrame | gpd.GeoSeries):
+        if only.crs is None:
+            raise InputError(Message("selection.no-crs"))
+        code = only.crs.to_epsg() or 4326
+        return tuple(f"SRID={code};{shape.wkt}" for shape in only.geometry.to_crs(code).dropna())
+    if isinstance(only, pd.DataFrame):
+        table = Layer("only", only, Problems())
+        return tuple(table.text(_id_column(table)))
+    return tuple(texts(only))
+
+
+def _id_column(selection: Layer) -> str:
+    column = next((name for name in _ID_COLUMNS if name in selection), None)
+    if column is None:
+        raise InputError(Message("selection.no-ids", file=sorted(set(selection[FILE]) - {""}) or "only"))
+    return column
+
+
 def _under_shapes(buildings: gpd.GeoDataFrame, selection: Layer) -> np.ndarray:
     footprints = Layer("buildings", buildings[["geometry"]].iloc[:1], selection.problems)
     harmonise([footprints, selection], buildings.crs.to_wkt())
@@ -49,10 +70,7 @@ def _under_shapes(buildings: gpd.GeoDataFrame, selection: Layer) -> np.ndarray:
 
 
 def _with_ids(buildings: gpd.GeoDataFrame, selection: Layer) -> tuple[np.ndarray, list[str]]:
-    column = next((name for name in _ID_COLUMNS if name in selection), None)
-    if column is None:
-        raise InputError(Message("selection.no-ids", file=sorted(set(selection[FILE]) - {""}) or "only"))
-    ids, wanted = buildings["id"].to_numpy(object), set(selection.text(column)) - {""}
+    ids, wanted = buildings["id"].to_numpy(object), set(selection.text(_id_column(selection))) - {""}
     keys = np.array([id_key(own) for own in ids], object)
     respelled = wanted - set(ids)
     chosen = pd.Series(ids).isin(wanted) | pd.Series(keys).isin(set(map(id_key, respelled)))
@@ -61,19 +79,21 @@ def _with_ids(buildings: gpd.GeoDataFrame, selection: Layer) -> tuple[np.ndarray
 
 
 def chosen_buildings(
-    buildings: gpd.GeoDataFrame, only: AnyPath | pd.DataFrame, problems: Problems | None = None
+    buildings: gpd.GeoDataFrame, only: AnyPath | pd.DataFrame | Sequence[str], problems: Problems | None = None
 ) -> np.ndarray:
     """Which rows of a layer with a row for each building are chosen. The mask may hold none.
 
     Args:
         buildings: With `id` and `added`, as the results have them.
-        only: A filter, "added", the path of a file, or what `read_selection` made of one.
+        only: A filter, "added", the path of a file, ids or WKT, or what `read_selection` made of one.
         problems: Gets a warning for ids that no building has.
     """
     if isinstance(only, str | PathLike):
         only = changed(Settings(), {"only": only}).only
     if isinstance(only, Path):
         only = read_selection(only)
+    elif isinstance(only, tuple | list):
+        only = with_shapes(pd.DataFrame({"id": only}, dtype=object), "only")
     if not len(buildings):
         return np.zeros(0, bool)
     if isinstance(only, str):
@@ -93,8 +113,8 @@ def chosen_buildings(
     return chosen
 
 
-def none_chosen(only: AnyPath | pd.DataFrame) -> Message:
+def none_chosen(only: AnyPath | pd.DataFrame | Sequence[str]) -> Message:
     """What to tell where `chosen_buildings` found none."""
     if isinstance(only, str) and only.strip().casefold() == ADDED:
         return Message("selection.none-added")
-    return Message("selection.none", only="GeoDataFrame" if isinstance(only, pd.DataFrame) else only)
+    return Message("selection.none", only=only) if isinstance(only, str | PathLike) else Message("selection.none-given")

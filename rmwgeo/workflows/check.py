@@ -7,14 +7,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from .._errors import InputError, suggestion
 from .._progress import step
 from ..language import Message
 from ..model.checking import Checked, check_model
 from ..model.model import Model, SettingFiles
-from ..model.settings import changed, validated
+from ..model.settings import changed
+from ..model.strict import validated
 from ..model.variants import Variant, edited, require_folder_names
 from ..reading.loading import load_model
+from ..reading.selection import as_setting
 from ..reading.setting_files import read_setting_files
 from ..running.grid import lay_grid
 from ..running.plan import plans_for
@@ -28,6 +33,8 @@ AnyModel = Model | str | PathLike[str]
 def as_model(
     model: AnyModel, changes: Mapping[str, Any], receivers: Path | None = None, beside: Sequence[Path] = ()
 ) -> Model:
+    if isinstance(changes.get("only"), pd.DataFrame | pd.Series | np.ndarray):
+        changes = {**changes, "only": as_setting(changes["only"])}
     if isinstance(model, Model):
         return replace(model, settings=changed(model.settings, changes))
     if not isinstance(model, str | PathLike):

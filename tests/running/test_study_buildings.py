@@ -145,3 +145,26 @@ def test_check_tries_the_choices_of_a_study():
         rmwgeo.check(model, contours_of="Dyk")
     )
     assert not codes(rmwgeo.check(model, only="id = '01'", contours_of="Dijk"), "error")
+
+
+@pytest.mark.parametrize("only", [["02", 3], ROW[1:], ROW[1:].to_crs(4326).geometry, ROW["id"][1:], ROW[["id"]][1:]])
+def test_only_takes_shapes_and_ids_from_python(only):
+    assert with_points(run(only=only)) == ["02", "03"]
+
+
+@pytest.mark.parametrize(
+    ("point", "columns", "severity", "code"),
+    [
+        ((15, 19.9, 4, 0), {"building": "02"}, "error", "faces-wall"),
+        ((15, 19.9, 4, 30), {}, "warning", "faces-wall"),
+        ((15, 19.9, 15, 180), {"building": "02"}, "warning", "above-roof"),
+        ((15, 19.9, 4, 180), {"building": "02", "id": "01/1"}, "warning", "duplicate-id"),
+    ],
+)
+def test_an_own_point_that_cannot_be_right_is_reported(point, columns, severity, code):
+    assert code in codes(rmwgeo.check(rmwgeo.Model(road(), ROW, receivers=points(point).assign(**columns))), severity)
+
+
+def test_a_point_in_an_alley_may_look_at_the_neighbour():
+    alley = layer([box(0, 20, 10, 30), box(10.5, 20, 20, 30)], height=9)
+    assert "faces-wall" not in codes(rmwgeo.check(rmwgeo.Model(road(), alley, receivers=points((10.1, 25, 4, 90)))))
