@@ -9,15 +9,15 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..analysis.design.package import Design
+from ..analysis.design.package import Design, design_notice
 from ..language import Message, number
-from ..language.format_1 import migrated
 from ..running.results import Results
 from ..writing.captions import method_caption
-from ..writing.scales import QUIET, SCREEN, limit_scale
+from ..writing.scales import OVER_LIMIT, QUIET, SCREEN, limit_scale
 from .drawing import (
     DPI,
     WIDTH,
+    area_key,
     draw_areas,
     draw_classed,
     draw_lines,
@@ -35,19 +35,21 @@ from .maps import in_db
 from .plots import write_ticks
 
 _MARK = "#d55e00"
-_FOOT = 0.3  # inches
+_EDGE: dict[str, Any] = {"edgecolor": "#444444", "linewidth": 0.3}
+_FOOT = 0.2  # inches
 
 
 def _signed(figure: Figure, design: Design, language: str) -> Figure:
     """Add the law's notice and the method under a picture that stands on its own."""
     method = method_caption({"settings": {}, "edition": design.info["edition"]})
-    text = Message("common.sentences", parts=[migrated(design.info["notice"]), method]).text(language)
-    height = figure.get_figheight()
+    text = Message("common.sentences", parts=[design_notice(design.info), method]).text(language)
+    text, height = textwrap.fill(text, 150), figure.get_figheight()
+    room = _FOOT + 0.1 * text.count("\n")
     for axes in figure.axes:
         left, foot, wide, high = axes.get_position().bounds
-        axes.set_position((left, (foot * height + _FOOT) / (height + _FOOT), wide, high * height / (height + _FOOT)))
-    figure.set_figheight(height + _FOOT)
-    figure.text(0.005, 0.04 / height, textwrap.fill(text, 150), fontsize=5.5, color="#555555")
+        axes.set_position((left, (foot * height + room) / (height + room), wide, high * height / (height + room)))
+    figure.set_figheight(height + room)
+    figure.text(0.005, 0.04 / height, text, fontsize=5.5, color="#555555")
     return figure
 
 
@@ -75,7 +77,7 @@ def _keys(frames: list[Axes], language: str) -> list[Any]:
 def elevation(design: Design, lines: np.ndarray, language: str, signed: bool = True) -> Figure:
     """Each line seen from the side, with the dwellings that stand along it."""
     figure, frames = _charts(len(lines), 1.8)
-    homes = design.dwellings[design.dwellings["before"] > design.info["limit"]]
+    homes = design.dwellings[design.dwellings["over_before"]]
     nearest = shapely.STRtree(lines).nearest(homes.centroid.to_numpy())
     for n, (axes, line) in enumerate(zip(frames, lines, strict=True)):
         axes.set(xlim=(0, line.length), ylim=(0, design.info["max_height"] + 0.9))
@@ -105,8 +107,11 @@ def elevation(design: Design, lines: np.ndarray, language: str, signed: bool = T
 
 
 def before_and_after(design: Design, before: Results, after: Results, language: str, signed: bool = True) -> Figure:
-    limit, homes = design.info["limit"], design.dwellings
-    scale, loud = limit_scale(limit), homes[homes["before"] > limit - 3]
+    homes, per_point = design.dwellings, design.info["per_point"]
+    scale, loud = (
+        limit_scale(design.info["limit"]),
+        homes[homes["over_before"] | (homes["before"] > homes["limit"] - 3)],
+    )
     bounds = pd.concat([(loud if len(loud) else homes).geometry, design.screens.geometry]).total_bounds
     titles = [
         Message("design_plots.before", count=design.info["dwellings_over_before"]),
@@ -116,9 +121,15 @@ def before_and_after(design: Design, before: Results, after: Results, language: 
         bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], tallest=4.5, least=1.7
     )
     figure = _signed(figure, design, language) if signed else figure
-    for axes, column, run in zip(frames, ("before", "after"), (before, after), strict=True):
+    for axes, column, over, run in zip(
+        frames, ("before", "after"), ("over_before", "over"), (before, after), strict=True
+    ):
         draw_areas(axes, run.buildings.geometry, facecolor="#d0d0d0")
-        draw_classed(axes, homes, column, scale, edgecolor="#444444", linewidth=0.3)
+        if per_point:  # each has its own limit, so the level alone says nothing
+            for is_over, (_, colour) in OVER_LIMIT.items():
+                draw_areas(axes, homes.geometry[homes[over] == is_over], facecolor=colour, **_EDGE)
+        else:
+            draw_classed(axes, homes, column, scale, **_EDGE)
         keys = draw_model(axes, run, language)
         labels = Labels(axes)
         scale_and_north(labels, language)
@@ -126,7 +137,10 @@ def before_and_after(design: Design, before: Results, after: Results, language: 
     if len(design.roads):
         draw_lines(frames[1], design.roads.geometry, color=QUIET, linewidth=2)
         keys.append(line_key(Message("design_plots.quiet-surface"), language, color=QUIET, linewidth=2))
-    legend(figure, scale_keys(scale, language) + keys, in_db(Message("maps.legal"), language))
+    classes = [area_key(label, language, colour) for label, colour in OVER_LIMIT.values()]
+    legend(
+        figure, (classes if per_point else scale_keys(scale, language)) + keys, in_db(Message("maps.legal"), language)
+    )
     return figure
 
 

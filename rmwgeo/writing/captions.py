@@ -5,12 +5,15 @@ from typing import Any
 
 from ..acoustics.srm2.editions import EDITIONS
 from ..language import Message, named
+from ..language.format_1 import migrated
 from ..law import REGIMES
+from ..model.method_traits import METHOD_TRAITS
 from ..model.settings import Settings
 from ..running.results import Results, method_of
 from .words import road_name
 
-_METHODS = {"srm2": "SRM2", "cnossos": "CNOSSOS-EU"}
+_REGULATIONS = {"cnossos": Message("maps.cnossos")}
+"""Of the methods whose text has a title in each language."""
 
 
 def language_of(info: Mapping[str, Any]) -> str:
@@ -19,7 +22,13 @@ def language_of(info: Mapping[str, Any]) -> str:
 
 def regulation_of(info: Mapping[str, Any]) -> Message | str:
     """The title of the text that lays the method down."""
-    return Message("maps.cnossos") if method_of(info) == "cnossos" else str(info["regulation"])
+    return _REGULATIONS.get(method_of(info)) or str(info["regulation"])
+
+
+def surface_text(surface: Mapping[str, Any], key: str) -> Message:
+    """The "name" or "source" of a surface in run.json. Format 1 stored them in English only."""
+    stored = surface.get(f"{key}_wording")
+    return Message.from_json(stored, surface[key]) if stored else migrated(surface[key])
 
 
 def settings_record(settings: Settings) -> dict[str, Any]:
@@ -34,8 +43,8 @@ def method_caption(*infos: Mapping[str, Any]) -> Message:
     for info in infos:
         editions.setdefault(method_of(info), {})[info["edition"]] = None
     parts = [
-        Message("maps.method", method=_METHODS[method], edition=list(own)) if method == "srm2" else _METHODS[method]
-        for method, own in editions.items()
+        Message("maps.method", method=traits.title, edition=list(own)) if traits.has_editions else traits.title
+        for traits, own in ((METHOD_TRAITS[method], own) for method, own in editions.items())
     ]
     return Message("common.verbatim", text=parts)
 

@@ -10,9 +10,8 @@ import pandas as pd
 import shapely
 
 from ..analysis.assessment import Assessment, wording_of
-from ..analysis.design.package import Design
+from ..analysis.design.package import Design, design_notice
 from ..language import Message, named
-from ..language.format_1 import migrated
 from ..law import REGIMES
 from ..running.grid import Grid
 from ..running.results import RESULTS, Results, extent_of
@@ -20,7 +19,7 @@ from . import styles
 from .captions import colophon, contoured_source, language_of, shown_levels
 from .qgis_layout import Sheet
 from .qgis_project import MapLayer, write_qgis_project
-from .scales import CHANGES, limit_scale
+from .scales import CHANGES
 
 _STREET = np.array([-83.0, -72.5, 83.0, 72.5])  # fills the sheet at 1 : 750
 _FACADES_UP_TO = 3000
@@ -145,7 +144,8 @@ def write_assessment_project(path: Path, results: Results, assessment: Assessmen
 
 
 def write_design_project(path: Path, after: Results, design: Design) -> None:
-    language, limit = language_of(after.info), design.info["limit"]
+    language, info = language_of(after.info), design.info
+    limit = None if info["per_point"] else info["limit"]
     own, looks = styles.design_styles(limit, language), styles.result_styles(language, True)
     layers = [
         MapLayer(Message("maps.barrier"), "design.gpkg", "screens", own["screens"]),
@@ -166,16 +166,15 @@ def write_design_project(path: Path, after: Results, design: Design) -> None:
             Message("maps.legal-before"),
             "design.gpkg",
             "dwellings",
-            styles.area_style("before", limit_scale(limit), language, True),
+            styles.designed_dwellings(limit, language, after=False),
             False,
         ),
         *[MapLayer(Message("maps.buildings"), f"after/{RESULTS}", "buildings", looks["buildings"])]
         * bool(len(after.buildings)),
     ]
-    subtitle, notes = (
-        [f"{design.info['road']}, {limit:g} dB.", Message("maps.per-road")],
-        [migrated(design.info["notice"])],
-    )
+    facts = [info["road"], *[Message("maps.limit", level=limit)] * (limit is not None)]
+    subtitle = [Message("maps.case", facts=facts), Message("maps.case", facts=REGIMES[info["regime"]].level_caption)]
+    notes = [design_notice(info)]
     bounds = pd.concat([design.dwellings.geometry, design.screens.geometry]).total_bounds + [-30, -30, 30, 30]
     sheets = sheets_of(
         after, Message("maps.design"), subtitle, notes, bounds, design.dwellings.sort_values("before", ascending=False)

@@ -71,5 +71,9 @@ VERDICT_COLOURS = {
     "above-standard": "#f2b265",
     "exceeds": "#b03650",
 }
+OVER_LIMIT = {
+    True: (Message("design_plots.over"), VERDICT_COLOURS["higher-value"]),
+    False: (Message("design_plots.within"), VERDICT_COLOURS["meets"]),
+}
 ROAD, SCREEN, BUILDING, QUIET = "#222222", "#0072b2", "#8d8d8d", "#009e73"
 SOFT_GROUND = "#cfe5c3"

@@ -12,6 +12,7 @@ from ..language.languages import MARKS
 from .scales import (
     CHANGES,
     LEVELS,
+    OVER_LIMIT,
     QUIET,
     ROAD,
     ROOM,
@@ -328,12 +329,24 @@ def assessment_styles(language: str, assessment: Assessment | None = None) -> di
     }
 
 
-def design_styles(limit: float, language: str) -> dict[str, str]:
+def designed_dwellings(limit: float | None, language: str, after: bool) -> str:
+    """By their level, or without one `limit` for all by whether they are over their own."""
+    level, over = ("after", "over") if after else ("before", "over_before")
+    if limit is not None:
+        return area_style(level, limit_scale(limit), language, labelled=True)
+    rules: list[_Rule] = [
+        (f'"{over}"' if is_over else f'NOT "{over}"', label.text(language), colour, _THIN)
+        for is_over, (label, colour) in OVER_LIMIT.items()
+    ]
+    return ruled("fill", rules, _decimal(level, language), 2500)
+
+
+def design_styles(limit: float | None, language: str) -> dict[str, str]:
     return {
         "screens": screen_style(language, SCREEN, "maps.barrier"),
         "screens_worthwhile": screen_style(language, "#56b4e9", "maps.worthwhile-barrier"),
         "roads": _plain("line", QUIET, Message("maps.quiet-surface").text(language), line_width="1.4", capstyle="flat"),
-        "dwellings": area_style("after", limit_scale(limit), language, labelled=True),
+        "dwellings": designed_dwellings(limit, language, after=True),
         "problems": problem_style(language),
     }
 

@@ -25,6 +25,10 @@ def own_word(value: str, language: str, topic: str = "words") -> str:
     return in_language(named(topic, value), language)
 
 
+def yes_or_no(value: bool) -> Message:
+    return Message("words.yes" if value else "words.no")
+
+
 def road_name(name: str) -> Message | str:
     return Message("maps.unnamed", id=name.removeprefix(UNNAMED)) if name.startswith(UNNAMED) else name
 
@@ -54,5 +58,5 @@ def setting_text(value: Any, language: str) -> str:
     if isinstance(value, list):
         return "; ".join(setting_text(part, language) for part in value)
     if isinstance(value, bool):
-        return own_word("yes" if value else "no", language)
+        return yes_or_no(value).text(language)
     return own_word(value, language) if isinstance(value, str) else number(value, language)
