@@ -95,7 +95,7 @@ class Column(NamedTuple):
     """The format of its numbers; None for text."""
     group: Text = ""
     once: bool = False
-    """Left empty while it, and such columns to its left, repeat the row above."""
+    """Such columns are left empty in a row where they all repeat the row above."""
 
 
 @dataclass
@@ -174,14 +174,14 @@ class Contents:
             for own in columns
             for values in [shown[own.name].astype(float if own.form else object).tolist()]
         ]
-        repeating, rows = [n for n, own in enumerate(columns) if own.once], []
+        keys, rows = [n for n, own in enumerate(columns) if own.once], []
         for row in range(len(shown)):
-            cells, same = [], row > 0 and bool(repeating)
-            for n, own in enumerate(columns):
-                same = same and (not own.once or texts[n][row] == texts[n][row - 1])
-                mark = marks[own.name][row] if own.name in marks else ""
-                cells.append(("" if own.once and same else texts[n][row], mark))
-            rows.append(Row(cells, row > 0 and bool(repeating) and not cells[repeating[0]][0]))
+            same = [row > 0 and texts[n][row] == texts[n][row - 1] for n in keys]
+            cells = [
+                ("" if own.once and all(same) else texts[n][row], marks[own.name][row] if own.name in marks else "")
+                for n, own in enumerate(columns)
+            ]
+            rows.append(Row(cells, bool(same) and same[0]))
         head = [Head(self.written(own.heading), own.form is not None, self.written(own.group)) for own in columns]
         self.blocks.append(Table(self._caption(Message("report.table"), Table, caption), head, rows))
         if len(frame) > len(shown):

@@ -12,7 +12,7 @@ import pandas as pd
 from ..analysis.assessment import Assessment, wording_of
 from ..language import Message, named
 from ..running.results import Results
-from ..writing.words import road_name
+from ..writing.words import road_name, yes_or_no
 from .contents import Mark, Text
 
 _SHORT_NAME = 14  # characters that still make a label on a map
@@ -121,6 +121,12 @@ class Judged:
         highest = self.rows.dropna(subset="legal").sort_values(["at_issue", "legal"], ascending=False)
         return list(highest["source"].unique())
 
+    def by_storey(self) -> dict[str, float]:
+        """The dwellings by verdict if each flat counts at its own storey. Empty where that changes nothing."""
+        counts = self.info.get("dwellings_by_storey", self.info["dwellings"])
+        same = all(abs(count - self.info["dwellings"][name]) < 0.05 for name, count in counts.items())
+        return {} if same else {name: round(count, 1) for name, count in counts.items() if count}
+
     def source_name(self, source: str) -> Text:
         return road_name(source) if self.by_road else named("law", source)
 
@@ -145,18 +151,20 @@ class Judged:
 
     def in_words(self, rows: pd.DataFrame) -> pd.DataFrame:
         """These rows for a table, with our own values as messages."""
-        answers = {True: Message("words.yes"), False: Message("words.no")}
         words: dict[str, Any] = {
             "source": self.source_name,
             "verdict": self.verdict_name,
             "side": lambda side: Message(f"report.{_SIDES[side]}") if side >= 0 else "",
             "storey": lambda storey: str(int(storey)) if storey else Message("report_results.ground-floor"),
             "indicator": lambda name: named("law", name) if (rows["indicator"] != "lden").any() else "",
-            **dict.fromkeys(("quiet", "quiet_side"), answers.get),
+            **dict.fromkeys(("quiet", "quiet_side"), yes_or_no),
         }
         spelled = {
             name: rows[name].astype(object).map({value: word(value) for value in rows[name].dropna().unique().tolist()})
             for name, word in words.items()
             if name in rows
         }
+        if "tested" in rows:
+            untested = ~rows["tested"].astype(bool) & (rows["verdict"] == "meets")
+            spelled["verdict"] = spelled["verdict"].astype(object).mask(untested, Message("report_results.not-tested"))
         return pd.DataFrame(rows).assign(**spelled)

@@ -56,14 +56,18 @@ def _draw_room(labels: Labels, points: gpd.GeoDataFrame, language: str) -> list[
     return [title, *(point_key(text, language, colour) for _, _, text, colour in ROOM.classes(language))]
 
 
-def level_map(results: Results, title: str, language: str, facades: bool = False, tallest: float = 4.4) -> Figure:
-    """Lden as contours; or, on request or without a grid, as the loudest facade of each building."""
+def level_map(
+    results: Results, title: str, language: str, facades: bool = False, tallest: float = 4.4, night: bool = False
+) -> Figure:
+    """Lden, or the night level, as contours; or, on request or without a grid, Lden at the loudest facades."""
     figure, axes = map_axes(extent_of(results), title, tallest)
     facades, points, labels = facades or not len(results.contours), results.receivers, Labels(axes)
+    points = points[:0] if night else points
     keys = scale_keys(LEVELS, language)
     if not facades:
         keys.append(_hatch(axes, language))
-        draw_classed(axes, results.contours[results.contours["indicator"] == "lden"], "low", LEVELS, antialiased=False)
+        bands = results.contours[results.contours["indicator"] == ("laeq_n" if night else "lden")]
+        draw_classed(axes, bands, "low", LEVELS, antialiased=False)
     draw_areas(axes, results.buildings.geometry, **_GREY_BUILDING)
     if facades:
         draw_classed(axes, results.buildings, "lden_max", LEVELS, edgecolor="#444444", linewidth=0.15)
@@ -80,7 +84,7 @@ def level_map(results: Results, title: str, language: str, facades: bool = False
     for row in labelled.itertuples() if len(labelled) <= _LABELLED else ():
         labels.beside(row.geometry, f"{row.id[:16]}: {row.label}", 5.5)
     name_roads(labels, results.inputs["roads"])
-    legend(figure, keys, in_db("Lden", language))
+    legend(figure, keys, in_db("Lnight" if night else "Lden", language))
     return figure
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from ..language import Message
 from ..running.results import Results
+from ..writing.captions import surface_text
 from ..writing.words import road_name
 
 _NAMED = 5
@@ -28,14 +29,13 @@ def only_in(frame: gpd.GeoDataFrame | None, other: gpd.GeoDataFrame | None) -> g
 def _pairs(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> pd.DataFrame:
     """The features that both have, with `_old` after the columns of the first."""
     tables = [pd.DataFrame(frame).assign(size=frame.length).set_axis(_shapes(frame)) for frame in (new, old)]
-    return tables[0][~tables[0].index.duplicated()].join(
-        tables[1][~tables[1].index.duplicated()], how="inner", rsuffix="_old"
-    )
+    now, earlier = (table[~table.index.duplicated()] for table in tables)
+    return now.join(earlier.add_suffix("_old"), how="inner")
 
 
 def _of_roads(before: Results, after: Results) -> list[Message]:
     old, new = before.inputs["roads"], after.inputs["roads"]
-    surfaces = {surface["code"]: surface["name"] for surface in after.info["surfaces"]}
+    surfaces = {surface["code"]: surface_text(surface, "name") for surface in after.info["surfaces"]}
     roads: dict[Message, list[str]] = defaultdict(list)
     gone, come = (frame.length.groupby(frame["name"]).sum() for frame in (only_in(old, new), only_in(new, old)))
     for name in gone.index.union(come.index):

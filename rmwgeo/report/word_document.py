@@ -146,7 +146,9 @@ def _widths(table: Table) -> np.ndarray:
         cells, padding = [row.cells[n][0] for row in table.rows], 2.3 if head.numeric else 3.3
         longest = _millimetres(word[:24] for cell in cells for word in cell.split())
         words.append(padding + max(longest, _millimetres(head.text.split(), bold=True)))
-        texts.append(max(words[-1], padding + _millimetres(cells)))
+        texts.append(
+            max(words[-1], padding + min(_millimetres(cells), 1.2 * np.median([len(cell) for cell in cells]) + 45))
+        )
     least, wanted = np.array(words), np.array(texts)
     if least.sum() < _TEXT_WIDTH < wanted.sum():
         return np.asarray(least + (wanted - least) * (_TEXT_WIDTH - least.sum()) / (wanted - least).sum())

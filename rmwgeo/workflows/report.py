@@ -13,13 +13,14 @@ from ..model.strict import validated
 from ..reading.project import ReportItems, read_project
 from ..running.results import RECORD, Results
 from ..stored.stored_assessment import read_assessment
+from ..stored.stored_design import read_design
 from ..stored.stored_run import read_record, read_run
 from ..writing.spreadsheets import csv_text
 from ..writing.workbook import workbook
 
 if TYPE_CHECKING:
     from ..report.judged import Judged
-    from ..report.subject import Alternative, Subject
+    from ..report.subject import Alternative, Designed, Subject
 
 _UNUSED = ("grid", "contours", "legal_contours", "input_ground")
 """Of the other runs that a report reads."""
@@ -69,10 +70,21 @@ def _alternatives(out: Path, results: Results, judged: "Judged | None") -> Itera
         yield Alternative(folder.name, other, own)
 
 
+def _designed(folder: Path) -> "Designed":
+    from ..report.subject import Designed
+
+    design = read_design(folder)
+    before, after = (
+        read_run(folder / name, skip=(*_UNUSED, "facades", "contributions")) for name in ("before", "after")
+    )
+    return Designed(design, before, after)
+
+
 def _subject(out: Path, limit: float | None, project: AnyPath | None, design: AnyPath | None) -> "Subject":
     from ..report.judged import Judged
     from ..report.subject import Subject
 
+    designed = _designed(Path(design)) if design is not None else None
     results, assessment = read_run(out, skip=("grid",)), read_assessment(out)
     items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
     judged = Judged(assessment, results) if assessment else None
@@ -83,6 +95,7 @@ def _subject(out: Path, limit: float | None, project: AnyPath | None, design: An
         judged,
         _earlier(out, results, judged),
         list(_alternatives(out, results, judged)),
+        designed,
     )
 
 
@@ -110,6 +123,7 @@ def write_report(
         The path of the HTML file.
     """
     from ..report.chapters import acoustic_report
+    from ..report.chapters.designed import other_situation
     from ..report.chapters.introduction import REQUIRED_ITEMS
     from ..report.html_document import as_html
     from ..report.word_document import as_docx
@@ -133,6 +147,8 @@ def write_report(
         files[path.with_name("exposure.csv")] = csv_text(table).encode("utf-8-sig")
     for target, data in files.items():
         write_whole(target, data)
+    for warning in other_situation(subject, subject.designed) if subject.designed else ():
+        _note(Message("common.at", place=Message("problems.warning"), message=warning))
     if missing := [key for key in REQUIRED_ITEMS if not subject.items.get(key)]:
         _note(Message("report.open-items", names=missing))
     return path

@@ -7,8 +7,8 @@ import shapely
 
 from ...acoustics.srm2.editions import EDITIONS
 from ...language import Message, named
+from ...model.method_traits import foreign_settings
 from ...model.problems import Group, grouped
-from ...model.settings import foreign_settings
 from ...running.results import method_of
 from ...writing.words import setting_text
 from ..contents import Column, Contents, Text
@@ -40,6 +40,7 @@ def _concerning(group: Group) -> Message:
 
 def _add_notes(contents: Contents, subject: Subject) -> None:
     found = [subject.results.problems, *([subject.judged.assessment.problems] if subject.judged else [])]
+    found += [subject.designed.design.problems] if subject.designed else []
     groups = []
     for problems in found:
         far = ~problems.dwithin(shapely.box(*subject.bounds), _NEAR) & problems.geometry.notna()
@@ -53,7 +54,7 @@ def _add_notes(contents: Contents, subject: Subject) -> None:
         ],
         columns=["severity", "concerning", "text"],
     )
-    rows = rows[rows["text"] != ""].drop_duplicates()
+    rows = rows[rows["text"] != ""].drop_duplicates(["severity", "concerning", "text"])
     order = {name: n for n, name in enumerate(("warning", "study", "assumption", "repair"))}
     rows = rows.sort_values("severity", key=lambda kinds: kinds.map(order), kind="stable")
     columns = [

@@ -8,10 +8,12 @@ from ...language import Message
 from ..contents import Contents
 from ..judged import Judged, counted, storey_name
 from ..subject import Subject
+from .designed import other_situation
 from .measures import what_helps
 
 _NAMED = 24
 _BLOCKS = 5
+_CLASSES = (55, 65)  # dB, two bounds of the table of exposure
 
 
 def _named(judged: Judged, rows: pd.DataFrame) -> Message:
@@ -31,7 +33,8 @@ def _counts(judged: Judged) -> Iterator[Message]:
     if not judged.compares:
         verdicts = verdicts.replace("higher-value", "above-standard")
     if "tested" in buildings:
-        verdicts = verdicts.mask((verdicts == "meets") & ~buildings["tested"].astype(bool), "untested")
+        tested = judged.rows.groupby("building")["tested"].any()
+        verdicts = verdicts.mask((verdicts == "meets") & ~buildings["building"].map(tested), "untested")
     if len(buildings) > 1 and buildings["at_issue"].all():
         yield Message("report_conclusion.none-meets", standard=standard)
     for verdict, rows in _in_order(buildings, verdicts):
@@ -78,6 +81,16 @@ def _blocks(judged: Judged) -> Iterator[Message]:
     mixed = [own for _, own in storeys.groupby("order") if own["verdict"].nunique() > 1 and own["at_issue"].any()]
     if mixed:
         yield Message("report_conclusion.blocks")
+    if by_storey := judged.by_storey():
+        parts = [
+            Message(
+                "report_conclusion.for",
+                verdict=judged.verdict_name(name),
+                what=Message("report.dwellings", count=count),
+            )
+            for name, count in by_storey.items()
+        ]
+        yield Message("report_conclusion.by-storey", parts=parts)
     for own in mixed if len(mixed) <= _BLOCKS else ():
         words, parts = judged.in_words(own).assign(storey=own["storey"].map(storey_name)).sort_values("height"), []
         for _, run in words.groupby((words["rank"].diff() != 0).cumsum()):
@@ -123,6 +136,10 @@ def _of_verdicts(contents: Contents, subject: Subject, judged: Judged) -> None:
         rows = judged.rows[judged.rows["reconstruction"].astype(bool)].drop_duplicates("building")
         some = Message("report_conclusion.reconstruction", what=counted(rows))
         contents.paragraph(some if len(rows) else Message("report_conclusion.no-reconstruction-anywhere"))
+    if "tested" in judged.rows and len(
+        names := judged.rows["source"][~judged.rows.groupby("source")["tested"].transform("any")].unique()
+    ):
+        contents.paragraph(Message("report_conclusion.untested-sources", sources=map(judged.source_name, names)))
     contents.paragraph(*_blocks(judged) if len(judged.assessment.storeys) else ())
     contents.paragraph(*_facades(judged))
     for sentences in what_helps(subject):
@@ -140,6 +157,10 @@ def _of_levels(subject: Subject) -> Iterator[Message]:
     if homes["lden_max"].notna().any():
         code = "report_conclusion.loudest-home" if known else "report_conclusion.loudest-building"
         yield Message(code, level=homes["lden_max"].max())
+        if known:
+            low_count, high_count = (round(homes["dwellings"][homes["lden_max"] >= own].sum(), 1) for own in _CLASSES)
+            counts = {"count": round(homes["dwellings"].sum(), 1), "low_count": low_count, "high_count": high_count}
+            yield Message("report_conclusion.classes", low=_CLASSES[0], high=_CLASSES[1], **counts)
         if subject.has_legal_values:
             over = homes[homes["legal"] > subject.limit]
             figures = {"limit": subject.limit, "over": len(over), "count": len(homes), "highest": homes["legal"].max()}
@@ -162,6 +183,8 @@ def _warnings(subject: Subject) -> Iterator[Message]:
         yield Message("report_conclusion.incomplete")
     if (subject.results.problems["code"] == "reconstructed").any():
         yield Message("report_conclusion.reconstructed")
+    if subject.designed:
+        yield from other_situation(subject, subject.designed)
     if subject.alternatives and not info.get("variant"):
         yield Message("report_conclusion.unedited", names=[own.name for own in subject.alternatives])
 

@@ -11,7 +11,7 @@ from ..contents import Column, Contents
 from ..judged import Judged, counted
 from ..maps import input_map
 from ..model_changes import model_changes
-from ..study_maps import situation_map
+from ..study_maps import reach_of, situation_map
 from ..subject import Subject
 
 _LOUDEST = 6
@@ -52,7 +52,7 @@ def add_plan(contents: Contents, subject: Subject) -> None:
         Message("report_plan.receivers", count=results.receivers["id"].nunique()) if len(results.receivers) else None,
         roads,
     )
-    contents.figure(input_map(results, subject.bounds, contents.language), Message("report_maps.model"))
+    contents.figure(input_map(results, reach_of(subject), contents.language), Message("report_maps.model"))
 
 
 def _add_limits(contents: Contents, judged: Judged) -> None:

@@ -25,7 +25,7 @@ def _band(low: float, high: float) -> Message:
 def _add_exposure(contents: Contents, subject: Subject) -> None:
     bands = exposure(subject.homes, subject.results.info["edition"], subject.limit)
     day, night = (bands[bands["indicator"] == name].reset_index(drop=True) for name in ("lden", "laeq_n"))
-    table = day.join(night, rsuffix="_night")[(day["buildings"] > 0) | (night["buildings"] > 0)]
+    table = day.join(night.add_suffix("_night"))[(day["buildings"] > 0) | (night["buildings"] > 0)]
     table = table.assign(band=list(map(_band, table["low"], table["high"])))
     columns = [
         Column(f"{name}{end}", Message(f"headings.{name}"), ",.0f", group)
@@ -102,6 +102,9 @@ def add_mapped_levels(contents: Contents, subject: Subject) -> None:
         height = results.info["settings"]["grid_height"]
         figure = level_map(results, "", language, tallest=tallest)
         contents.figure(figure, Message("report_maps.contours", height=height))
+        if not subject.judged:
+            figure = level_map(results, "", language, tallest=tallest, night=True)
+            contents.figure(figure, Message("report_maps.night-contours", height=height))
         for (_, law), bands in list(results.legal_contours.groupby(["source", "law"]))[:_CONTOURED_SOURCES]:
             if not subject.judged or law == subject.judged.info["regime"]:
                 figure, caption = legal_contour_map(results, bands, language, tallest)

@@ -37,14 +37,14 @@ def _effects(subject: Subject, judged: Judged) -> Iterator[Message]:
         if other.judged and len(reductions := _reductions(judged, other.judged))
     ]
     for other, own, reduction in sorted(found, key=lambda one: len(one[1].at_issue))[:_IN_CONCLUSION]:
-        variant = Message("report_measures.variant", name=other.name, changes=_described(subject, other))
         if reduction <= 0 and len(own.at_issue) >= len(judged.at_issue):
-            yield Message("report_measures.no-help", variant=variant)
+            yield Message("report_measures.no-help", name=other.name)
             continue
-        yield Message("report_measures.helps", variant=variant, reduction=reduction)
-        left = own.buildings[own.buildings["at_issue"]]
+        yield Message("report_measures.helps", name=other.name, changes=_described(subject, other), reduction=reduction)
+        left, sources = own.buildings[own.buildings["at_issue"]], map(own.source_name, own.at_issue["source"].unique())
         over = left[left["verdict"] == "exceeds"]
-        yield (Message("report_measures.left", what=counted(left)) if len(left) else Message("report_measures.solved"))
+        remains = Message("report_measures.left-from", what=counted(left), sources=sources)
+        yield remains if len(left) else Message("report_measures.solved")
         if (judged.at_issue["verdict"] == "exceeds").any() and len(left):
             code = "report_measures.left-over" if len(over) else "report_measures.none-over"
             yield Message(code, what=counted(over), term=judged.wording.maximum)
@@ -56,7 +56,7 @@ def what_helps(subject: Subject) -> list[list[Text]]:
     if judged and (effects := list(_effects(subject, judged))):
         paragraphs.append([*effects])
     if subject.designed:
-        paragraphs.append([Message("report_measures.designed"), *design_conclusions(subject.designed.design)])
+        paragraphs.append([Message("report_measures.designed"), *design_conclusions(subject, subject.designed.design)])
     if judged and len(judged.at_issue) and not paragraphs:
         paragraphs.append([Message("report_measures.none-computed")])
     return paragraphs

@@ -6,9 +6,9 @@ import shapely
 from ...acoustics.indicators import HOURS, PERIODS
 from ...acoustics.maths import OCTAVE_NAMES
 from ...language import Message, named, number
-from ...language.format_1 import migrated
+from ...model.method_traits import METHOD_TRAITS
 from ...running.results import Results, method_of
-from ...writing.captions import regulation_of
+from ...writing.captions import regulation_of, surface_text
 from ...writing.words import road_name
 from ..contents import Column, Contents
 from ..maps import input_map
@@ -41,8 +41,9 @@ def _add_method(contents: Contents, subject: Subject) -> None:
         Message("report_model.crs", name=results.facades.crs.name),
     )
     studies = results.problems["code"][results.problems["severity"] == "study"].nunique()
+    scope = Message("report_model.further-study" if studies else "report_model.in-scope")
     contents.paragraph(
-        Message("report_model.further-study" if studies else "report_model.in-scope"),
+        scope if studies or METHOD_TRAITS[method_of(info)].names_further_study else None,
         Message("report_model.unseen"),
         subject.items.get("method_notes"),
     )
@@ -96,7 +97,7 @@ def _sections(subject: Subject, results: Results) -> pd.DataFrame:
         links[["name", "surface", *traffic]].round(1).groupby(["name", "surface", *traffic], dropna=False).ngroup()
     )
     own, first = links.groupby(section), links[~section.duplicated()].set_index(section[~section.duplicated()])
-    surfaces = {surface["code"]: surface["name"] for surface in results.info["surfaces"]}
+    surfaces = {surface["code"]: surface_text(surface, "name") for surface in results.info["surfaces"]}
     first = first.assign(
         length=own["length"].sum(),
         gradient=own["gradient"].agg(lambda slopes: slopes.abs().max() or None),
@@ -170,16 +171,14 @@ def _add_surfaces(contents: Contents, subject: Subject, codes: set[str]) -> None
     surfaces = {own["code"]: own for run in runs for own in run.info["surfaces"] if own["code"] in codes}
     rows, sources = [], []
     for surface in surfaces.values():
-        stored = surface.get("source_wording")
-        source = Message.from_json(stored, surface["source"]) if stored else migrated(surface["source"])
+        name, source = surface_text(surface, "name"), surface_text(surface, "source")
         figures = [
             Message("report_model.broadband", value=value, speed=float(speed))
             for speed, value in surface["broadband"].items()
         ]
-        sources.append(Message("report_model.surface-source", name=surface["name"], source=[source, *figures]))
+        sources.append(Message("report_model.surface-source", name=name, source=[source, *figures]))
         rows += [
-            {"name": surface["name"], "vehicle": vehicle, "tau": own["tau"]}
-            | dict(zip(OCTAVE_NAMES, own["sigma"], strict=True))
+            {"name": name, "vehicle": vehicle, "tau": own["tau"]} | dict(zip(OCTAVE_NAMES, own["sigma"], strict=True))
             for vehicle, own in surface["corrections"].items()
         ]
     contents.paragraph(*sources, subject.items.get("surface_source"))

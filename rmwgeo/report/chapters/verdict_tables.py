@@ -60,19 +60,27 @@ def _add_note(contents: Contents, judged: Judged, *more: Message | None) -> None
 def add_counts(contents: Contents, judged: Judged) -> None:
     groups = judged.buildings.groupby("verdict")
     counts = pd.DataFrame({"count": groups.size(), "dwellings": groups["dwellings"].sum().round(1)})
-    counts = counts.reindex([name for name in judged.info["verdicts"] if name in counts.index]).reset_index()
-    table = judged.in_words(counts)
-    table.loc[len(table)] = [Message("report.total"), counts["count"].sum(), round(counts["dwellings"].sum(), 1)]
+    counts = pd.concat([counts, pd.Series(judged.by_storey(), name="by_storey", dtype=float)], axis=1)
+    counts = (
+        counts.reindex([name for name in judged.info["verdicts"] if name in counts.index])
+        .dropna(axis=1, how="all")
+        .fillna(0)
+    )
+    names = [*map(judged.verdict_name, counts.index), Message("report.total")]
+    table = pd.concat([counts, counts.sum().round(1).to_frame().T]).assign(verdict=names)
     columns = [
         Column("verdict", Message("headings.verdict")),
         Column("count", Message("headings.buildings"), ",.0f"),
         Column("dwellings", Message("headings.dwellings"), ",.10g"),
+        Column("by_storey", Message("report_results.by-storey"), ",.10g"),
     ]
     contents.table(Message("report_results.counts"), table, columns)
 
 
 def _all_building_rows(judged: Judged) -> pd.DataFrame:
-    return judged.rows[judged.rows["decides"] | judged.rows["at_issue"]]
+    rows = judged.rows
+    tested = rows[rows["tested"].astype(bool)].drop_duplicates("building").index if "tested" in rows else []
+    return rows[rows["decides"] | rows["at_issue"] | rows.index.isin(tested)]
 
 
 def _building_rows(judged: Judged) -> pd.DataFrame:
@@ -180,6 +188,9 @@ class FacadeTable:
             judged,
             Message("report_results.joint-note"),
             Message("report_results.terms"),
+            Message("report_results.untested")
+            if judged.rows["verdict"].isin(["exempt", "outside-zone"]).any()
+            else None,
             Message("report_results.dash") if table[list(marks)].isna().any(axis=None) else None,
             Message("report_results.deaf-note", term=judged.wording.deaf) if rows["deaf"].any() else None,
             Message("report_results.more-sources", count=len(sources) - _SOURCES) if len(sources) > _SOURCES else None,
