@@ -261,7 +261,9 @@ def test_from_a_folder_to_a_design(qgis, tmp_path):
     assert gpd.read_file(grown / "assessment.gpkg", layer="dwellings")["reconstruction"].any()
     for own in outputs:
         assert all(inside(qgis, "printed", own["PROJECT"], tmp_path / "page")["layers"].values())
-    assert all(Path(path).exists() for path in process(qgis, "report", RESULTS=grown).values())
+    written = process(qgis, "report", RESULTS=grown, DESIGN=tmp_path / "design")
+    assert len(written) == 3 and all(Path(path).exists() for path in written.values())
+    assert "Scherm en wegdek" in Path(written["REPORT"]).read_text("utf-8")
 
 
 @needs_qgis
@@ -279,6 +281,12 @@ def test_the_options_of_a_study(qgis, tmp_path):
         12.25 / 4 * 2 / 3, abs=0.06
     )
     assert "LEGAL_CONTOURS" in outputs and results.buildings["address"].iloc[5] == "Dorpsweg 5"
+
+
+@needs_qgis
+def test_the_eu_map(qgis, town, tmp_path):
+    outputs = process(qgis, "eu_map", MODEL=town, HOUSEHOLD=2.1, GRID=25, MAX_DISTANCE=200, OUTPUT=tmp_path / "out")
+    assert all(Path(outputs[name]).exists() for name in ("TABLE", "REPORT", "PROJECT"))
 
 
 def test_the_stores_python_installs_outside_appdata(tmp_path, monkeypatch):
