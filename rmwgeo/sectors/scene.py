@@ -83,6 +83,8 @@ class Tracing(NamedTuple):
     """A piece of lane is halved while one end is over so many times as far away as the other."""
     narrowest_mirror: float
     """How wide a face must look to reflect, m."""
+    sector: float = SECTOR
+    """The opening angle of a sector in degrees, at most `SECTOR`."""
 
 
 class Rules(NamedTuple):
@@ -149,9 +151,9 @@ def field_of_view(azimuth: float, half_plane: bool = True) -> tuple[float, float
 
 
 @formula
-def sector_end(start: float, last: float) -> float:
-    """The next boundary after a bearing. Boundaries lie on odd bearings, so that planes lie on even ones."""
-    end = SECTOR * math.floor((start + 1e-6) / SECTOR + 0.5) + SECTOR / 2
+def sector_end(start: float, last: float, width: float = SECTOR) -> float:
+    """The next boundary after a bearing. Those of 2° lie on odd bearings, so that the planes lie on even ones."""
+    end = width * math.floor((start + 1e-6) / width + 0.5) + width / 2
     return last if end > last - 1e-6 else end
 
 

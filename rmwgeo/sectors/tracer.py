@@ -11,7 +11,7 @@ import shapely
 
 from ..acoustics.lane_pieces import LanePiece, source_point
 from .legs import BendHit, Change, Hit, Leg, Paths, direction, mirrored, sector, unit
-from .scene import NONE, TOUCH, AcousticScene, Records, Rules, ends, field_of_view, needs_halving, sector_end
+from .scene import NONE, TOUCH, AcousticScene, Records, Rules, Tracing, ends, field_of_view, needs_halving, sector_end
 from .view import CLEARANCE, FACADE_REACH, IN_PLANE, NARROWEST, hiding_height, stands_between
 
 __all__ = ["Hit", "Leg", "Tracer", "direction"]
@@ -29,7 +29,7 @@ class Tracer:
     def trace(self, point: Records) -> Iterator[Paths]:
         """Every path to a point, leg by leg. They hold for all its heights."""
         facade = self._own_facade(point)
-        for start, end in _sectors(point, self.tracing.half_plane):
+        for start, end in _sectors(point, self.tracing):
             bearings = self._divided(point, start, end, facade) if self.tracing.follows_view else [start, end]
             for part in pairwise(bearings):
                 yield from self._follow(sector(point, *part), facade)
@@ -47,7 +47,7 @@ class Tracer:
         """The last leg of a known path, which arrives on this bearing and turns at these places."""
         bearings = bearing, bearing
         if self.tracing.spanning:
-            sectors = _sectors(point, self.tracing.half_plane)
+            sectors = _sectors(point, self.tracing)
             bearings = min(sectors, key=lambda own: abs((bearing - sum(own) / 2 + 180) % 360 - 180))
         hits = self._cross(leg := sector(point, *bearings))
         for place in turns:
@@ -171,10 +171,10 @@ class Tracer:
         return np.array(angles)
 
 
-def _sectors(point: Records, half_plane: bool) -> Iterator[tuple[float, float]]:
-    start, last = field_of_view(point["azimuth"], half_plane)
+def _sectors(point: Records, tracing: Tracing) -> Iterator[tuple[float, float]]:
+    start, last = field_of_view(point["azimuth"], tracing.half_plane)
     while start < last:
-        end = sector_end(start, last)
+        end = sector_end(start, last, tracing.sector)
         yield start, end
         start = end
 

@@ -120,7 +120,9 @@ def _solver(kernel: Kernel) -> Any:
                 find_facade(scene, point, scratch)
             start, last = field_of_view(point.azimuth, rules.tracing.half_plane)
             while start < last:
-                parts = divide(scene, point, start, sector_end(start, last), rules, scratch, workspace)
+                parts = divide(
+                    scene, point, start, sector_end(start, last, rules.tracing.sector), rules, scratch, workspace
+                )
                 for end in scratch.bearings[:parts]:
                     open_sector(point, start, end, scratch)
                     start, depth = end, signed(0)
