@@ -12,7 +12,16 @@ import shapely
 from ..acoustics.lane_pieces import LanePiece, source_point
 from .legs import BendHit, Change, Hit, Leg, Paths, direction, mirrored, sector, unit
 from .scene import NONE, TOUCH, AcousticScene, Records, Rules, Tracing, ends, field_of_view, needs_halving, sector_end
-from .view import CLEARANCE, FACADE_REACH, IN_PLANE, NARROWEST, hiding_height, stands_between
+from .view import (
+    CLEARANCE,
+    FACADE_REACH,
+    IN_PLANE,
+    NARROWEST,
+    behind_corner,
+    hiding_height,
+    slanting_parts,
+    stands_between,
+)
 
 __all__ = ["Hit", "Leg", "Tracer", "direction"]
 _FAR = 200_000.0  # beyond every model, so that a triangle serves as a sector
@@ -140,34 +149,41 @@ class Tracer:
         return min(near, key=lambda hit: hit.distance, default=None)
 
     def _divided(self, point: Records, start: float, end: float, facade: Hit | None) -> list[float]:
-        """A sector's boundaries, and between them the bearings of the corners in view, also in a mirror in view."""
-        whole = sector(point, start, end)
-        direct = _spaced(start, whole.bearing + self._corners(whole), end)
-        if not self.rules.reflections:
-            return direct
-        bearings = [start]
-        for part in pairwise(direct):
-            hits = self._edges(leg := sector(point, *part))
-            mirrors = [mirror for mirror in self._mirrors(leg, hits, facade) if _in_view(mirror, hits)]
-            angles = [angle for mirror in mirrors for angle in self._corners(mirrored(leg, mirror))]
-            bearings += _spaced(part[0], leg.bearing - np.array(angles), part[1])[1:]
+        """A sector's boundaries, and between them the bearings at which the view changes, also in a mirror."""
+        whole, bearings = sector(point, start, end), [start]
+        for low, high in pairwise(_spaced(start, whole.bearing + self._corners(whole), end)):
+            hits = self._edges(leg := sector(point, low, high))
+            slants = (slanting_parts(high - low, hit.distance, hit.cosine) for hit in hits if _in_view(hit, hits))
+            inner = [np.linspace(low, high, max(slants, default=1) + 1)]
+            for mirror in self._mirrors(leg, hits, facade) if self.rules.reflections else ():
+                if _in_view(mirror, hits):
+                    inner.append(leg.bearing - self._corners(mirrored(leg, mirror)))
+            bearings += _spaced(low, np.concatenate(inner), high)[1:]
         return bearings
 
     def _corners(self, leg: Leg) -> np.ndarray:
-        """The ends of walls on a leg that no other wall hides, in degrees to the right of its plane."""
+        """The ends of walls on a leg that no other wall hides, in degrees to the right of its plane.
+
+        Any of them begins another mirror. Behind a mirror only the outlines count, where the screening changes.
+        """
         walls = self.scene.walls[self.walls.query(_wedge(leg), "intersects")]
         walls = walls[walls["object"] != NONE]
         xy, tops = ends(walls) - leg.origin, np.column_stack([walls["top_a"], walls["top_b"]])
         levels = hiding_height(tops, tops - np.column_stack([walls["foot_a"], walls["foot_b"]]))
         normal = leg.mirrors[-1].normal if leg.mirrors else leg.axis
         plane, angles = leg.start * (leg.axis @ normal) + CLEARANCE, []
-        for corner, level in zip(xy.reshape(-1, 2), np.ravel(levels), strict=True):
-            angle = np.degrees(np.arctan2(corner @ [leg.axis[1], -leg.axis[0]], corner @ leg.axis))
-            distance, ahead = np.hypot(*corner), corner @ normal
-            if abs(angle) < leg.bearings[1] - leg.bearing and ahead > plane and distance <= self.rules.max_distance:
-                between = stands_between(tuple(xy.reshape(-1, 4).T), *corner, distance, plane / ahead)
-                if not np.any(between & (tops.min(axis=1) >= level)):
-                    angles.append(angle)
+
+        def hidden(place: tuple[float, float], level: float) -> bool:
+            between = stands_between(tuple(xy.reshape(-1, 4).T), *place, plane / (normal @ place))
+            return bool(np.any(between & (tops.min(axis=1) >= level)))
+
+        for (x, y), level in zip(xy.reshape(-1, 2), np.ravel(levels), strict=True):
+            angle = np.degrees(np.arctan2(leg.axis @ [-y, x], leg.axis @ [x, y]))
+            inside = abs(angle) < leg.bearings[1] - leg.bearing and np.hypot(x, y) <= self.rules.max_distance
+            if not inside or normal @ [x, y] <= plane or hidden((x, y), level):
+                continue
+            if not leg.mirrors or not all(hidden(behind_corner(x, y, side), level) for side in (1, -1)):
+                angles.append(angle)
         return np.array(angles)
 
 
@@ -188,9 +204,9 @@ def _spaced(start: float, inner: np.ndarray, end: float) -> list[float]:
     return [*kept, end]
 
 
-def _in_view(mirror: Hit, hits: list[Hit]) -> bool:
-    level = hiding_height(mirror.top, mirror.height)
-    nearer = (hit for hit in hits if hit.distance < mirror.distance - CLEARANCE and hit.wall["object"] != NONE)
+def _in_view(wall: Hit, hits: list[Hit]) -> bool:
+    level = hiding_height(wall.top, wall.height)
+    nearer = (hit for hit in hits if hit.distance < wall.distance - CLEARANCE and hit.wall["object"] != NONE)
     return all(hit.top < level for hit in nearer)
 
 

@@ -3,12 +3,17 @@
 The rules ask nothing of a receiver's height or of the lanes, so that all heights and variants share one trace.
 """
 
+import math
+
 from ..acoustics.maths import Value, formula
 
-NARROWEST = 0.01
+NARROWEST = 0.03
 """No part of a sector is narrower than this many degrees."""
 CLEARANCE = 0.01
 """A wall this many metres from a corner or a mirror does not stand between them."""
+BEHIND, ASIDE = 5.0, 1e-5
+"""A corner is on an outline unless walls hide both places that lie 5 m behind it, this many radians to either side."""
+_SLANT, _MOST_PARTS, _NEAR_WALL = 0.1, 8, 10.0
 FACADE_REACH = 2.5
 """The nearest wall within this many metres behind a facade point is its own facade."""
 IN_PLANE = 0.02
@@ -22,10 +27,27 @@ def hiding_height(top: Value, height: Value) -> Value:
 
 
 @formula
-def stands_between(wall: tuple[Value, Value, Value, Value], x: float, y: float, distance: float, first: float) -> Value:
+def behind_corner(x: float, y: float, side: float) -> tuple[float, float]:
+    """The place a little behind a corner, and a hair to its left (side 1) or right (side −1)."""
+    scale = 1 + BEHIND / math.sqrt(x * x + y * y)
+    return scale * (x - side * ASIDE * y), scale * (y + side * ASIDE * x)
+
+
+@formula
+def slanting_parts(width: float, distance: float, cosine: float) -> int:
+    """Into how many parts a sector of `width` degrees is split for a wall that its plane meets at a slant.
+
+    The wall's distance then varies by a tenth over each part, so the plane's section holds for all its sources.
+    """
+    change = math.radians(width) * math.sqrt(max(1 - cosine * cosine, 0.0)) / max(cosine, 1e-9)
+    return 1 + int(min(change / _SLANT, _MOST_PARTS - 1)) * (distance > _NEAR_WALL)
+
+
+@formula
+def stands_between(wall: tuple[Value, Value, Value, Value], x: float, y: float, first: float) -> Value:
     """Whether a wall's ends a and b part a place from the origin, beyond the share `first` of its distance."""
-    ax, ay, bx, by = wall
+    (ax, ay, bx, by), last = wall, 1 - CLEARANCE / math.sqrt(x * x + y * y)
     side_a, side_b = x * ay - y * ax, x * by - y * bx
     turn, across = ax * by - ay * bx, side_b - side_a
     # The share of the way at which the wall is cut is `turn` over `across`.
-    return (side_a * side_b <= 0) & ((turn - first * across) * (turn - (1 - CLEARANCE / distance) * across) < 0)
+    return (side_a * side_b <= 0) & ((turn - first * across) * (turn - last * across) < 0)

@@ -47,6 +47,7 @@ from .compiled_section import (
     allocate_stack,
     stack_leg,
     top_at,
+    turn_far_to_near,
     up_to_place,
     up_to_top,
     vertex_before,
@@ -92,14 +93,17 @@ def _list_tops(
     stack: Stack, height: int, last: int, source: Point, deck: float, clear: float, string: np.ndarray
 ) -> int:
     """List the tops up to `last` that may be edges of a path, and the receiver. Returns how many."""
-    count, n = signed(0), last
-    while n > 0:
-        kind, far_enough = stack.tops[DECK, unsigned(n)], stack.tops[X, unsigned(n)] < source.x - clear
-        usable = (kind == NONE) | (kind == deck) | ((kind == SAMPLED) & far_enough)
+    tops, hull, count, n = stack.tops, stack.hull[height], signed(0), last
+    # The hull knows nothing of decks or of the source's verge, so there every top is looked at.
+    while n > 0 and (deck != NONE or tops[X, unsigned(n)] >= source.x - clear or tops[DECK, unsigned(n)] >= 0):
+        kind, far_enough = tops[DECK, unsigned(n)], tops[X, unsigned(n)] < source.x - clear
         string[unsigned(count)] = n
-        count += usable
-        # The hull passes over the tops that cannot matter, but it knows nothing of decks or of the source's verge.
-        n = stack.hull[height, unsigned(n)] if usable & far_enough & (deck == NONE) else n - 1
+        count += (kind == NONE) | (kind == deck) | ((kind == SAMPLED) & far_enough)
+        n -= 1
+    while n > 0 and hull[unsigned(n)] > 0 and over_chord(source, top_at(tops, n), top_at(tops, hull[unsigned(n)])) < 0:
+        n = hull[unsigned(n)]
+    while n > 0:
+        string[unsigned(count)], count, n = n, count + 1, hull[unsigned(n)]
     string[unsigned(count)] = 0
     return count + 1
 
@@ -265,6 +269,8 @@ def evaluate(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scratch, 
 def _evaluate_leg(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scratch, work: Workspace) -> None:
     leg, pieces, sources = scratch.legs[visit.depth], scratch.pieces, work.sources
     stack_leg(scene, visit, scratch, work.stack)
+    if visit.depth < rules.reflections:
+        turn_far_to_near(visit.depth, scratch, work.stack)
     for at in range(0, visit.count, WIDTH):
         piece, filled = load_pieces(pieces, at, visit.count)
         _place_sources(piece, leg, scratch.legs[0], rules, sources)

@@ -54,6 +54,9 @@ class Stack(NamedTuple):
     """Per height and top: the top before it on the taut string from the receiver. Tops on a deck take no part."""
     knots: Records
     """Where the ground level of the leg's own stretch changes its slope."""
+    keys: np.ndarray
+    order: np.ndarray
+    """The distance and the number of each event: a hit, a change or a knot that becomes a vertex."""
 
 
 def allocate_stack(rules: Rules, heights: int, room: int) -> Stack:
@@ -64,7 +67,9 @@ def allocate_stack(rules: Rules, heights: int, room: int) -> Stack:
         np.zeros((3, room + WIDTH)),
         np.zeros(room, np.int64),
         np.zeros((heights, room), np.int64),
-        np.zeros(room + 1, _KNOT),
+        np.zeros(room, _KNOT),
+        np.zeros(room),
+        np.zeros(room, np.int64),
     )
 
 
@@ -162,26 +167,23 @@ def _make_facade(vertices: Records, own: int, before: float, behind: float) -> N
 
 
 @inlined
-def _sort_far_to_near(items: Records, first: int, stop: int) -> None:
-    """Sort by `distance`, with the place after the last as a spare. The index yields them nearly in order."""
-    if stop - first > 2 and items[first].distance < items[stop - 1].distance:
+def _sort(keys: np.ndarray, order: np.ndarray, first: int, stop: int) -> None:
+    """Sort a range of events by their distance. The index yields them nearly in order, or nearly in reverse."""
+    if stop - first > 2 and keys[first] > keys[stop - 1]:
         for n in range((stop - first) >> 1):
-            items[stop] = items[first + n]
-            items[first + n] = items[stop - 1 - n]
-            items[stop - 1 - n] = items[stop]
+            a, b = unsigned(first + n), unsigned(stop - 1 - n)
+            keys[a], keys[b], order[a], order[b] = keys[b], keys[a], order[b], order[a]
     for n in range(first + 1, stop):
-        distance, place = items[unsigned(n)].distance, n
-        if items[unsigned(n - 1)].distance < distance:
-            items[unsigned(stop)] = items[unsigned(n)]
-            while place > first and items[unsigned(place - 1)].distance < distance:
-                items[unsigned(place)] = items[unsigned(place - 1)]
-                place -= 1
-            items[unsigned(place)] = items[unsigned(stop)]
+        key, number, place = keys[unsigned(n)], order[unsigned(n)], n
+        while place > first and keys[unsigned(place - 1)] > key:
+            keys[unsigned(place)], order[unsigned(place)] = keys[unsigned(place - 1)], order[unsigned(place - 1)]
+            place -= 1
+        keys[unsigned(place)], order[unsigned(place)] = key, number
 
 
 @compiled
 def _drawn_knots(scene: IndexedScene, leg: Records, far: float, knots: Records, scratch: Scratch) -> int:
-    """List the bends that the leg's own stretch crosses, from far to near. Returns how many."""
+    """List the bends that the leg's own stretch crosses. Returns how many."""
     near, count = first_distance(leg), signed(0)
     found = segments_across(scene.bend_index, wedge_of(leg), near, far, scratch.search)
     if found >= len(knots):
@@ -193,21 +195,20 @@ def _drawn_knots(scene: IndexedScene, leg: Records, far: float, knots: Records, 
         knot.gx, knot.gy = (bend.left_gx, bend.left_gy) if rightward > 0 else (bend.right_gx, bend.right_gy)
         knot.slope, knot.top = knot.gx * leg.ux + knot.gy * leg.uy, NONE if bend.convex else _NO_TOP
         count += (share >= 0) & (share <= 1) & (distance > near) & (distance < far)
-    _sort_far_to_near(knots, signed(0), count)
     return count
 
 
 @inlined
-def _sampled_knots(leg: Records, ground: np.ndarray, knots: Records) -> int:
-    """The same for the samples of a raster. The nearest is the one before the leg's start, whose slope is new."""
-    count = signed(0)
-    first = signed(sample_number(leg.start))
-    for n in range(max(leg.samples - 2, first), first - 1, -1):
-        knot = knots[unsigned(count)]
+def _sampled_knots(leg: Records, ground: np.ndarray, start: Records, knots: Records) -> int:
+    """The same for the samples of a raster. The vertex at the leg's `start` goes on the line between two of them."""
+    before = signed(sample_number(leg.start))
+    start.slope = ground[SLOPE, before]
+    start.z = ground[LEVEL, before] + start.slope * (start.x - ground[DISTANCE, before])
+    for n in range(before + 1, leg.samples - 1):
+        knot = knots[unsigned(n - before - 1)]
         knot.distance, knot.z, knot.slope = ground[DISTANCE, n], ground[LEVEL, n], ground[SLOPE, n]
         knot.top = SAMPLED if n >= FIRST_HILL else _NO_TOP
-        count += 1
-    return count
+    return max(leg.samples - before - 2, 0)
 
 
 @inlined
@@ -247,55 +248,6 @@ def top_at(tops: np.ndarray, n: int) -> Point:
 
 
 @inlined
-def stack_leg(scene: IndexedScene, visit: Visit, scratch: Scratch, stack: Stack) -> None:
-    """Put a leg's own stretch on the stack: its ground levels, ground factors and walls, merged by distance."""
-    depth, vertices, knots = visit.depth, stack.vertices, stack.knots
-    leg, hits, changes = scratch.legs[depth], scratch.hits[depth], scratch.changes[depth]
-    size = _begin(leg, changes[0].soft, stack)
-    old_tops, knot, hit, change, first_change = (
-        signed(vertices[size - 1].tops),
-        signed(0),
-        leg.edges,
-        leg.changes,
-        leg.changes,
-    )
-    while first_change > 1 and changes[first_change - 1].distance > leg.start:
-        first_change -= 1
-    if leg.samples:
-        knot = _sampled_knots(leg, scratch.ground[depth], knots) - 1
-        _join_samples(vertices[size - 1], knots[knot])
-    elif len(scene.bend_index.item):
-        knot = _drawn_knots(scene, leg, visit.farthest, knots, scratch)
-    if size + knot + hit + change >= len(vertices) or hit >= len(hits):
-        raise OverflowError
-    _sort_far_to_near(hits, leg.next, hit)
-    _sort_far_to_near(changes, first_change, change)
-    while True:
-        to_knot = knots[unsigned(knot - 1)].distance if knot > 0 else math.inf
-        to_change = changes[unsigned(change - 1)].distance if change > first_change else math.inf
-        to_hit = hits[unsigned(hit - 1)].exact if hit > leg.next else math.inf
-        x = min(to_knot, to_change, to_hit)
-        if x > visit.farthest:
-            break
-        vertex = _push(vertices, size, x)
-        if x == to_hit:
-            hit -= 1
-            _stand_wall(stack, size, scene.walls[unsigned(hits[unsigned(hit)].wall)], hits[unsigned(hit)], leg)
-        elif x == to_change:
-            change -= 1
-            vertex.factor += changes[unsigned(change)].soft
-        else:
-            knot -= 1
-            own = knots[unsigned(knot)]
-            vertex.z, vertex.slope, vertex.gx, vertex.gy = own.z, own.slope, own.gx, own.gy
-            if own.top != _NO_TOP:
-                _add_top(stack, size, own.z, own.top)
-        size += 1
-    stack.size[0] = size
-    _tighten(stack, old_tops, signed(vertices[size - 1].tops), visit, leg.base)
-
-
-@inlined
 def _stand_wall(stack: Stack, own: int, wall: Records, hit: Records, leg: Records) -> None:
     if math.isnan(wall.roof_left):
         _add_top(stack, own, wall.top_a + crossing(leg, wall)[1] * (wall.top_b - wall.top_a) - leg.base, wall.deck)
@@ -306,6 +258,74 @@ def _stand_wall(stack: Stack, own: int, wall: Records, hit: Records, leg: Record
 
 
 @inlined
-def _join_samples(vertex: Records, knot: Records) -> None:
-    """Put the leg's first vertex on the line from the sample before it."""
-    vertex.z, vertex.slope = knot.z + knot.slope * (vertex.x - knot.distance), knot.slope
+def _lay_knot(stack: Stack, own: int, knot: Records) -> None:
+    vertex = stack.vertices[unsigned(own)]
+    vertex.z, vertex.slope, vertex.gx, vertex.gy = knot.z, knot.slope, knot.gx, knot.gy
+    if knot.top != _NO_TOP:
+        _add_top(stack, own, knot.z, knot.top)
+
+
+@inlined
+def _list_events(leg: Records, hits: Records, changes: Records, knots: int, stack: Stack) -> tuple[int, int]:
+    """Sort the leg's own hits, changes and knots, each closed by an infinite key. Returns where the last two begin."""
+    keys, order, count = stack.keys, stack.order, signed(0)
+    for n in range(leg.next, leg.edges):
+        keys[unsigned(count)], order[unsigned(count)] = hits[unsigned(n)].exact, n
+        count += 1
+    _sort(keys, order, signed(0), count)
+    keys[count], first_change = math.inf, count + 1
+    count = first_change
+    for n in range(1, leg.changes):
+        keys[unsigned(count)], order[unsigned(count)] = changes[unsigned(n)].distance, n
+        count += changes[unsigned(n)].distance > leg.start
+    _sort(keys, order, first_change, count)
+    keys[count], first_knot = math.inf, count + 1
+    for n in range(knots):
+        keys[unsigned(first_knot + n)], order[unsigned(first_knot + n)] = stack.knots[unsigned(n)].distance, n
+    _sort(keys, order, first_knot, first_knot + knots)
+    keys[first_knot + knots] = math.inf
+    return first_change, first_knot
+
+
+@inlined
+def turn_far_to_near(depth: int, scratch: Scratch, stack: Stack) -> None:
+    """Put the own hits of a leg that was just stacked in the order in which their mirrors must be taken."""
+    leg, hits, spare = scratch.legs[depth], scratch.hits[depth], scratch.hits[depth + 1]
+    for n in range(leg.next, leg.edges):
+        spare[n] = hits[stack.order[leg.edges - 1 - n]]
+    for n in range(leg.next, leg.edges):
+        hits[n] = spare[n]
+
+
+@inlined
+def stack_leg(scene: IndexedScene, visit: Visit, scratch: Scratch, stack: Stack) -> None:
+    """Put a leg's own stretch on the stack: its walls, ground factors and ground levels, merged by distance."""
+    depth, vertices, keys, order = visit.depth, stack.vertices, stack.keys, stack.order
+    leg, hits, changes = scratch.legs[depth], scratch.hits[depth], scratch.changes[depth]
+    size, knots = _begin(leg, changes[0].soft, stack), signed(0)
+    old_tops = signed(vertices[size - 1].tops)
+    if leg.samples:
+        knots = _sampled_knots(leg, scratch.ground[depth], vertices[size - 1], stack.knots)
+    elif len(scene.bend_index.item):
+        knots = _drawn_knots(scene, leg, visit.farthest, stack.knots, scratch)
+    if size + knots + leg.edges + leg.changes + 3 >= len(vertices):
+        raise OverflowError
+    hit, (change, knot) = signed(0), _list_events(leg, hits, changes, knots, stack)
+    while True:
+        x = min(keys[unsigned(hit)], keys[unsigned(change)], keys[unsigned(knot)])
+        if x > visit.farthest:
+            break
+        vertex = _push(vertices, size, x)
+        if x == keys[unsigned(hit)]:
+            own = hits[unsigned(order[unsigned(hit)])]
+            _stand_wall(stack, size, scene.walls[unsigned(own.wall)], own, leg)
+            hit += 1
+        elif x == keys[unsigned(change)]:
+            vertex.factor += changes[unsigned(order[unsigned(change)])].soft
+            change += 1
+        else:
+            _lay_knot(stack, size, stack.knots[unsigned(order[unsigned(knot)])])
+            knot += 1
+        size += 1
+    stack.size[0] = size
+    _tighten(stack, old_tops, signed(vertices[size - 1].tops), visit, leg.base)

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...acoustics.maths import maximum, minimum
 from ..scene import NONE, SECTOR, Records, Rules
-from ..view import CLEARANCE, NARROWEST, hiding_height, stands_between
+from ..view import CLEARANCE, NARROWEST, behind_corner, hiding_height, slanting_parts, stands_between
 from .elementary import compiled, inlined
 from .index import circles_in
 from .memory import IndexedScene, Scratch
 from .pack import WIDTH, bits, signed, slots, unsigned
 from .pack_memory import append, load
-from .trace import find_edges, nearest_distance, open_mirror, open_sector, outline_of, reflects, wedge_of
+from .trace import facing, find_edges, nearest_distance, open_mirror, open_sector, outline_of, reflects, wedge_of
 
 _AX, _AY, _BX, _BY, _LOWEST_TOP, _HIDING_A, _HIDING_B = range(7)
 
@@ -56,16 +56,25 @@ def _list_walls(scene: IndexedScene, leg: Records, reach: float, table: np.ndarr
 
 
 @inlined
-def _hiding_pack(table: np.ndarray, count: int, at: int, x: float, y: float, level: float, first: float) -> int:
-    """The first column of a pack of walls that hides a corner, or NONE. The search goes round from the pack `at`."""
-    distance = math.sqrt(x * x + y * y)
+def _hiding_pack(table: np.ndarray, count: int, at: int, place: tuple[float, float], level: float, first: float) -> int:
+    """The first column of a pack of walls that hides a place, or NONE. The search goes round from the pack `at`."""
     for _ in range(0, count, WIDTH):
         wall = load(table, _AX, at), load(table, _AY, at), load(table, _BX, at), load(table, _BY, at)
         high = (load(table, _LOWEST_TOP, at) >= level) & (slots() < count - at)
-        if bits(high & stands_between(wall, x, y, distance, first)):
+        if bits(high & stands_between(wall, place[0], place[1], first)):
             return at
         at = at + WIDTH if at + WIDTH < count else 0
     return NONE
+
+
+@inlined
+def _on_outline(table: np.ndarray, count: int, x: float, y: float, level: float, plane: tuple[float, ...]) -> bool:
+    for side in (1.0, -1.0):
+        place = behind_corner(x, y, side)
+        first = plane[2] / (place[0] * plane[0] + place[1] * plane[1])
+        if _hiding_pack(table, count, signed(0), place, level, first) == NONE:
+            return True
+    return False
 
 
 @compiled
@@ -73,20 +82,19 @@ def _find_corners(scene: IndexedScene, depth: int, reach: float, found: int, cor
     """Add to the `found` angles those of the leg's corners in view, in degrees to the right of its plane."""
     leg, table, likely = scratch.legs[depth], corners.walls, signed(0)
     count = _list_walls(scene, leg, reach, table, scratch)
+    if found + 2 * count >= len(corners.angles):
+        raise OverflowError
     nx, ny = (leg.nx, leg.ny) if depth else (leg.ux, leg.uy)
     plane = leg.start * (leg.ux * nx + leg.uy * ny) + CLEARANCE
     for end in range(2):
         for n in range(count):
-            x, y = table[_AX + 2 * end, n], table[_AY + 2 * end, n]
+            x, y, level = table[_AX + 2 * end, n], table[_AY + 2 * end, n], table[_HIDING_A + end, n]
             ahead, inside = x * nx + y * ny, (leg.ly * x - leg.lx * y > 0) & (leg.ry * x - leg.rx * y < 0)
             if inside & (ahead > plane) & (x * x + y * y <= reach * reach):
-                # One wall tends to hide all that follows.
-                hiding = _hiding_pack(table, count, likely, x, y, table[_HIDING_A + end, n], plane / ahead)
+                hiding = _hiding_pack(table, count, likely, (x, y), level, plane / ahead)
                 if hiding != NONE:
-                    likely = hiding
-                elif found == len(corners.angles):
-                    raise OverflowError
-                else:
+                    likely = hiding  # one wall tends to hide all that follows
+                elif depth == 0 or _on_outline(table, count, x, y, level, (nx, ny, plane)):
                     corners.angles[found] = math.degrees(math.atan2(leg.uy * x - leg.ux * y, leg.ux * x + leg.uy * y))
                     found += 1
     return found
@@ -107,10 +115,10 @@ def _add_parts(start: float, end: float, turn: float, angles: np.ndarray, ends: 
 
 
 @inlined
-def _in_view(walls: Records, hits: Records, mirror: Records) -> bool:
-    level = hiding_height(mirror.top, mirror.height)
+def _in_view(walls: Records, hits: Records, wall: Records) -> bool:
+    level = hiding_height(wall.top, wall.height)
     for hit in hits:
-        if hit.exact < mirror.exact - CLEARANCE and hit.top >= level and walls[hit.wall].object != NONE:
+        if hit.exact < wall.exact - CLEARANCE and hit.top >= level and walls[hit.wall].object != NONE:
             return False
     return True
 
@@ -125,14 +133,19 @@ def split_at_corners(
     found = _find_corners(scene, none, reach, none, corners, scratch)
     parts, count = _add_parts(start, end, 1.0, corners.angles[:found], corners.direct, none), none
     for part_end in corners.direct[:parts]:
-        found = none
-        if rules.reflections:
-            open_sector(point, start, part_end, scratch)
-            find_edges(scene, none, reach, scratch)
-            hits = scratch.hits[0, : leg.edges]
-            for n in range(len(hits)):
-                if _in_view(scene.walls, hits, hits[n]) and reflects(scene.walls, none, n, rules, scratch):
+        open_sector(point, start, part_end, scratch)
+        find_edges(scene, none, reach, scratch)
+        hits, width, found, slants = scratch.hits[0, : leg.edges], part_end - start, none, 1
+        for n in range(len(hits)):
+            if _in_view(scene.walls, hits, hits[n]):
+                slants = max(slants, slanting_parts(width, hits[n].exact, facing(leg, scene.walls[hits[n].wall])))
+                if rules.reflections and reflects(scene.walls, none, n, rules, scratch):
                     open_mirror(scene, none, n, scratch)
                     found = _find_corners(scene, signed(1), reach, found, corners, scratch)
-        start, count = part_end, _add_parts(start, part_end, -1.0, corners.angles[:found], scratch.bearings, count)
+        if found + slants > len(corners.angles):
+            raise OverflowError
+        for n in range(slants):
+            corners.angles[found + n] = width * (n / slants - 0.5)
+        angles = corners.angles[: found + slants]
+        start, count = part_end, _add_parts(start, part_end, -1.0, angles, scratch.bearings, count)
     return count

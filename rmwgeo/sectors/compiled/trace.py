@@ -206,7 +206,7 @@ def find_edges(scene: IndexedScene, depth: int, far: float, scratch: Scratch) ->
         hit.face, hit.cosine = wall.right if rightward > 0 else wall.left, 1.0
         last_mirror = max(last_mirror, distance * (hit.face != NONE))
         if wall.kind != ORDINARY:
-            hit.cosine = abs(rightward) / math.sqrt((wall.bx - wall.ax) ** 2 + (wall.by - wall.ay) ** 2)
+            hit.cosine = facing(leg, wall)
             hit.gap = wall.gap_right if rightward > 0 else wall.gap_left
     leg.edges += count
     return last_mirror
@@ -243,6 +243,13 @@ def _normal(leg: Records, wall: Records) -> tuple[float, float]:
 
 
 @inlined
+def facing(leg: Records, wall: Records) -> float:
+    """The cosine between the leg's plane and the wall's normal."""
+    nx, ny = _normal(leg, wall)
+    return abs(nx * leg.ux + ny * leg.uy)
+
+
+@inlined
 def find_facade(scene: IndexedScene, point: Records, scratch: Scratch) -> None:
     """Note in `Scratch.facade` the wall behind a facade point."""
     leg, facade, nearest = scratch.legs[0], scratch.facade, math.inf
@@ -264,10 +271,9 @@ def reflects(walls: Records, depth: int, n: int, rules: Rules, scratch: Scratch)
         return False
     if depth == 0 and abs(hit.exact * (facade[0] * leg.ux + facade[1] * leg.uy) - facade[2]) < IN_PLANE:
         return False
-    if rules.tracing.narrowest_mirror > 0:
-        nx, ny = _normal(leg, walls[hit.wall])
-        if walls[hit.wall].width * abs(nx * leg.ux + ny * leg.uy) < rules.tracing.narrowest_mirror:
-            return False
+    narrowest = rules.tracing.narrowest_mirror
+    if narrowest > 0 and walls[hit.wall].width * facing(leg, walls[hit.wall]) < narrowest:
+        return False
     for k in range(leg.edges):
         other = scratch.hits[depth, k]
         twin = abs(other.exact - hit.exact) <= TOUCH
