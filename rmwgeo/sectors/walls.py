@@ -1,17 +1,36 @@
 """The walls of a whole model, as every method has them: buildings and screens joined into objects, and crests."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import shapely
 
+from ..acoustics.maths import OCTAVE_NAMES
 from ..model.checking import Checked
 from ..model.geometry import components
 from .building_walls import building_walls
 from .crests import crest_walls
 from .objects import neighbours, plugs
-from .scene import Records
+from .scene import NONE, PLAIN_FACE, Records
 from .scene_cache import SceneCache
+
+
+def reflecting_faces(
+    checked: Checked, loss: Callable[[np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The table of losses, and its row for each building and for both sides of each screen; NONE where α is 1.
+
+    `loss` gives dB from α, which is NaN for a face that has none of its own. That plain face comes first.
+    """
+    buildings = checked.layers["buildings"]
+    of_buildings = np.column_stack([buildings[f"alpha_{name}"] for name in OCTAVE_NAMES]).astype(float)
+    alpha = np.vstack([of_buildings, checked.absorption.reshape(-1, 8)])
+    mute, row = (alpha == 1).all(axis=1), np.full(len(alpha), PLAIN_FACE)
+    own = ~np.isnan(alpha).any(axis=1) & ~mute
+    distinct, face = np.unique(alpha[own], axis=0, return_inverse=True)
+    row[own], row[mute] = face.ravel() + 1, NONE
+    return loss(np.vstack([np.full(8, np.nan), distinct])), row[: len(buildings)], row[len(buildings) :].reshape(-1, 2)
 
 
 def object_walls(checked: Checked, screens: Records, faces: np.ndarray, least_rise: float) -> Records:

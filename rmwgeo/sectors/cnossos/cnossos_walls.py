@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...acoustics.cnossos.reflectors import SMALLEST_FACE, STEEPEST_TILT, absorption_loss
-from ...acoustics.maths import OCTAVE_NAMES
 from ...model.checking import Checked
 from ...model.geometry import components
 from ..lanes import Carriageways
@@ -11,7 +10,7 @@ from ..method import Obstacles
 from ..scene import NONE, WALL, Records, ends
 from ..scene_cache import SceneCache
 from ..screen_walls import screen_walls
-from ..walls import object_walls, terrain_crests
+from ..walls import object_walls, reflecting_faces, terrain_crests
 from .bends import bends
 
 _LEAST_HEIGHT = SMALLEST_FACE - 1e-5  # keeps a face of exactly that height clear of rounding
@@ -35,19 +34,14 @@ def _face_widths(walls: Records) -> np.ndarray:
 
 
 def _faces(checked: Checked) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The table of losses, and its row for each building and for both sides of each screen."""
-    buildings, screens, default = checked.layers["buildings"], checked.layers["screens"], checked.settings.wall_alpha
-    of_buildings = [buildings.number(f"alpha_{name}", buildings["alpha"], 0, 1) for name in OCTAVE_NAMES]
-    alpha = np.vstack([np.column_stack(of_buildings), checked.absorption.reshape(-1, 8)])
-    distinct, face = np.unique(np.nan_to_num(alpha, nan=default), axis=0, return_inverse=True)
-    plain, mute = (distinct == default).all(axis=1), (distinct == 1).all(axis=1)
-    row = np.where(mute, NONE, np.cumsum(~plain) * ~plain)[face.ravel()]  # the plain face comes first
-    leaning = abs(screens.number("tilt", 0, -90, 90)) > STEEPEST_TILT
-    return (
-        absorption_loss(np.vstack([np.full(8, default), distinct[~plain]])),
-        np.where(buildings["height"] >= _LEAST_HEIGHT, row[: len(buildings)], NONE),
-        np.where(leaning[:, None], NONE, row[len(buildings) :].reshape(-1, 2)),
+    """`reflecting_faces`, without buildings that are too low and screens that lean."""
+    layers, default = checked.layers, checked.settings.wall_alpha
+    losses, of_buildings, of_screens = reflecting_faces(
+        checked, lambda alpha: absorption_loss(np.nan_to_num(alpha, nan=default))
     )
+    of_buildings[layers["buildings"]["height"] < _LEAST_HEIGHT] = NONE
+    of_screens[abs(layers["screens"].number("tilt", 0, -90, 90)) > STEEPEST_TILT] = NONE
+    return losses, of_buildings, of_screens
 
 
 def cnossos_obstacles(checked: Checked, ways: Carriageways, scene_cache: SceneCache) -> Obstacles:

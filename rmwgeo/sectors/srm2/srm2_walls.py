@@ -10,10 +10,10 @@ from ...model.geometry import rightward, straight
 from ...model.terrain.surface import Terrain
 from ..lanes import Carriageways
 from ..method import Obstacles
-from ..scene import MEDIAN, NONE, PLAIN_FACE, T_TOP, Records, ends
+from ..scene import MEDIAN, NONE, T_TOP, Records, ends
 from ..scene_cache import SceneCache
 from ..screen_walls import nearest_rows, screen_walls
-from ..walls import object_walls, terrain_crests
+from ..walls import object_walls, reflecting_faces, terrain_crests
 
 
 def _berm_heights(start: np.ndarray, end: np.ndarray, crests: Records, terrain: Terrain) -> np.ndarray:
@@ -58,13 +58,12 @@ def _screens(checked: Checked, faces: np.ndarray, crests: Records, ways: Carriag
 
 
 def srm2_obstacles(checked: Checked, ways: Carriageways, scene_cache: SceneCache) -> Obstacles:
-    layers, alpha, crests = checked.layers, checked.absorption, terrain_crests(checked, scene_cache)
-    losses, face = np.unique(reflection_loss(alpha).reshape(-1, 8), axis=0, return_inverse=True)
-    screens = _screens(checked, np.where((alpha == 1).all(axis=2), NONE, face.reshape(-1, 2) + 1), crests, ways)
-    plain = np.full(len(layers["buildings"]), PLAIN_FACE)
+    layers, crests = checked.layers, terrain_crests(checked, scene_cache)
+    losses, of_buildings, of_screens = reflecting_faces(checked, reflection_loss)
+    screens = _screens(checked, of_screens, crests, ways)
     walls = scene_cache.get(
         "walls",
-        lambda: np.concatenate([crests, ways.deck_edges, object_walls(checked, screens, plain, RISE)]),
-        *(crests, ways.deck_edges, screens, layers["screens"].geometry, layers["buildings"].identity),
+        lambda: np.concatenate([crests, ways.deck_edges, object_walls(checked, screens, of_buildings, RISE)]),
+        *(crests, ways.deck_edges, screens, of_buildings, layers["screens"].geometry, layers["buildings"].identity),
     )
-    return Obstacles(walls, np.vstack([reflection_loss(np.full(8, np.nan)), losses]), None)
+    return Obstacles(walls, losses, None)
