@@ -9,9 +9,14 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-Value: TypeAlias = Any
-"""A float, an array of floats, or a compiled pack of eight in single precision."""
+Value: TypeAlias = np.ndarray | float
+"""A float or an array of floats. In compiled code, a pack of eight takes the place of the array."""
+Mask: TypeAlias = np.ndarray | np.bool_ | bool
+"""What comparing values gives."""
+Band: TypeAlias = np.ndarray | int
+"""The number of an octave, or an array of them."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 FORMULAS: list[Callable[..., Any]] = []
@@ -29,59 +34,63 @@ def formula(function: _Function) -> _Function:
     return function
 
 
-def where(condition: Value, yes: Value, no: Value) -> Value:
+def where(condition: Mask, yes: Value, no: Value) -> np.ndarray:
     return np.where(condition, yes, no)
 
 
-def anywhere(condition: Value) -> bool:
+def anywhere(condition: Mask) -> bool:
     return bool(np.any(condition))
 
 
-def minimum(a: Value, b: Value) -> Value:
+def absolute(x: Value) -> np.ndarray:
+    return np.abs(x)
+
+
+def minimum(a: Value, b: Value) -> np.ndarray:
     return np.minimum(a, b)
 
 
-def maximum(a: Value, b: Value) -> Value:
+def maximum(a: Value, b: Value) -> np.ndarray:
     return np.maximum(a, b)
 
 
-def sqrt(x: Value) -> Value:
+def sqrt(x: Value) -> np.ndarray:
     return np.sqrt(x)
 
 
-def exp(x: Value) -> Value:
+def exp(x: Value) -> np.ndarray:
     return np.exp(x)
 
 
-def lg(x: Value) -> Value:
+def lg(x: Value) -> np.ndarray:
     return np.log10(x)
 
 
-def arctan2(y: Value, x: Value) -> Value:
+def arctan2(y: Value, x: Value) -> np.ndarray:
     return np.arctan2(y, x)
 
 
 @formula
-def norm(a: Value, b: Value) -> Value:
+def norm(a: Value, b: Value) -> np.ndarray:
     return sqrt(a * a + b * b)
 
 
 @formula
-def clamp(x: Value, low: Value, high: Value) -> Value:
+def clamp(x: Value, low: Value, high: Value) -> np.ndarray:
     return minimum(maximum(x, low), high)
 
 
 @formula
-def energy(level: Value) -> Value:
+def energy(level: Value) -> np.ndarray:
     """10^(L/10)."""
     return exp(_NEPERS * level)
 
 
-def decibels(power: Value) -> Value:
+def decibels(power: Value) -> np.ndarray:
     """10 lg(power); NaN, meaning "no level", where there is no power."""
     return 10 * np.log10(np.where(np.asarray(power) > 0, power, np.nan))
 
 
-def level_sum(levels: Value, axis: int | None = None) -> Value:
+def level_sum(levels: ArrayLike, axis: int | None = None) -> np.ndarray:
     """The energetic sum. NaN counts as silence."""
     return decibels(np.nansum(energy(np.asarray(levels, float)), axis=axis))

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..acoustics.lane_pieces import LanePiece
-from .scene import TOUCH, Records
+from .scene import TOUCH, Record, Records
 
 
 @dataclass(frozen=True)
 class Hit:
     """A wall, where the sector plane cuts it."""
 
-    wall: Records
+    wall: Record
     distance: float
     place: np.ndarray
     top: float
@@ -94,7 +94,7 @@ def direction(bearing: float) -> np.ndarray:
     return np.array([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
 
 
-def sector(point: Records, start: float, end: float) -> Leg:
+def sector(point: Record, start: float, end: float) -> Leg:
     """The first leg between two bearings, with nothing on it yet."""
     origin = np.array([point["x"], point["y"]])
     return Leg((start, end), origin, direction(start), direction(end), changes=[Change(0.0, point["soft"])])

@@ -13,7 +13,7 @@ from ..model.terrain.surface import Terrain
 from .lanes import Carriageways
 from .legs import Paths
 from .relief import Relief
-from .scene import SITE, AcousticScene, Records, Rules, Tracing, group_count
+from .scene import SITE, AcousticScene, Record, Records, Rules, Tracing, group_count
 from .scene_cache import SceneCache
 
 
@@ -66,7 +66,7 @@ class Method:
     """Gives `Rules.propagation`."""
     lanes: Callable[[Checked], Carriageways]
     obstacles: Callable[[Checked, Carriageways, SceneCache], Obstacles]
-    transfers: Callable[[Paths, Records, np.ndarray, AcousticScene, Rules, Relief], Iterator[Transfer]]
+    transfers: Callable[[Paths, Record, np.ndarray, AcousticScene, Rules, Relief], Iterator[Transfer]]
     """For the readable engine: from a leg's paths, the point and its heights, a `Transfer` for each height."""
     kernel: Callable[[], Kernel]
     """For the compiled engine. It imports numba, so it is called only when needed."""

@@ -2,15 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..acoustics.maths import Value, formula, maximum, minimum
+from ..acoustics.maths import Mask, Value, formula, maximum, minimum
 
-Records: TypeAlias = Any
-"""A structured NumPy array, or one row of it."""
+Records: TypeAlias = np.ndarray
+"""A structured NumPy array, with one of the types below."""
+
+
+class Record(Protocol):
+    """One row of `Records`. Compiled code reads and writes its fields as attributes."""
+
+    def __getitem__(self, field: str, /) -> Any: ...
+
+    def __getattr__(self, field: str, /) -> Any: ...
+
+    def __setattr__(self, field: str, value: Value, /) -> None: ...
+
 
 SECTOR = 2.0
 """Opening angle of a sector, degrees."""
@@ -158,7 +169,7 @@ def sector_end(start: float, last: float, width: float = SECTOR) -> float:
 
 
 @formula
-def needs_halving(ax: Value, ay: Value, bx: Value, by: Value, ratio: float) -> Value:
+def needs_halving(ax: Value, ay: Value, bx: Value, by: Value, ratio: float) -> Mask:
     """Whether a piece, seen from the origin, is over 1 m long with one end over `ratio` times as far as the other."""
     to_a, to_b = ax * ax + ay * ay, bx * bx + by * by
     # The margins keep round numbers in a drawing clear of the thresholds.

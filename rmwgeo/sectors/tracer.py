@@ -10,8 +10,19 @@ import numpy as np
 import shapely
 
 from ..acoustics.lane_pieces import LanePiece, source_point
-from .legs import BendHit, Change, Hit, Leg, Paths, direction, mirrored, sector, unit
-from .scene import NONE, TOUCH, AcousticScene, Records, Rules, Tracing, ends, field_of_view, needs_halving, sector_end
+from .legs import BendHit, Change, Hit, Leg, Paths, mirrored, sector, unit
+from .scene import (
+    NONE,
+    TOUCH,
+    AcousticScene,
+    Record,
+    Rules,
+    Tracing,
+    ends,
+    field_of_view,
+    needs_halving,
+    sector_end,
+)
 from .view import (
     CLEARANCE,
     FACADE_REACH,
@@ -23,7 +34,6 @@ from .view import (
     stands_between,
 )
 
-__all__ = ["Hit", "Leg", "Tracer", "direction"]
 _FAR = 200_000.0  # beyond every model, so that a triangle serves as a sector
 
 
@@ -35,7 +45,7 @@ class Tracer:
             for rows in (scene.lanes, scene.walls, scene.seams, scene.bends)
         )
 
-    def trace(self, point: Records) -> Iterator[Paths]:
+    def trace(self, point: Record) -> Iterator[Paths]:
         """Every path to a point, leg by leg. They hold for all its heights."""
         facade = self._own_facade(point)
         for start, end in _sectors(point, self.tracing):
@@ -43,7 +53,7 @@ class Tracer:
             for part in pairwise(bearings):
                 yield from self._follow(sector(point, *part), facade)
 
-    def along(self, point: Records, bearing: float) -> Iterator[Leg]:
+    def along(self, point: Record, bearing: float) -> Iterator[Leg]:
         """The legs of the ray that leaves a point on exactly this bearing: the direct one, then the mirrored ones."""
         facade, waiting = self._own_facade(point), [sector(point, bearing, bearing)]
         for leg in waiting:
@@ -52,7 +62,7 @@ class Tracer:
             if len(leg.mirrors) < self.rules.reflections:
                 waiting.extend(mirrored(leg, mirror) for mirror in self._mirrors(leg, hits, facade))
 
-    def retrace(self, point: Records, bearing: float, turns: np.ndarray) -> Leg:
+    def retrace(self, point: Record, bearing: float, turns: np.ndarray) -> Leg:
         """The last leg of a known path, which arrives on this bearing and turns at these places."""
         bearings = bearing, bearing
         if self.tracing.spanning:
@@ -140,7 +150,7 @@ class Tracer:
                 if not own and hit.wall["width"] * hit.cosine >= self.tracing.narrowest_mirror:
                     yield hit
 
-    def _own_facade(self, point: Records) -> Hit | None:
+    def _own_facade(self, point: Record) -> Hit | None:
         """The wall behind a facade point that hears all round."""
         if self.tracing.half_plane or np.isnan(point["azimuth"]):
             return None
@@ -148,7 +158,7 @@ class Tracer:
         near = [hit for hit in behind if hit.distance < FACADE_REACH and hit.wall["object"] != NONE]
         return min(near, key=lambda hit: hit.distance, default=None)
 
-    def _divided(self, point: Records, start: float, end: float, facade: Hit | None) -> list[float]:
+    def _divided(self, point: Record, start: float, end: float, facade: Hit | None) -> list[float]:
         """A sector's boundaries, and between them the bearings at which the view changes, also in a mirror."""
         whole, bearings = sector(point, start, end), [start]
         for low, high in pairwise(_spaced(start, whole.bearing + self._corners(whole), end)):
@@ -187,7 +197,7 @@ class Tracer:
         return np.array(angles)
 
 
-def _sectors(point: Records, tracing: Tracing) -> Iterator[tuple[float, float]]:
+def _sectors(point: Record, tracing: Tracing) -> Iterator[tuple[float, float]]:
     start, last = field_of_view(point["azimuth"], tracing.half_plane)
     while start < last:
         end = sector_end(start, last, tracing.sector)
@@ -225,16 +235,16 @@ def _halve(a: np.ndarray, b: np.ndarray, ratio: float) -> list[np.ndarray]:
     return [np.concatenate([a, b])]
 
 
-def _leftward(line: Records) -> np.ndarray:
+def _leftward(line: Record) -> np.ndarray:
     return unit(np.array([line["ay"] - line["by"], line["bx"] - line["ax"]]))
 
 
-def _share(line: Records, place: np.ndarray) -> float:
+def _share(line: Record, place: np.ndarray) -> float:
     a, b = np.array([line["ax"], line["ay"]]), np.array([line["bx"], line["by"]])
     return np.hypot(*(place - a)) / np.hypot(*(b - a))
 
 
-def _hit(leg: Leg, wall: Records, distance: float) -> Hit:
+def _hit(leg: Leg, wall: Record, distance: float) -> Hit:
     place, leftward = leg.origin + distance * leg.axis, _leftward(wall)
     share = _share(wall, place)
     top = wall["top_a"] + share * (wall["top_b"] - wall["top_a"])
@@ -243,7 +253,7 @@ def _hit(leg: Leg, wall: Records, distance: float) -> Hit:
     return Hit(wall, distance, place, top, top - foot, normal, -normal @ leg.axis, side)
 
 
-def _bend(leg: Leg, bend: Records, distance: float) -> BendHit:
+def _bend(leg: Leg, bend: Record, distance: float) -> BendHit:
     z = bend["az"] + _share(bend, leg.origin + distance * leg.axis) * (bend["bz"] - bend["az"])
     beyond = "left" if _leftward(bend) @ leg.axis > 0 else "right"
     return BendHit(distance, z, (bend[f"{beyond}_gx"], bend[f"{beyond}_gy"]), bool(bend["convex"]))

@@ -5,7 +5,7 @@ The rules ask nothing of a receiver's height or of the lanes, so that all height
 
 import math
 
-from ..acoustics.maths import Value, formula
+from ..acoustics.maths import Mask, Value, formula
 
 NARROWEST = 0.03
 """No part of a sector is narrower than this many degrees."""
@@ -44,7 +44,7 @@ def slanting_parts(width: float, distance: float, cosine: float) -> int:
 
 
 @formula
-def stands_between(wall: tuple[Value, Value, Value, Value], x: float, y: float, first: float) -> Value:
+def stands_between(wall: tuple[Value, Value, Value, Value], x: float, y: float, first: float) -> Mask:
     """Whether a wall's ends a and b part a place from the origin, beyond the share `first` of its distance."""
     (ax, ay, bx, by), last = wall, 1 - CLEARANCE / math.sqrt(x * x + y * y)
     side_a, side_b = x * ay - y * ax, x * by - y * bx

@@ -11,6 +11,7 @@ from rmwgeo.acoustics.srm2 import special_screens as special
 from rmwgeo.acoustics.srm2.editions import EDITIONS
 from rmwgeo.acoustics.srm2.screening import Edge, Section
 from rmwgeo.acoustics.srm2.spreading import horizontal_spreading, spreading
+from rmwgeo.law.deduction import deduction
 
 
 @pytest.mark.parametrize(
@@ -163,6 +164,6 @@ def test_rounding():
 
 def test_deduction():
     levels = np.array([55.4, 55.5, 56.5, 56.6, 57.5])
-    assert indicators.deduction(EDITIONS["2012"], levels, True).tolist() == [2, 3, 3, 4, 2]
-    assert indicators.deduction(EDITIONS["2002"], levels, True).tolist() == [2] * 5
-    assert indicators.deduction(EDITIONS["2012"], levels, False).tolist() == [5] * 5
+    assert deduction(EDITIONS["2012"], levels, True).tolist() == [2, 3, 3, 4, 2]
+    assert deduction(EDITIONS["2002"], levels, True).tolist() == [2] * 5
+    assert deduction(EDITIONS["2012"], levels, False).tolist() == [5] * 5

@@ -35,8 +35,6 @@ class Edition:
     """Whether Cwegdek is lowered on fast roads, for quieter tyres."""
     has_ceilings: bool = False
     """Whether the noise ceilings of national roads (geluidproductieplafonds) were set under it."""
-    raised_deductions: tuple[tuple[int, int], ...] = ()
-    """Rounded levels of a fast road, each with its deduction where that is not 2 dB."""
 
 
 FAST_ROAD = 70.0
@@ -91,7 +89,6 @@ _2012 = replace(
     porous_ground=True,
     tyre_correction=True,
     has_ceilings=True,
-    raised_deductions=((56, 3), (57, 4)),
 )
 EDITIONS = {edition.name: edition for edition in (_2002, _2006, _2012)}
 DEFAULT_EDITION, LATEST_EDITION = _2002, _2012

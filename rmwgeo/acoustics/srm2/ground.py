@@ -22,30 +22,31 @@ class Zones(NamedTuple):
 
 @formula
 def zone_length(distance: Value) -> Value:
+    """The length in m of the source zone and of the receiver zone, on a path of R metres (§ 2.8)."""
     return minimum(distance, ZONE)
 
 
 @formula
 def hard_length(distance: Value, sine: Value) -> Value:
-    """The first 5 / sin Θ metres of the source zone, which are hard over porous asphalt in edition 2012."""
+    """The first 5 / sin Θ metres of the source zone, which are hard over porous asphalt (2012, § 2.8)."""
     return minimum(5 / sine, zone_length(distance))
 
 
 @formula
 def middle_fraction(distance: Value, soft_length: Value) -> Value:
-    """Bm from the soft length between the two zones; 1 where there is no middle zone."""
+    """Bm, from 0 to 1, from the soft metres between the two zones; 1 where there is no middle zone (§ 2.8)."""
     return where(distance > 2 * ZONE + 1e-3, soft_length / maximum(distance - 2 * ZONE, 1e-9), 1.0)
 
 
 @formula
 def gamma_0(heights: Value, distance: Value) -> Value:
-    """γ0(hb + hw, R), eq. 2.14a."""
+    """γ0(hb + hw, R), a number from 0 to 1, for lengths in m (eq. 2.14a)."""
     return maximum(1 - 30 * heights * (1 / distance), 0.0)
 
 
 @formula
 def gamma(band: int, height: Value, distance: Value) -> Value:
-    """γ1 to γ4 (eqs. 2.14b to e) for 125 to 1000 Hz."""
+    """γ1 to γ4 in dB for 125 to 1000 Hz, for lengths in m (eqs. 2.14b to e)."""
     far = 1 - exp(-0.02 * distance)
     square = height * height
     if band == 1:

@@ -3,7 +3,7 @@
 Lines marked † are reconstructions that were not checked against the official text.
 """
 
-from ..maths import DEGREES, Value, arctan2, clamp, formula, maximum, minimum, where
+from ..maths import DEGREES, Band, Mask, Value, arctan2, clamp, formula, maximum, minimum, where
 from .screening import RAY_BEND, Edge, Section, detour, screening
 from .spreading import SOURCE_HEIGHT
 
@@ -31,7 +31,7 @@ def t_top_correction(section: Section, edge: Edge) -> Value:
 
 
 @formula
-def is_side_screen(section: Section, side: Edge, median: Edge, lane_gap: Value) -> Value:
+def is_side_screen(section: Section, side: Edge, median: Edge, lane_gap: Value) -> Mask:
     """Whether an edge makes a pair with a median barrier (§ 6.1).
 
     `lane_gap` is the distance from the barrier to the nearest lane on the receiver's side of it.
@@ -42,13 +42,13 @@ def is_side_screen(section: Section, side: Edge, median: Edge, lane_gap: Value) 
 
 @formula
 def launch_angle(section: Section, from_receiver: Value, z: Value) -> Value:
-    """The angle in degrees at which the curved ray through a point leaves the source."""
+    """The angle in degrees at which the curved ray through a point leaves the source (§ 6.2)."""
     x = maximum(section.distance - from_receiver, 1e-6)
     return DEGREES * arctan2(z - section.source_z + x * x / (RAY_BEND * section.distance), x)
 
 
 @formula
-def median_correction(section: Section, side: Edge, median: Edge, band: Value) -> Value:
+def median_correction(section: Section, side: Edge, median: Edge, band: Band) -> Value:
     """C_mbs in dB, which adds to the screening of the side screen (§ 6.2)."""
     over_side = launch_angle(section, side.distance, side.top)
     xi = launch_angle(section, median.distance, median.top) - over_side

@@ -3,7 +3,7 @@
 import math
 
 from ..lane_pieces import NEAREST, LanePiece, line_integral, source_point
-from ..maths import DEGREES, Value, arctan2, formula, maximum, norm, sqrt, where
+from ..maths import DEGREES, Value, absolute, arctan2, formula, maximum, norm, sqrt, where
 
 SOURCE_HEIGHT = 0.75
 """Height of a lane's source line above the road surface, m (§ 2.1)."""
@@ -22,9 +22,9 @@ def spreading(piece: LanePiece, receiver_z: Value) -> Value:
 
 @formula
 def horizontal_spreading(piece: LanePiece, receiver_z: Value) -> Value:
-    """Eq. 2.12 with Φ and Θ in plan, as the text has it; `spreading` where Θ < Φ or the lane is underfoot."""
+    """Eq. 2.12 in degrees per metre with Φ and Θ in plan; `spreading` where Θ < Φ or the lane is underfoot."""
     distance, source_z, sine = source_point(piece)
-    cross = abs(piece.ax * piece.by - piece.ay * piece.bx)
+    cross = absolute(piece.ax * piece.by - piece.ay * piece.bx)
     phi = arctan2(cross, piece.ax * piece.bx + piece.ay * piece.by)
     theta = arctan2(sine, sqrt(maximum(1 - sine * sine, 0.0)))
     in_plan = DEGREES * phi / (norm(distance, receiver_z - source_z) * sine)

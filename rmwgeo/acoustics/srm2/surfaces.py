@@ -49,12 +49,12 @@ class Surface:
         return self.corrections[vehicle].speeds if vehicle in self.corrections else (0, inf)
 
 
-def speed_term(vehicle: str, speed: Value) -> Value:
-    """lg(v / v0)."""
+def speed_term(vehicle: str, speed: Value) -> np.ndarray:
+    """lg(v / v0) for a speed in km/h (eq. 2.4)."""
     return np.log10(np.asarray(speed, float) / REFERENCE_SPEEDS[vehicle])
 
 
-def surface_correction(surface: Surface, vehicle: str, speed: Value, light_speed: Value) -> Value:
+def surface_correction(surface: Surface, vehicle: str, speed: Value, light_speed: Value) -> np.ndarray:
     """Cwegdek = σ + τ lg(v / v0) in dB (eq. 2.4), with the octaves as a new last axis."""
     if vehicle in surface.corrections:
         correction = surface.corrections[vehicle]
@@ -67,7 +67,7 @@ def surface_correction(surface: Surface, vehicle: str, speed: Value, light_speed
 
 
 def overall_sigma(sigma: Iterable[float], vehicle: str) -> float:
-    """The single σ of a spectrum of corrections, for SRM1."""
+    """The single σ in dB(A) of a spectrum of corrections, for SRM1 (eq. 1.7)."""
     return float(level_sum(np.array(tuple(sigma)) + _TRAFFIC_SPECTRA["lv" if vehicle == "lv" else "zv"]))
 
 

@@ -10,7 +10,7 @@ from ...acoustics.lane_pieces import line_integral, source_place, source_point
 from ..legs import Paths, unit
 from ..method import Kernel, Method, Transfer
 from ..relief import Relief
-from ..scene import AcousticScene, Records, Rules, Tracing
+from ..scene import AcousticScene, Record, Rules, Tracing
 from .attenuation import Sources, attenuation
 from .bends import gradient
 from .cnossos_walls import cnossos_obstacles
@@ -20,7 +20,7 @@ from .sources import cnossos_lanes
 
 
 def _transfers(
-    paths: Paths, point: Records, heights: np.ndarray, scene: AcousticScene, rules: Rules, relief: Relief
+    paths: Paths, point: Record, heights: np.ndarray, scene: AcousticScene, rules: Rules, relief: Relief
 ) -> Iterator[Transfer]:
     """Eq. 2.5.5 to 2.5.9 without the sound power, for each of a point's heights."""
     section = cut_section(paths.leg, point, relief, scene.losses, rules.max_distance)
@@ -33,7 +33,7 @@ def _transfers(
     for z in heights:
         gains = attenuation(section, Sources(distance, source_z, paths.lanes["deck"]), z, rules.propagation).gains()
         gain = AT_ONE_METRE * line_integral(paths.pieces, z) * long_term_gain(*gains, shares[:, None])
-        yield Transfer(np.moveaxis(gain, 2, 0), np.zeros(len(distance), bool), 0)
+        yield Transfer(np.transpose(gain, (2, 0, 1)), np.zeros(len(distance), bool), 0)
 
 
 def _kernel() -> Kernel:

@@ -23,7 +23,7 @@ from ...acoustics.cnossos.rays import (
     protrusion,
 )
 from ...acoustics.lane_pieces import LanePiece, line_integral, source_place, source_point
-from ...acoustics.maths import energy, maximum, norm, where
+from ...acoustics.maths import Mask, Value, energy, maximum, norm, where
 from ..compiled import memory
 from ..compiled.corners import Corners, allocate_corners, split_at_corners
 from ..compiled.elementary import compiled, inlined
@@ -33,7 +33,7 @@ from ..compiled.pack_memory import load, store
 from ..compiled.trace import load_pieces
 from ..method import Kernel
 from ..relief import CLEAR
-from ..scene import NONE, Records, Rules
+from ..scene import NONE, Record, Records, Rules
 from . import compiled_queue as queued
 from .compiled_log import AIR_ROWS, OF_PATH, empty_log, log_path
 from .compiled_queue import BLOCKED, FREE, Queues, allocate_queues, empty_queue
@@ -109,7 +109,7 @@ def _list_tops(
 
 
 @inlined
-def _blocks(a: Point, edge: Point, b: Point, bend: float) -> bool:
+def _blocks(a: Point, edge: Point, b: Point, bend: Value) -> Mask:
     over = over_chord(a, edge, b)
     if (bend == STRAIGHT) | (over <= 0):
         return over > GRAZE * (a.x - b.x)
@@ -117,7 +117,7 @@ def _blocks(a: Point, edge: Point, b: Point, bend: float) -> bool:
 
 
 @inlined
-def _pull_taut(tops: np.ndarray, string: np.ndarray, count: int, source: Point, bend: float) -> int:
+def _pull_taut(tops: np.ndarray, string: np.ndarray, count: int, source: Point, bend: Value) -> int:
     """Keep the tops that block the ray, and the receiver. Returns how many."""
     kept = signed(1)
     for n in range(1, count):
@@ -133,7 +133,7 @@ def _pull_taut(tops: np.ndarray, string: np.ndarray, count: int, source: Point, 
 
 
 @compiled
-def _nearest_top(tops: np.ndarray, last: int, source: Point, deck: float, bend: float) -> int:
+def _nearest_top(tops: np.ndarray, last: int, source: Point, deck: float, bend: Value) -> int:
     """Of the tops under a free ray, the one with the largest path difference; 0 if there is none."""
     best, largest, receiver = signed(0), -math.inf, top_at(tops, signed(0))
     for at in range(1, last + 1, WIDTH):
@@ -149,13 +149,13 @@ def _nearest_top(tops: np.ndarray, last: int, source: Point, deck: float, bend: 
 
 
 @inlined
-def _put(rays: np.ndarray, row: int, column: int, values: tuple[float, ...]) -> None:
+def _put(rays: np.ndarray, row: int, column: int, values: tuple[Value, ...]) -> None:
     for n in range(len(values)):
         rays[unsigned(row + n), unsigned(column)] = values[n]
 
 
 @inlined
-def _meets_mirrors(legs: Records, depth: int, source: Point, bend: float, column: int, work: Workspace) -> bool:
+def _meets_mirrors(legs: Records, depth: int, source: Point, bend: Value, column: int, work: Workspace) -> bool:
     """Whether the ray meets every mirror under its top. Notes the corners on both sides of each."""
     before, n = source, signed(0)
     for mirror in range(depth, 0, -1):
@@ -171,16 +171,18 @@ def _meets_mirrors(legs: Records, depth: int, source: Point, bend: float, column
 
 
 @inlined
-def _put_edges(count: int, before: int, source: Point, deck: float, bend: float, column: int, work: Workspace) -> None:
+def _put_edges(count: int, before: int, source: Point, deck: float, bend: Value, column: int, work: Workspace) -> None:
     """Note the ray's edges, given the length of its string and the last vertex before its source."""
-    stack, string, rays, between = work.stack, work.string, work.queues.rays, 0.0
+    stack, string, rays = work.stack, work.string, work.queues.rays
+    rays[queued.EXCESS, column] = 0.0
     if count > 1:
         first, last = string[0], string[unsigned(count - 2)]
         for n in range(count - 2):
-            between += excess(top_at(stack.tops, string[n]), top_at(stack.tops, string[n + 1]), bend)
+            rays[queued.EXCESS, column] += excess(
+                top_at(stack.tops, string[n]), top_at(stack.tops, string[n + 1]), bend
+            )
     else:
         first = last = _nearest_top(stack.tops, stack.vertices[before].tops - 1, source, deck, bend)
-    rays[queued.EXCESS, column] = between
     for top, place, integrals in ((first, queued.FIRST, queued.TO_FIRST), (last, queued.LAST, queued.TO_LAST)):
         if top:
             _put(rays, place, column, top_at(stack.tops, top))
@@ -240,7 +242,7 @@ def _log_ray(depth: int, slot: int, air: int, edges: int, column: int, scratch: 
 
 
 @inlined
-def _place_sources(piece: LanePiece, leg: Records, point: Records, rules: Rules, sources: np.ndarray) -> None:
+def _place_sources(piece: LanePiece, leg: Record, point: Record, rules: Rules, sources: np.ndarray) -> None:
     """Fill the rows that hold for all heights. The weather goes by the bearing of the real source."""
     x, y, _ = source_place(piece)
     distance, z, _ = source_point(piece)
@@ -254,14 +256,14 @@ def _place_sources(piece: LanePiece, leg: Records, point: Records, rules: Rules,
 
 @inlined
 def divide(
-    scene: IndexedScene, point: Records, start: float, end: float, rules: Rules, scratch: Scratch, work: Workspace
+    scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, work: Workspace
 ) -> int:
     return split_at_corners(scene, point, start, end, rules, scratch, work.corners)
 
 
 @inlined
 def evaluate(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scratch, work: Workspace) -> None:
-    if visit.count or visit.depth < rules.reflections:
+    if visit.slots or visit.depth < rules.reflections:
         _evaluate_leg(scene, visit, rules, scratch, work)
 
 
@@ -271,8 +273,8 @@ def _evaluate_leg(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scra
     stack_leg(scene, visit, scratch, work.stack)
     if visit.depth < rules.reflections:
         turn_far_to_near(visit.depth, scratch, work.stack)
-    for at in range(0, visit.count, WIDTH):
-        piece, filled = load_pieces(pieces, at, visit.count)
+    for at in range(0, visit.slots, WIDTH):
+        piece, filled = load_pieces(pieces, at, visit.slots)
         _place_sources(piece, leg, scratch.legs[0], rules, sources)
         store(sources, _EMITTER, 0, load(pieces, memory.EMITTER, at))
         counts = bits(filled & (load(sources, _DISTANCE, 0) <= rules.max_distance))

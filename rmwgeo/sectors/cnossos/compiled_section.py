@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.cnossos.rays import Point, over_chord
+from ...acoustics.maths import Value
 from ..compiled.elementary import compiled, inlined
 from ..compiled.index import segments_across
 from ..compiled.memory import DISTANCE, LEVEL, SLOPE, IndexedScene, Scratch, Visit
 from ..compiled.pack import WIDTH, signed, unsigned
 from ..compiled.trace import crossing, first_distance, wedge_of
 from ..relief import FIRST_HILL, sample_distances, sample_number
-from ..scene import NONE, OPEN_GROUND, TOUCH, Records, Rules
+from ..scene import NONE, OPEN_GROUND, TOUCH, Record, Records, Rules
 
 X, Z, DECK = range(3)
 """Rows of `Stack.tops`."""
@@ -38,9 +39,9 @@ _KNOT = np.dtype([(name, "f8") for name in ("distance", "z", "slope", "gx", "gy"
 class Integrals(NamedTuple):
     """∫H dx, ∫xH dx and ∫G dx from the receiver on."""
 
-    area: float
-    moment: float
-    soft: float
+    area: Value
+    moment: Value
+    soft: Value
 
 
 class Stack(NamedTuple):
@@ -74,7 +75,7 @@ def allocate_stack(rules: Rules, heights: int, room: int) -> Stack:
 
 
 @inlined
-def _bare(vertex: Records, x: float) -> Integrals:
+def _bare(vertex: Record, x: Value) -> Integrals:
     """The integrals of the bare ground up to a place, from the last vertex before it."""
     length = x - vertex.x
     rise = vertex.slope * length
@@ -84,7 +85,7 @@ def _bare(vertex: Records, x: float) -> Integrals:
 
 
 @inlined
-def _with_roofs(facade: Records, roof: float, x: float, bare: Integrals) -> Integrals:
+def _with_roofs(facade: Record, roof: float, x: Value, bare: Integrals) -> Integrals:
     """The integrals up to a place, from the last facade before it and the roof in between."""
     if roof == OPEN_GROUND:
         return Integrals(bare.area + facade.roof_area, bare.moment + facade.roof_moment, bare.soft + facade.roof_soft)
@@ -97,7 +98,7 @@ def _with_roofs(facade: Records, roof: float, x: float, bare: Integrals) -> Inte
 
 
 @inlined
-def vertex_before(stack: Stack, x: float) -> int:
+def vertex_before(stack: Stack, x: Value) -> int:
     first, count = signed(0), stack.size[0]
     while count > 1:
         half = count >> 1
@@ -107,7 +108,7 @@ def vertex_before(stack: Stack, x: float) -> int:
 
 
 @inlined
-def up_to_place(vertices: Records, before: int, x: float) -> Integrals:
+def up_to_place(vertices: Records, before: int, x: Value) -> Integrals:
     """The integrals up to a place on open ground, such as a source, from the last vertex before it."""
     vertex = vertices[unsigned(before)]
     return _with_roofs(vertices[unsigned(vertex.facade)], OPEN_GROUND, x, _bare(vertex, x))
@@ -127,7 +128,7 @@ def up_to_top(stack: Stack, top: int, before_source: int) -> Integrals:
 
 
 @inlined
-def _push(vertices: Records, size: int, x: float) -> Records:
+def _push(vertices: Records, size: int, x: float) -> Record:
     """A vertex on top of `size` others, on the same ground as the last."""
     last, vertex = vertices[unsigned(size - 1)], vertices[unsigned(size)]
     vertex.area, vertex.moment, vertex.soft = _bare(last, x)
@@ -182,7 +183,7 @@ def _sort(keys: np.ndarray, order: np.ndarray, first: int, stop: int) -> None:
 
 
 @compiled
-def _drawn_knots(scene: IndexedScene, leg: Records, far: float, knots: Records, scratch: Scratch) -> int:
+def _drawn_knots(scene: IndexedScene, leg: Record, far: float, knots: Records, scratch: Scratch) -> int:
     """List the bends that the leg's own stretch crosses. Returns how many."""
     near, count = first_distance(leg), signed(0)
     found = segments_across(scene.bend_index, wedge_of(leg), near, far, scratch.search)
@@ -199,7 +200,7 @@ def _drawn_knots(scene: IndexedScene, leg: Records, far: float, knots: Records, 
 
 
 @inlined
-def _sampled_knots(leg: Records, ground: np.ndarray, start: Records, knots: Records) -> int:
+def _sampled_knots(leg: Record, ground: np.ndarray, start: Record, knots: Records) -> int:
     """The same for the samples of a raster. The vertex at the leg's `start` goes on the line between two of them."""
     before = signed(sample_number(leg.start))
     start.slope = ground[SLOPE, before]
@@ -212,7 +213,7 @@ def _sampled_knots(leg: Records, ground: np.ndarray, start: Records, knots: Reco
 
 
 @inlined
-def _begin(leg: Records, soft: float, stack: Stack) -> int:
+def _begin(leg: Record, soft: float, stack: Stack) -> int:
     """Leave on the stack what lies before the leg, and a vertex where it begins. Returns the size."""
     size = signed(1)
     if leg.start > 0:
@@ -248,7 +249,7 @@ def top_at(tops: np.ndarray, n: int) -> Point:
 
 
 @inlined
-def _stand_wall(stack: Stack, own: int, wall: Records, hit: Records, leg: Records) -> None:
+def _stand_wall(stack: Stack, own: int, wall: Record, hit: Record, leg: Record) -> None:
     if math.isnan(wall.roof_left):
         _add_top(stack, own, wall.top_a + crossing(leg, wall)[1] * (wall.top_b - wall.top_a) - leg.base, wall.deck)
     else:
@@ -258,7 +259,7 @@ def _stand_wall(stack: Stack, own: int, wall: Records, hit: Records, leg: Record
 
 
 @inlined
-def _lay_knot(stack: Stack, own: int, knot: Records) -> None:
+def _lay_knot(stack: Stack, own: int, knot: Record) -> None:
     vertex = stack.vertices[unsigned(own)]
     vertex.z, vertex.slope, vertex.gx, vertex.gy = knot.z, knot.slope, knot.gx, knot.gy
     if knot.top != _NO_TOP:
@@ -266,7 +267,7 @@ def _lay_knot(stack: Stack, own: int, knot: Records) -> None:
 
 
 @inlined
-def _list_events(leg: Records, hits: Records, changes: Records, knots: int, stack: Stack) -> tuple[int, int]:
+def _list_events(leg: Record, hits: Records, changes: Records, knots: int, stack: Stack) -> tuple[int, int]:
     """Sort the leg's own hits, changes and knots, each closed by an infinite key. Returns where the last two begin."""
     keys, order, count = stack.keys, stack.order, signed(0)
     for n in range(leg.next, leg.edges):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.maths import maximum, minimum
-from ..scene import NONE, SECTOR, Records, Rules
+from ..scene import NONE, SECTOR, Record, Records, Rules
 from ..view import CLEARANCE, NARROWEST, behind_corner, hiding_height, slanting_parts, stands_between
 from .elementary import compiled, inlined
 from .index import circles_in
@@ -33,7 +33,7 @@ def allocate_corners(room: int) -> Corners:
 
 
 @inlined
-def _list_walls(scene: IndexedScene, leg: Records, reach: float, table: np.ndarray, scratch: Scratch) -> int:
+def _list_walls(scene: IndexedScene, leg: Record, reach: float, table: np.ndarray, scratch: Scratch) -> int:
     """Fill `Corners.walls` with the walls of objects that may reach into the leg's wedge. Returns how many."""
     runs, count = circles_in(scene.wall_index, wedge_of(leg), nearest_distance(leg), reach, scratch.search), 0
     for n in range(runs):
@@ -115,7 +115,7 @@ def _add_parts(start: float, end: float, turn: float, angles: np.ndarray, ends: 
 
 
 @inlined
-def _in_view(walls: Records, hits: Records, wall: Records) -> bool:
+def _in_view(walls: Records, hits: Records, wall: Record) -> bool:
     level = hiding_height(wall.top, wall.height)
     for hit in hits:
         if hit.exact < wall.exact - CLEARANCE and hit.top >= level and walls[hit.wall].object != NONE:
@@ -125,7 +125,7 @@ def _in_view(walls: Records, hits: Records, wall: Records) -> bool:
 
 @inlined
 def split_at_corners(
-    scene: IndexedScene, point: Records, start: float, end: float, rules: Rules, scratch: Scratch, corners: Corners
+    scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, corners: Corners
 ) -> int:
     """List in `Scratch.bearings` where the parts of a sector end. Returns how many there are."""
     leg, reach, none = scratch.legs[0], rules.max_distance, signed(0)

@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import overload, register_jitable
 
 from ...acoustics import maths
-from ...acoustics.maths import Value, maximum, minimum, sqrt, where
+from ...acoustics.maths import Value, absolute, maximum, minimum, sqrt, where
 from .pack import PACK, bits, shift_left, shift_right
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -46,12 +46,12 @@ def _lg(x: Value) -> Value:
 
 
 def _arctan2(y: Value, x: Value) -> Value:
-    low, high = minimum(abs(x), abs(y)), maximum(abs(x), abs(y))
+    low, high = minimum(absolute(x), absolute(y)), maximum(absolute(x), absolute(y))
     t = low / maximum(high + sqrt(x * x + y * y), 1e-30)  # the tangent of half the angle
     q = t * t
     tail = 1 / 9 - q * (1 / 11 - q * (1 / 13))
     angle = 2 * t * (1 - q * (1 / 3 - q * (1 / 5 - q * (1 / 7 - q * tail))))
-    angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
+    angle = where(absolute(y) > absolute(x), math.pi / 2 - angle, angle)
     angle = where(x < 0, math.pi - angle, angle)
     return where(y < 0, -angle, angle)
 

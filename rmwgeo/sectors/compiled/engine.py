@@ -48,7 +48,7 @@ class Traffic(NamedTuple):
 
 @inlined
 def _cross(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> tuple[int, float]:
-    """Find all that lies on a leg. Returns `Visit.count` and `Visit.farthest`."""
+    """Find all that lies on a leg. Returns `Visit.slots` and `Visit.farthest`."""
     leg, may_reflect = scratch.legs[depth], depth < rules.reflections
     count, farthest = find_sources(scene, leg, rules, scratch)
     far = rules.max_distance if may_reflect else farthest

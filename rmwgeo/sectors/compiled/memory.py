@@ -81,7 +81,7 @@ class Visit(NamedTuple):
 
     depth: int
     """Its number of reflections, which is its row in `Scratch`."""
-    count: int
+    slots: int
     """How many slots of `Scratch.pieces` it fills."""
     farthest: float
     """No source or mirror of it lies beyond this distance."""

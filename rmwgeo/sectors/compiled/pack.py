@@ -143,6 +143,7 @@ _define(operator.or_, MASK, (MASK, MASK), lambda builder, a, b: builder.or_(a, b
 _define(operator.invert, MASK, (MASK,), lambda builder, a: builder.xor(a, VECTORS[MASK]([1] * WIDTH)))
 _define(operator.neg, PACK, (PACK,), lambda builder, a: builder.fneg(a))
 _define(abs, PACK, (PACK,), _llvm("fabs"))
+_define(maths.absolute, PACK, (PACK,), _llvm("fabs"))
 _define(floor, PACK, (PACK,), _llvm("floor"))
 _define(maths.sqrt, PACK, (PACK,), _llvm("sqrt"))
 _define(maths.minimum, PACK, (PACK, PACK), _pick("<"))

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from ...acoustics.lane_pieces import LanePiece
-from ...acoustics.maths import Value, maximum, minimum, where
-from ..scene import NONE, ORDINARY, TOUCH, Records, Rules, needs_halving
+from ...acoustics.maths import Mask, Value, maximum, minimum, where
+from ..scene import NONE, ORDINARY, TOUCH, Record, Records, Rules, needs_halving
 from ..view import FACADE_REACH, IN_PLANE
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_across, segments_in
@@ -22,12 +22,12 @@ NO_DECK = -2
 
 
 @inlined
-def wedge_of(leg: Records) -> Wedge:
+def wedge_of(leg: Record) -> Wedge:
     return Wedge(leg.x, leg.y, leg.lx, leg.ly, leg.rx, leg.ry, leg.ux, leg.uy)
 
 
 @compiled
-def open_sector(point: Records, start: float, end: float, scratch: Scratch) -> None:
+def open_sector(point: Record, start: float, end: float, scratch: Scratch) -> None:
     leg, change = scratch.legs[0], scratch.changes[0, 0]
     leg.x, leg.y, leg.base, leg.gx, leg.gy = point.x, point.y, point.ground, point.gx, point.gy
     leg.lx, leg.ly = math.sin(math.radians(start)), math.cos(math.radians(start))
@@ -70,7 +70,7 @@ def _halve(pieces: np.ndarray, count: int, ratio: float) -> int:
 
 
 @inlined
-def nearest_distance(leg: Records) -> float:
+def nearest_distance(leg: Record) -> float:
     """Nothing of the wedge lies nearer. A slanting mirror meets one boundary before it meets the plane."""
     along_normal = leg.ux * leg.nx + leg.uy * leg.ny
     steepest = max(leg.lx * leg.nx + leg.ly * leg.ny, leg.rx * leg.nx + leg.ry * leg.ny, along_normal, 1e-12)
@@ -78,7 +78,7 @@ def nearest_distance(leg: Records) -> float:
 
 
 @compiled
-def find_sources(scene: IndexedScene, leg: Records, rules: Rules, scratch: Scratch) -> tuple[int, float]:
+def find_sources(scene: IndexedScene, leg: Record, rules: Rules, scratch: Scratch) -> tuple[int, float]:
     """Clip the lanes to the leg. Returns the number of slots that they fill and a distance that no piece exceeds."""
     pieces, found, farthest, long = scratch.pieces, scratch.search.found, fill(0.0), 0
     reach, mirror = rules.max_distance, leg.start * (leg.ux * leg.nx + leg.uy * leg.ny)
@@ -113,7 +113,7 @@ def find_sources(scene: IndexedScene, leg: Records, rules: Rules, scratch: Scrat
 
 
 @inlined
-def load_pieces(pieces: np.ndarray, at: int, count: int) -> tuple[LanePiece, Value]:
+def load_pieces(pieces: np.ndarray, at: int, count: int) -> tuple[LanePiece, Mask]:
     """Eight of the `count` slots that `find_sources` filled, and which of them hold a piece."""
     a = load(pieces, AX, at), load(pieces, AY, at), load(pieces, AZ, at)
     b = load(pieces, BX, at), load(pieces, BY, at), load(pieces, BZ, at)
@@ -121,7 +121,7 @@ def load_pieces(pieces: np.ndarray, at: int, count: int) -> tuple[LanePiece, Val
 
 
 @inlined
-def crossing(leg: Records, line: Records) -> tuple[float, float, float]:
+def crossing(leg: Record, line: Record) -> tuple[float, float, float]:
     """Where the plane cuts a segment: the distance, the share of the segment, and its rightward extent."""
     ax, ay, dx, dy = line.ax - leg.x, line.ay - leg.y, line.bx - line.ax, line.by - line.ay
     rightward = leg.uy * dx - leg.ux * dy
@@ -130,7 +130,7 @@ def crossing(leg: Records, line: Records) -> tuple[float, float, float]:
 
 
 @inlined
-def outline_of(scene: IndexedScene, leg: Records, run: int) -> tuple[Value, Value, Value, Value]:
+def outline_of(scene: IndexedScene, leg: Record, run: int) -> tuple[Value, Value, Value, Value]:
     """The ends of a run of eight walls, seen from the leg's apex. Spare slots hold NaN."""
     table, first = scene.outlines, run * 4
     return (
@@ -150,7 +150,7 @@ def _cuts(ux: float, uy: float, outline: tuple[Value, Value, Value, Value]) -> i
 
 
 @inlined
-def _spans(scene: IndexedScene, leg: Records, run: int, verdicts: np.ndarray, search: int) -> bool:
+def _spans(scene: IndexedScene, leg: Record, run: int, verdicts: np.ndarray, search: int) -> bool:
     """Whether both boundaries cut the run's object. The search starts at the run, where it tends to end.
 
     A plane cuts a block of houses many times, so the answer is kept under the number of this search.
@@ -172,7 +172,7 @@ def _spans(scene: IndexedScene, leg: Records, run: int, verdicts: np.ndarray, se
 
 
 @inlined
-def first_distance(leg: Records) -> float:
+def first_distance(leg: Record) -> float:
     return leg.start + TOUCH if leg.start > 0 else 0.0
 
 
@@ -235,7 +235,7 @@ def find_changes(scene: IndexedScene, depth: int, far: float, scratch: Scratch) 
 
 
 @inlined
-def _normal(leg: Records, wall: Records) -> tuple[float, float]:
+def _normal(leg: Record, wall: Record) -> tuple[float, float]:
     """The wall's unit normal towards the leg's apex."""
     nx, ny = wall.ay - wall.by, wall.bx - wall.ax
     scale = math.copysign(1 / math.sqrt(nx * nx + ny * ny), -(nx * leg.ux + ny * leg.uy))
@@ -243,14 +243,14 @@ def _normal(leg: Records, wall: Records) -> tuple[float, float]:
 
 
 @inlined
-def facing(leg: Records, wall: Records) -> float:
+def facing(leg: Record, wall: Record) -> float:
     """The cosine between the leg's plane and the wall's normal."""
     nx, ny = _normal(leg, wall)
     return abs(nx * leg.ux + ny * leg.uy)
 
 
 @inlined
-def find_facade(scene: IndexedScene, point: Records, scratch: Scratch) -> None:
+def find_facade(scene: IndexedScene, point: Record, scratch: Scratch) -> None:
     """Note in `Scratch.facade` the wall behind a facade point."""
     leg, facade, nearest = scratch.legs[0], scratch.facade, math.inf
     facade[2] = math.inf

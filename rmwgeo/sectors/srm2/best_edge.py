@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...acoustics.maths import Value, maximum, norm, where
+from ...acoustics.maths import Mask, Value, maximum, norm, where
 from ...acoustics.srm2.screening import (
     BLUNT,
     FULL_HEIGHT,
@@ -27,7 +27,7 @@ from ...acoustics.srm2.special_screens import is_side_screen, median_correction,
 from ..compiled.elementary import compiled, inlined
 from ..compiled.pack import WIDTH, bits, fill, signed, unsigned
 from ..compiled.pack_memory import load, store
-from ..scene import HILL, MEDIAN, NONE, ORDINARY, T_TOP, Records
+from ..scene import HILL, MEDIAN, NONE, ORDINARY, T_TOP, Record, Records
 from .hills import find_hill
 from .workspace import DISTANCE, EXCESS, TOP, Workspace
 
@@ -62,11 +62,11 @@ class Median(NamedTuple):
 
     edge: Edge
     gap: Value
-    paired: Value
+    paired: Mask
 
 
 @inlined
-def _between(hit: Records, section: Section, deck: Value) -> Value:
+def _between(hit: Record, section: Section, deck: Value) -> Mask:
     between = (section.distance > hit.distance) & ((deck == hit.deck) | (hit.deck == NONE))
     if hit.gentle:
         return between & (ray_heights(section, fill(hit.distance))[0] < hit.top)
@@ -74,7 +74,7 @@ def _between(hit: Records, section: Section, deck: Value) -> Value:
 
 
 @inlined
-def _edge(hit: Records) -> Edge:
+def _edge(hit: Record) -> Edge:
     return Edge(fill(hit.distance), fill(hit.top), fill(hit.height), fill(hit.cp), fill(hit.cosine))
 
 
@@ -152,7 +152,7 @@ def list_edges(hits: Records, z: np.ndarray, base: float, work: Workspace) -> Le
 
 
 @inlined
-def _keep_better(best: Best, rival: Best, competes: Value, work: Workspace) -> Best:
+def _keep_better(best: Best, rival: Best, competes: Mask, work: Workspace) -> Best:
     """Let a rival, whose ΔL_SW is in `Workspace.rival`, take the paths that it screens more."""
     wins = competes & ((rival.score > best.score) | ((rival.score == best.score) & (rival.detour > best.detour)))
     for band in range(8):
@@ -168,7 +168,7 @@ def _keep_better(best: Best, rival: Best, competes: Value, work: Workspace) -> B
 
 @inlined
 def _weigh(
-    edge: Edge, gentle: bool, between: Value, least: Value, section: Section, best: Best, work: Workspace
+    edge: Edge, gentle: bool, between: Mask, least: Value, section: Section, best: Best, work: Workspace
 ) -> Best:
     """Let an ordinary edge take the paths that it screens more, among those where its ε exceeds `least`."""
     own = detour(section, edge.distance, edge.top)

@@ -15,7 +15,7 @@ from ..compiled.pack import WIDTH, bits, fill, lowest_bit, wide
 from ..compiled.pack_memory import load, store, transpose
 from ..compiled.trace import load_pieces
 from ..method import Kernel
-from ..scene import Records, Rules
+from ..scene import Record, Records, Rules
 from .best_edge import best_wall, best_with_hill, list_edges
 from .hills import ground_area
 from .path_log import log_paths
@@ -85,8 +85,8 @@ def _evaluate_pieces(visit: Visit, rules: Rules, scratch: Scratch, work: Workspa
     depth, z = visit.depth, visit.z
     leg, ground = scratch.legs[depth], scratch.ground[depth]
     edges = list_edges(scratch.hits[depth, : leg.edges], z, leg.base, work)
-    for at in range(0, visit.count, WIDTH):
-        piece, filled = load_pieces(scratch.pieces, at, visit.count)
+    for at in range(0, visit.slots, WIDTH):
+        piece, filled = load_pieces(scratch.pieces, at, visit.slots)
         distance, source_z, sine = source_point(piece)
         counts = filled & (distance <= rules.max_distance) & (source_z <= leg.lowest + SOURCE_HEIGHT - RISE)
         if not bits(counts):
@@ -124,7 +124,7 @@ def _evaluate_pieces(visit: Visit, rules: Rules, scratch: Scratch, work: Workspa
 
 @inlined
 def keep_whole(
-    scene: IndexedScene, point: Records, start: float, end: float, rules: Rules, scratch: Scratch, work: Workspace
+    scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, work: Workspace
 ) -> int:
     """The regulation fixes the sectors, so none is split."""
     scratch.bearings[0] = end
@@ -133,7 +133,7 @@ def keep_whole(
 
 @inlined
 def evaluate(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scratch, work: Workspace) -> None:
-    if visit.count:
+    if visit.slots:
         _evaluate_pieces(visit, rules, scratch, work)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...acoustics.maths import Value, where
+from ...acoustics.maths import Mask, Value, where
 from ...acoustics.srm2.ground import Zones
 from ...acoustics.srm2.screening import BLUNT, LOWEST, Section
 from ..compiled.elementary import compiled
@@ -29,7 +29,7 @@ def empty_log(reflections: int, paths: int) -> np.ndarray:
 def log_paths(
     depth: int,
     at: int,
-    counts: Value,
+    counts: Mask,
     section: Section,
     zones: Zones,
     rest: tuple[Value, ...],

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.lane_pieces import source_point
+from ...acoustics.maths import Value
 from ...acoustics.srm2.ground import Zones, hard_length, middle_fraction, zone_length
 from ...acoustics.srm2.reflection import RISE
 from ...acoustics.srm2.screening import (
@@ -25,7 +26,7 @@ from ...acoustics.srm2.transfer import Losses, losses, transfer
 from ..legs import Leg, Paths
 from ..method import Transfer
 from ..relief import CLEAR, FIRST_HILL, Relief, read_relief, sample_distances
-from ..scene import HILL, MEDIAN, NONE, T_TOP, AcousticScene, Records, Rules
+from ..scene import HILL, MEDIAN, NONE, T_TOP, AcousticScene, Record, Rules
 
 _BANDS = np.arange(8)[:, None]
 
@@ -44,18 +45,18 @@ class Terms(NamedTuple):
 
     section: Section
     zones: Zones
-    sb: np.ndarray
-    sw: np.ndarray
+    sb: Value
+    sw: Value
     screened: Screened
-    spread: np.ndarray
+    spread: Value
     losses: Losses
     end_on: np.ndarray
 
 
-def _soft_length(leg: Leg, distance: np.ndarray) -> np.ndarray:
+def _soft_length(leg: Leg, distance: Value) -> np.ndarray:
     """The integral of the ground factor from the receiver up to a distance."""
     at, step = np.array([(change.distance, change.soft) for change in leg.changes]).T
-    return np.maximum(distance[:, None] - at, 0) @ step
+    return np.maximum(np.subtract.outer(distance, at), 0) @ step
 
 
 class Profile(NamedTuple):
@@ -64,14 +65,14 @@ class Profile(NamedTuple):
     distance: np.ndarray
     z: np.ndarray
 
-    def area(self, up_to: np.ndarray) -> np.ndarray:
+    def area(self, up_to: Value) -> np.ndarray:
         """The integral of the ground level from the receiver up to a distance."""
         before = np.searchsorted(self.distance, up_to, "right") - 1
         whole = np.r_[0, np.cumsum(np.diff(self.distance) * (self.z[1:] + self.z[:-1]) / 2)]
         return whole[before] + (up_to - self.distance[before]) * (self.z[before] + np.interp(up_to, *self)) / 2
 
 
-def ground_profile(leg: Leg, point: Records, relief: Relief, reach: float) -> Profile:
+def ground_profile(leg: Leg, point: Record, relief: Relief, reach: float) -> Profile:
     distance = sample_distances(reach)
     if not relief.far.z.size:
         return Profile(distance[[0, -1]], np.zeros(2))
@@ -91,7 +92,7 @@ def _hill(profile: Profile, section: Section) -> Edge:
     return Edge(distance[best, 0] * blocks.any(axis=0), z[best, 0], LOWEST, BLUNT, 1.0)
 
 
-def _zones(paths: Paths, section: Section, sine: np.ndarray, profile: Profile) -> Zones:
+def _zones(paths: Paths, section: Section, sine: Value, profile: Profile) -> Zones:
     leg, distance = paths.leg, section.distance
     zone = zone_length(distance)
     hard = paths.lanes["porous"] * hard_length(distance, sine)
@@ -109,7 +110,7 @@ def _zones(paths: Paths, section: Section, sine: np.ndarray, profile: Profile) -
 
 def _by_walls(paths: Paths, section: Section) -> Screened:
     """Weigh every edge for every path, and keep the one with the largest sum over the bands."""
-    hits, count = paths.leg.edges, len(section.distance)
+    hits, count = paths.leg.edges, np.size(section.distance)
     if not hits:
         return Screened(
             Edge(*np.full((5, count), np.nan)), np.full(count, np.nan), np.zeros((8, count)), np.zeros(count, int)
@@ -119,7 +120,7 @@ def _by_walls(paths: Paths, section: Section) -> Screened:
     edges = Edge(*np.array([(h.distance, h.top, h.height, h.wall["cp"], h.cosine) for h in hits]).T[..., None])
     between = (edges.distance < section.distance) & ((walls["deck"] == NONE) | (walls["deck"] == paths.lanes["deck"]))
     between &= (walls["gentle"] == 0) | (edges.top > ray_heights(section, edges.distance)[0])
-    epsilon = detour(section, edges.distance, edges.top)
+    epsilon = np.asarray(detour(section, edges.distance, edges.top))
     t_top = np.where(walls["kind"] == T_TOP, t_top_correction(section, edges), 0.0)
     loss = screening(epsilon, edges.height, t_top - edges.cp, _BANDS[..., None])
     flags = T_TOP * (t_top > 0) + HILL * (walls["gentle"] * loss.any(axis=0))
@@ -128,7 +129,7 @@ def _by_walls(paths: Paths, section: Section) -> Screened:
     medians = between & (walls["kind"] == MEDIAN)
     if medians.any():
         nearest = np.where(medians, edges.distance, -1).argmax(axis=0)
-        median = Edge(*(values[nearest, 0] for values in edges))
+        median = Edge(*(np.ravel(values)[nearest] for values in edges))
         gap = np.array([hit.wall[f"gap_{hit.side}"] for hit in hits])[nearest]
         pairs = between & medians.any(axis=0) & is_side_screen(section, edges, median, gap)
         loss = loss + pairs * median_correction(section, edges, median, _BANDS[..., None])
@@ -139,7 +140,7 @@ def _by_walls(paths: Paths, section: Section) -> Screened:
     best = np.where(between & (score >= score.max(axis=0)), epsilon, -np.inf).argmax(axis=0)
     found = between.any(axis=0)
     return Screened(
-        Edge(*(np.where(found, values[best, 0], np.nan) for values in edges)),
+        Edge(*(np.where(found, np.ravel(values)[best], np.nan) for values in edges)),
         np.where(found, epsilon[best, each], np.nan),
         loss[:, best, each] * found,
         flags[best, each] * found,
@@ -173,12 +174,12 @@ def terms(paths: Paths, profile: Profile, receiver_z: float, scene: AcousticScen
     reflection = sum((scene.losses[m.wall[m.side]] for m in leg.mirrors), np.zeros(8))[:, None] + 0 * distance
     per_band = [losses(section, zones, sb, sw, screened.loss[b], reflection[b], b) for b in range(8)]
     spread = (horizontal_spreading if rules.propagation.horizontal else spreading)(paths.pieces, receiver_z)
-    end_on = (sine < GRAZING) & (not leg.mirrors)
-    return Terms(section, zones, sb, sw, screened, spread, Losses(*np.stack(per_band, axis=1)), end_on)
+    end_on = np.less(sine, GRAZING) & (not leg.mirrors)
+    return Terms(section, zones, sb, sw, screened, spread, Losses(*np.array(per_band).swapaxes(0, 1)), end_on)
 
 
 def transfers(
-    paths: Paths, point: Records, heights: np.ndarray, scene: AcousticScene, rules: Rules, relief: Relief
+    paths: Paths, point: Record, heights: np.ndarray, scene: AcousticScene, rules: Rules, relief: Relief
 ) -> Iterator[Transfer]:
     """Eq. 2.2 without the emission, for each of a point's heights."""
     road = np.asarray(source_point(paths.pieces)[1]) - SOURCE_HEIGHT
