@@ -8,7 +8,7 @@ import time
 
 import pandas as pd
 import pytest
-from scenes import COMMAND, cli
+from scenes import COMMAND, cli, village
 
 import rmwgeo
 
@@ -64,6 +64,13 @@ def test_a_worker_may_die_mid_run(cluster, demo_out, tmp_path):
     assert finished < remote.info["tiles"]["computed"] / 2
     for name in ("facades", "grid", "contributions"):
         pd.testing.assert_series_equal(getattr(remote, name)["lden"], getattr(local, name)["lden"], check_exact=True)
+
+
+def test_cnossos_runs_on_a_cluster_as_at_home(cluster):
+    settings = {"method": "cnossos", "favourable": "nl", "grid": None}
+    local = rmwgeo.compute(**village(), **settings)
+    remote = rmwgeo.compute(**village(), **settings, scheduler=cluster[0])
+    pd.testing.assert_frame_equal(remote.facades, local.facades, check_exact=True)
 
 
 def test_a_lost_scheduler_fails_the_run_and_leaves_no_results(cluster, tmp_path):

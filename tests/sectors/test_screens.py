@@ -110,3 +110,10 @@ def test_cases_for_further_study():
     }
     assert problems.query("code == 'end-on'")["feature"].tolist() == ["#2"]
     assert not codes(compute(road(), AT, screens=layer(along(8), height=4)).problems, "study")
+
+
+def test_a_building_absorbs_as_a_screen_does():
+    point, wall = points((0, 20, 4)), box(-400, -20, 400, -10)
+    plain, half, full = (day(stub(), point, buildings=layer(wall, height=9, alpha=alpha)) for alpha in (None, 0.5, 1))
+    assert plain > half > full == approx(day(stub(), point))
+    assert half == approx(day(stub(), point, screens=layer(along(-10), height=9, alpha=0.5)), abs=0.002)
