@@ -90,7 +90,12 @@ def _check_settings(settings: Settings, problems: Problems) -> None:
     if idle := [
         name for name in foreign_settings(settings.method) if getattr(settings, name) != getattr(defaults, name)
     ]:
-        problems.add("warning", "idle-setting", "", Message("model.idle-settings", names=idle, method=settings.method))
+        problems.add(
+            "warning",
+            "idle-setting",
+            "",
+            Message("model.idle-settings", names=[f"`{name}`" for name in idle], method=settings.method),
+        )
 
 
 def check_model(model: Model, setting_files: SettingFiles, like: Checked | None = None) -> Checked:
