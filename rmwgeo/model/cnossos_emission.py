@@ -6,26 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import suggestion
 from ..acoustics.cnossos.atmosphere import A_WEIGHTS
 from ..acoustics.cnossos.emission_tables import REFERENCE_SURFACE, TABLES_2021, Tables
 from ..acoustics.cnossos.sound_power import CATEGORIES, ROLLING, Driving, RoadSurface, power_per_metre
 from ..acoustics.maths import energy
-from ..acoustics.srm2.editions import LATEST_EDITION
+from ..acoustics.srm2.editions import LATEST_EDITION, Edition
 from ..acoustics.srm2.surface_table import SURFACES
-from ..acoustics.srm2.surfaces import find_surface
+from ..acoustics.srm2.surfaces import Surface, find_surface
 from ..acoustics.vehicles import VEHICLES
 from ..language import Message
 from .layer import Layer
+from .model import SettingFiles
 from .settings import Settings
 from .speed_ranges import report_speeds
+from .surface_hints import surface_hint
 from .traffic import NO_SPEED
 
 
 def check_cnossos_emission(
-    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, tables: Tables
-) -> np.ndarray:
-    """The A-weighted power per metre of level road, per link, vehicle class, period and octave."""
+    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, files: SettingFiles
+) -> tuple[np.ndarray, list[Surface]]:
+    """The A-weighted power per metre of level road, per link, vehicle class, period and octave.
+
+    Its surfaces are not those of SRM2; `used_surfaces` gives them.
+    """
+    tables = files.cnossos
     roads["surface"], roads["porous"] = _check_surfaces(roads, tables), False
     for m, vehicle in enumerate(VEHICLES):
         if vehicle not in CATEGORIES:
@@ -34,7 +39,7 @@ def check_cnossos_emission(
     for surface in used_surfaces(roads, tables):
         _report_surface(roads, roads["surface"] == surface.code, flow, speed, surface, tables)
     driving = Driving(settings.temperature, settings.studded)
-    return link_power(roads, np.arange(len(roads)), flow, np.nan_to_num(speed, nan=NO_SPEED), tables, driving)
+    return link_power(roads, np.arange(len(roads)), flow, np.nan_to_num(speed, nan=NO_SPEED), tables, driving), []
 
 
 def link_power(
@@ -44,7 +49,7 @@ def link_power(
     power = np.zeros((len(links), *flow.shape[1:], 8))
     for surface in used_surfaces(roads, tables):
         rows = roads["surface"][links] == surface.code
-        own = Driving(*(value[rows, None] if np.ndim(value) else value for value in driving))
+        own = Driving._make(np.asarray(value)[rows, None] if np.ndim(value) else value for value in driving)
         for vehicle, category in CATEGORIES.items():
             m, numbers = VEHICLES.index(vehicle), tables.vehicles[category]
             power[rows, m] = power_per_metre(
@@ -58,13 +63,22 @@ def used_surfaces(roads: Layer, tables: Tables) -> list[RoadSurface]:
     return [surface for surface in tables.surfaces if surface.code in codes]
 
 
+def _wordings(surface: RoadSurface) -> dict[str, str]:
+    """The name and the source of one of our own surfaces, for a report in any language."""
+    if not isinstance(surface.source, Message):
+        return {}
+    name = Message(f"cnossos_surfaces.{surface.code.lower()}")
+    return {"name_wording": name.to_json(), "source_wording": surface.source.to_json()}
+
+
 def surface_records(roads: Layer, tables: Tables) -> list[dict[str, Any]]:
     """The surfaces that were used, as run.json holds them. `sigma` is α, and `tau` is β."""
     return [
         {
             "code": surface.code,
             "name": surface.name,
-            "source": surface.source,
+            "source": str(surface.source),
+            **_wordings(surface),
             "corrections": {
                 vehicle: {"sigma": known[0], "tau": known[1], "speeds": surface.speeds}
                 for vehicle, category in CATEGORIES.items()
@@ -97,7 +111,7 @@ def _check_surfaces(roads: Layer, tables: Tables) -> np.ndarray:
         if surface := _find(name or REFERENCE_SURFACE.code, tables.surfaces):
             codes[names == name] = surface.code
         else:
-            hint = suggestion(name, [word for known in tables.surfaces for word in (known.code, known.name)])
+            hint = surface_hint(name, [word for known in tables.surfaces for word in (known.code, known.name)])
             message = Message("cnossos.unknown-surface", name=name, hint=hint)
             roads.report(names == name, "error", "unknown-surface", message, "surface")
     return codes

@@ -18,7 +18,7 @@ _NAMED = 100.0  # and for a point that names its roads
 _KINDS = {"lights": ("lights", "verkeerslichten", "vri"), "roundabout": ("roundabout", "rotonde")}
 
 
-def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
+def _check_srm2_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     """Per junction and road, the places from which the distance a of § 2.5.1 counts: x, y, q, road."""
     clean(junctions, 0)
     junctions.require("q", "order", "signals", "kind", remedy=Message("junctions.type-remedy"))
@@ -48,7 +48,7 @@ def check_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     return pd.DataFrame(places, columns=["x", "y", "q", "road"], dtype=float)
 
 
-def check_obstacles(obstacles: Layer, roads: Roads) -> pd.DataFrame:
+def _check_obstacles(obstacles: Layer, roads: Roads) -> pd.DataFrame:
     """Per obstacle and road, its middle: x, y, q (unused), road."""
     clean(obstacles, 0)
     places = [
@@ -79,13 +79,19 @@ def _check_cnossos_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     return pd.DataFrame(places, columns=["x", "y", "road", "kind"], dtype=float)
 
 
-def check_sites(junctions: Layer, obstacles: Layer, roads: Roads, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Where the junctions and the obstacles act on which roads, as the method needs it."""
-    if method != "cnossos":
-        return check_junctions(junctions, roads), check_obstacles(obstacles, roads)
+def _srm2_sites(junctions: Layer, obstacles: Layer, roads: Roads) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return _check_srm2_junctions(junctions, roads), _check_obstacles(obstacles, roads)
+
+
+def _cnossos_sites(junctions: Layer, obstacles: Layer, roads: Roads) -> tuple[pd.DataFrame, pd.DataFrame]:
     if len(obstacles):
         obstacles.remark("warning", "unused-layer", Message("junctions.no-obstacle-rule"))
     return _check_cnossos_junctions(junctions, roads), pd.DataFrame(columns=["x", "y", "q", "road"], dtype=float)
+
+
+def check_sites(junctions: Layer, obstacles: Layer, roads: Roads, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Where the junctions and the obstacles act on which roads, as the method needs it."""
+    return {"srm2": _srm2_sites, "cnossos": _cnossos_sites}[method](junctions, obstacles, roads)
 
 
 def _surcharged(points: Layer, roads: Roads, nearest_only: bool) -> list[tuple[int, np.ndarray]]:

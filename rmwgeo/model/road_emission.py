@@ -10,6 +10,8 @@ from .model import SettingFiles
 from .settings import Settings
 from .srm2_emission import check_srm2_emission
 
+_BY_METHOD = {"srm2": check_srm2_emission, "cnossos": check_cnossos_emission}
+
 
 def check_emission(
     roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, files: SettingFiles
@@ -20,6 +22,4 @@ def check_emission(
     missing, which has been reported and lies outside no range.
     """
     roads["correction"] = roads.number("correction", 0, -20, 20, "dB")
-    if settings.method == "cnossos":
-        return check_cnossos_emission(roads, flow, speed, settings, files.cnossos), []
-    return check_srm2_emission(roads, flow, speed, settings, edition, files.surfaces)
+    return _BY_METHOD[settings.method](roads, flow, speed, settings, edition, files)

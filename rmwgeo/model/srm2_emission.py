@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._errors import suggestion
 from ..acoustics.maths import energy
 from ..acoustics.srm2.editions import Edition
 from ..acoustics.srm2.emission import emission
@@ -13,18 +12,20 @@ from ..acoustics.srm2.surfaces import Surface, find_surface, surface_correction
 from ..acoustics.vehicles import HEAVY, MAIN_VEHICLES, VEHICLES
 from ..language import Message
 from .layer import Layer
+from .model import SettingFiles
 from .settings import Settings
 from .speed_ranges import report_speeds
+from .surface_hints import surface_hint
 from .traffic import NO_SPEED
 
 
 def check_srm2_emission(
-    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, own: Sequence[Surface]
+    roads: Layer, flow: np.ndarray, speed: np.ndarray, settings: Settings, edition: Edition, files: SettingFiles
 ) -> tuple[np.ndarray, list[Surface]]:
     """10^(L_E/10) per link, vehicle class, period and octave, and each link's surface."""
     positive = np.nan_to_num(speed, nan=NO_SPEED)
     power, correction = np.zeros((*flow.shape, 8)), roads["correction"]
-    surfaces = _check_surfaces(roads, (*own, *SURFACES), settings.edition)
+    surfaces = _check_surfaces(roads, (*files.surfaces, *SURFACES), settings.edition)
     roads["surface"] = [surface.code for surface in surfaces]
     roads["porous"] = np.array([surface.porous and edition.porous_ground for surface in surfaces], bool)
     for surface in {surface.code: surface for surface in surfaces}.values():
@@ -49,7 +50,7 @@ def _check_surfaces(roads: Layer, known: Sequence[Surface], edition: str) -> lis
         surface = find_surface(name, known, edition)
         found[name] = surface or REFERENCE
         if surface is None:
-            hint = suggestion(name, [word for s in known for word in (s.code, s.name, *s.aliases)])
+            hint = surface_hint(name, [word for s in known for word in (s.code, s.name, *s.aliases)])
             hint = Message("emission.no-coefficients") if "geoptimaliseerd" in name.casefold() else hint
             message = Message("emission.unknown-surface", name=name, hint=hint)
             roads.report(names == name, "error", "unknown-surface", message, "surface")

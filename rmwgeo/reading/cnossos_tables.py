@@ -32,7 +32,7 @@ def _words(table: Layer, column: str, known: list[str]) -> np.ndarray:
 
 
 def _categories(table: Layer) -> list[str]:
-    return [CATEGORIES.get(word, word) for word in _words(table, "category", [*CATEGORIES.values(), *CATEGORIES])]
+    return [CATEGORIES.get(word, str(word)) for word in _words(table, "category", [*CATEGORIES.values(), *CATEGORIES])]
 
 
 def _read_vehicles(path: Path, problems: Problems) -> dict[str, Coefficients]:

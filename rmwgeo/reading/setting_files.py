@@ -105,13 +105,22 @@ def read_emission(path: Path, problems: Problems) -> dict[str, Vehicle]:
     }
 
 
+def _with_srm2_tables(settings: Settings, problems: Problems, files: SettingFiles) -> SettingFiles:
+    surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
+    vehicles = read_emission(settings.emission, problems) if settings.emission else {}
+    return replace(files, surfaces=surfaces, vehicles=vehicles)
+
+
+def _with_cnossos_tables(settings: Settings, problems: Problems, files: SettingFiles) -> SettingFiles:
+    return replace(files, cnossos=read_cnossos_tables(settings.emission, settings.surfaces, problems))
+
+
+_TABLES_OF = {"srm2": _with_srm2_tables, "cnossos": _with_cnossos_tables}
+
+
 def read_setting_files(settings: Settings, problems: Problems) -> SettingFiles:
     area = None
     if isinstance(settings.area, Path):
         area = read_layer(settings.area, "area")[0][["geometry", FILE]]
     files = SettingFiles(area=area, only=read_selection(settings.only) if isinstance(settings.only, Path) else None)
-    if settings.method == "cnossos":
-        return replace(files, cnossos=read_cnossos_tables(settings.emission, settings.surfaces, problems))
-    surfaces = read_surfaces(settings.surfaces, problems) if settings.surfaces else []
-    vehicles = read_emission(settings.emission, problems) if settings.emission else {}
-    return replace(files, surfaces=surfaces, vehicles=vehicles)
+    return _TABLES_OF[settings.method](settings, problems, files)

@@ -1,6 +1,6 @@
 """Each formula of § 2.5, against the annex's own form worked out with plain floats."""
 
-from math import asin, dist, exp, log10, pi, radians, sin, sqrt
+from math import asin, dist, exp, log10, pi, sqrt
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ from rmwgeo.acoustics.cnossos.ground_effect import (
     mean_ground,
 )
 from rmwgeo.acoustics.cnossos.rays import STRAIGHT, Edges, Point
-from rmwgeo.acoustics.cnossos.reflectors import absorption_loss, is_wide_enough, retro_difference, retro_gain
+from rmwgeo.acoustics.cnossos.reflectors import absorption_loss, retro_difference, retro_gain
 from rmwgeo.model.settings import Settings
 from rmwgeo.sectors.cnossos.conditions import conditions
 
@@ -165,4 +165,3 @@ def test_reflection():
     )
     assert retro_gain(retro_difference(s, top, r, STRAIGHT), 1000) == 1
     assert absorption_loss(0.9) == pytest.approx(10)
-    assert is_wide_enough(1, sin(radians(31))) and not is_wide_enough(1, sin(radians(29)))

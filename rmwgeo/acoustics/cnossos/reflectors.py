@@ -18,12 +18,6 @@ def absorption_loss(alpha: Value) -> Value:
 
 
 @formula
-def is_wide_enough(width: Value, cosine: Value) -> Value:
-    """Whether a face of this many metres reflects a ray that meets it at an angle of this cosine to its normal."""
-    return width * cosine >= SMALLEST_FACE
-
-
-@formula
 def retro_difference(before: Point, top: Point, after: Point, bend: Value) -> Value:
     """δ' in metres for a ray that meets a face under its top (eq. 2.5.36).
 

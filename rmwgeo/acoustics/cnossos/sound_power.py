@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...language import Message
 from ..maths import Value, decibels, energy
 
 SOURCE_HEIGHT = 0.05
@@ -32,6 +33,8 @@ _JUNCTION_PROPULSION = {"1": (5.5, 3.1), "2": (9.0, 6.7), "3": (9.0, 6.7)}
 _STUDS_A = np.array([0, 0, 0, 2.6, 2.9, 1.5, 2.3, 9.2])
 _STUDS_B = np.array([0, 0, 0, -3.1, -6.4, -14.0, -22.4, -11.4])
 
+_TABLE_F4 = Message("cnossos.table-f4")
+
 Spectrum = tuple[float, ...]
 
 
@@ -54,7 +57,7 @@ class RoadSurface:
     corrections: Mapping[str, tuple[Spectrum, float]]
     """α per octave and β, by category."""
     speeds: tuple[float, float] = (0, FASTEST)
-    source: str = "Directive (EU) 2021/1226, table F-4, from a transcription"
+    source: Message | str = _TABLE_F4
 
 
 class Driving(NamedTuple):
