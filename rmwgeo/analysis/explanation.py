@@ -25,9 +25,8 @@ from ..sectors.scene import NONE, Records, ends
 from ..sectors.tracer import Tracer
 from .cnossos_terms import cnossos_terms
 from .path_terms import PathTerms
-from .srm2_terms import TERMS, srm2_terms
+from .srm2_terms import srm2_terms
 
-__all__ = ["TERMS", "Account", "account_for", "ranking"]
 _TERMS_OF = {"srm2": srm2_terms, "cnossos": cnossos_terms}
 
 

@@ -32,7 +32,8 @@ def _outline(section: VerticalSection, source: float) -> tuple[np.ndarray, list[
 
 def _ray(air: Propagation) -> list[np.ndarray]:
     """The ray from corner to corner, if the path exists in this air. A parabola stands for each arc."""
-    corners, share = np.array(air.corners)[..., 0], np.linspace(0, 1, 30)[:, None]
+    corners: np.ndarray = np.array(air.corners)[..., 0]
+    share = np.linspace(0, 1, 30)[:, None]
     bulge = 0.5 * np.ravel(air.bend)[0] * share * (1 - share) * [0, 1]
     lines = [a + share * (b - a) + bulge * np.hypot(*(b - a)) ** 3 / (a - b)[0] for a, b in pairwise(corners)]
     return lines if air.reflection_gain.any() else []

@@ -63,7 +63,7 @@ class Attenuation(NamedTuple):
         return self.air_gain * straight, self.air_gain * curved
 
 
-def _either(condition: np.ndarray, yes: Point, no: Point) -> Point:
+def _either(condition: np.ndarray | np.bool_, yes: Point, no: Point) -> Point:
     return Point(np.where(condition, yes.x, no.x), np.where(condition, yes.z, no.z))
 
 
