@@ -17,8 +17,8 @@ def read_case(name):
 
 
 def arguments(case, turned):
-    """The source, the receiver and the keywords of `cnossos_paths`. Turned, the case also lies in RD New."""
-    angle, shift = (np.radians(127.3), [X + 0.37, Y - 0.81]) if turned else (0, [0, 0])
+    """The source, the receiver and the keywords of `cnossos_paths`. Turned by some degrees, it also lies in RD New."""
+    angle, shift = (np.radians(turned), [X + 0.37, Y - 0.81]) if turned else (0, [0, 0])
 
     def placed(points):
         points = np.array(points, float)

@@ -15,7 +15,7 @@ AIR_AT_1_KHZ = 4.08e-3
 
 
 @needs_shared
-@pytest.mark.parametrize("turned", [False, True])
+@pytest.mark.parametrize("turned", [0, 127.3])
 @pytest.mark.parametrize("name", NAMES)
 def test_iso_case(name, turned):
     case = read_case(name)
