@@ -11,10 +11,10 @@ from .language import Message
 class Watcher(Protocol):
     """Hears how a job is going."""
 
-    def step(self, name: Message | str) -> None:
+    def step(self, name: Message) -> None:
         """What is being done now."""
 
-    def note(self, message: Message | str) -> None:
+    def note(self, message: Message) -> None:
         """Something that the user may want to know."""
 
     def progress(self, fraction: float) -> None:
@@ -24,7 +24,7 @@ class Watcher(Protocol):
 WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
-def step(name: Message | str) -> None:
+def step(name: Message) -> None:
     if watcher := WATCHER.get():
         watcher.step(name)
 

@@ -28,14 +28,14 @@ class Progress:
         say(text)
         self.said = time.monotonic()
 
-    def step(self, name: Message | str) -> None:
+    def step(self, name: Message) -> None:
         first, self.doing = not self.doing, spoken(name)
         if sys.stderr.isatty():
             self._draw(description=self.doing)
         elif first:
             self._line(f"{self.doing}...")
 
-    def note(self, message: Message | str) -> None:
+    def note(self, message: Message) -> None:
         self._line(message)
 
     def progress(self, fraction: float) -> None:
@@ -84,7 +84,7 @@ class Progress:
 
 
 @contextmanager
-def watching(first_step: Message | str = _READING) -> Iterator[None]:
+def watching(first_step: Message = _READING) -> Iterator[None]:
     progress = Progress()
     token = WATCHER.set(progress)
     progress.step(first_step)

@@ -88,7 +88,7 @@ class Layer:
         rows: Any,
         severity: Severity,
         code: str,
-        message: Message | str,
+        message: Message,
         column: str = "",
         value: Any = None,
         at: Any = None,
@@ -117,12 +117,12 @@ class Layer:
             geometry=at,
         )
 
-    def remark(self, severity: Severity, code: str, message: Message | str, column: str = "") -> None:
+    def remark(self, severity: Severity, code: str, message: Message, column: str = "") -> None:
         """Report something about the layer as a whole."""
         files = ", ".join(self.frame[FILE].unique()) or self.file
         self.problems.add(severity, code, self.name, message, file=files, column=column)
 
-    def require(self, *alternatives: str, remedy: Message | str = _ADD_IT) -> bool:
+    def require(self, *alternatives: str, remedy: Message = _ADD_IT) -> bool:
         """Whether one of the columns is there; an error if not."""
         if len(self) and not any(column in self for column in alternatives):
             others = self.problems.columns[self.name]

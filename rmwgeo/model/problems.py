@@ -33,9 +33,8 @@ class Problems:
         twin.columns = dict(self.columns)
         return twin
 
-    def add(self, severity: Severity, code: str, layer: str, message: Message | str, **details: Any) -> None:
+    def add(self, severity: Severity, code: str, layer: str, message: Message, **details: Any) -> None:
         """Add one problem, or one for each value where `feature`, `value` or `geometry` is an array."""
-        message = message if isinstance(message, Message) else migrated(message)
         fields = message.shown_fields()
         count = max((len(value) for value in details.values() if isinstance(value, np.ndarray)), default=1)
         row = dict.fromkeys(COLUMNS, "") | {
