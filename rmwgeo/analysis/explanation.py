@@ -21,7 +21,7 @@ from ..sectors.build import PreparedModel
 from ..sectors.known_methods import METHODS
 from ..sectors.legs import Leg
 from ..sectors.relief import Relief
-from ..sectors.scene import NONE, Records, ends
+from ..sectors.scene import NONE, Record, ends
 from ..sectors.tracer import Tracer
 from .cnossos_terms import cnossos_terms
 from .path_terms import PathTerms
@@ -38,7 +38,7 @@ class Account:
     prepared: PreparedModel
     point: gpd.GeoDataFrame
     paths: gpd.GeoDataFrame
-    place: Records
+    place: Record
     z: float
     spectrum: pd.DataFrame
     roads: pd.DataFrame
@@ -87,7 +87,7 @@ def _courses(
     return shapely.linestrings(corners[used], indices=np.nonzero(used)[0])
 
 
-def _columns(checked: Checked, prepared: PreparedModel, found: PathTerms, point: Records) -> dict[str, np.ndarray]:
+def _columns(checked: Checked, prepared: PreparedModel, found: PathTerms, point: Record) -> dict[str, np.ndarray]:
     origin = np.array([point["x"], point["y"]])
     link = _links_under(checked, prepared, found.emitter, origin + found.source)
     courses = _courses(
@@ -146,7 +146,7 @@ def account_for(checked: Checked, prepared: PreparedModel) -> Account:
 
 def ranking(paths: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The levels of groups of paths, loudest first, with their percentage of the Lden."""
-    power = energy(paths[list(LEVELS[:3])]).fillna(0).groupby([paths[name] for name in by]).sum()
+    power = paths[list(LEVELS[:3])].apply(energy).fillna(0).groupby([paths[name] for name in by]).sum()
     table = pd.DataFrame(indicators(power.to_numpy()), power.index)
     return (
         table.assign(share=100 * energy(table["lden"]) / energy(table["lden"]).sum())

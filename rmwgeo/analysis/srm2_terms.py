@@ -30,7 +30,7 @@ def srm2_terms(prepared: PreparedModel, logged: np.ndarray, receiver: Receivers)
         Zones(*(log[name] for name in _ZONES)),
     )
     bands = [losses(section, zones, log["s_b"], log["s_w"], screening[b], reflection[b], b) for b in range(8)]
-    lost = Losses(*np.stack(bands, axis=1))
+    lost = Losses(*np.array(bands).swapaxes(0, 1))
     raised = emitted(scene, emitters, METHODS[prepared.method].surcharges(scene, receiver.points)[0])
 
     log |= {name: log[name] + ground for name in ("z_b", "z_t")}
@@ -42,14 +42,14 @@ def srm2_terms(prepared: PreparedModel, logged: np.ndarray, receiver: Receivers)
     plain = decibels(scene.power[emitters, :, 0].sum(axis=(1, 2)))
     added = plain, decibels(raised[:, 0].sum(axis=1)) - plain, decibels(log["spread"])
     terms = dict(zip(TERMS, (*added, *weighted_losses(raised[:, 0], np.array(lost))), strict=True))
-    terms["c_m"] = lost.meteo[0]
+    terms["c_m"] = np.asarray(lost.meteo)[0]
     by_band = {"dl_l": lost.air, "dl_b": lost.ground, "dl_sw": lost.screening, "dl_r": lost.reflection}
     for band, name in enumerate(OCTAVE_NAMES):
         terms |= {f"l_e_{period}_{name}": decibels(raised[:, n, band]) for n, period in enumerate(PERIODS)}
-        terms |= {f"{stem}_{name}": loss[band] for stem, loss in by_band.items()}
+        terms |= {f"{stem}_{name}": np.asarray(loss)[band] for stem, loss in by_band.items()}
 
     piece = LanePiece(log["ax"], log["ay"], 0.0, log["bx"], log["by"], 0.0)
     source = np.column_stack([log["x"], log["y"]]).astype(float) + np.column_stack(source_place(piece)[:2])
-    heard = raised * transfer(log["spread"], lost).T[:, None, :]
+    heard = raised * np.transpose(transfer(log["spread"], lost))[:, None, :]
     direction = log["ux"], log["uy"]
     return PathTerms(emitters, direction, log["reflections"].astype(int), mirrors, source, described, terms, heard)

@@ -45,9 +45,9 @@ def _plane(plane: MeanGround, start: float, end: float) -> np.ndarray:
 
 
 def _planes(air: Propagation, source: float) -> list[np.ndarray]:
-    if not air.boundary.blocked.any():
+    if not np.any(air.boundary.blocked):
         return [_plane(air.grounds.whole, 0, source)]
-    first, last = air.edges.first.x[0], air.edges.last.x[0]
+    first, last = np.ravel([air.edges.first.x, air.edges.last.x])
     return [_plane(air.grounds.receiver_side, 0, last), _plane(air.grounds.source_side, first, source)]
 
 

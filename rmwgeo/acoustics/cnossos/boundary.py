@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..maths import Value, anywhere, formula, where
+from ..maths import Mask, Value, anywhere, formula, where
 from .diffraction import Diffraction, diffraction, diffraction_gain, diffracts, rayleigh_difference
 from .ground_effect import GroundEffect, MeanGround, ground_effect, ground_gain
 from .rays import Edges, Point
@@ -26,12 +26,12 @@ class Boundary(NamedTuple):
     over_edges: Diffraction
     of_images: Value
     """δ* in metres."""
-    blocked: Value
+    blocked: Mask
 
 
 @formula
 def boundary(
-    source: Point, edges: Edges, receiver: Point, blocked: Value, grounds: Grounds, at_source: Value, bend: Value
+    source: Point, edges: Edges, receiver: Point, blocked: Mask, grounds: Grounds, at_source: Value, bend: Value
 ) -> Boundary:
     """For the edges that block a path or, where it is not `blocked`, the one with the largest δ.
 
@@ -46,7 +46,7 @@ def boundary(
 
 
 @formula
-def is_diffracted(path: Boundary, frequency: Value) -> Value:
+def is_diffracted(path: Boundary, frequency: Value) -> Mask:
     """Whether a band takes Adif. On a blocked path all do."""
     return path.blocked | diffracts(path.over_edges.direct, path.of_images, frequency)
 
@@ -58,6 +58,6 @@ def boundary_gain(path: Boundary, frequency: Value) -> Value:
     if not anywhere(diffracted):
         return ground_gain(path.open_ground, frequency)
     over_edges = diffraction_gain(path.over_edges, frequency)
-    if not anywhere(~diffracted):
+    if not anywhere(~diffracted):  # type: ignore[arg-type]  # a mask here, never a plain bool
         return over_edges
     return where(diffracted, over_edges, ground_gain(path.open_ground, frequency))

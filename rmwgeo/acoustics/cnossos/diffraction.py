@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..maths import Value, formula, maximum, minimum, sqrt, where
+from ..maths import Mask, Value, formula, maximum, minimum, sqrt, where
 from .ground_effect import GroundEffect, MeanGround, ground_effect, ground_gain, image_in
 from .rays import SOUND_SPEED, Edges, Point, path_difference
 
@@ -33,7 +33,7 @@ def rayleigh_difference(
 
 
 @formula
-def diffracts(difference: Value, of_images: Value, frequency: Value) -> Value:
+def diffracts(difference: Value, of_images: Value, frequency: Value) -> Mask:
     """Whether the edge under a free ray diffracts: δ > −λ/20, and δ > λ/4 − δ* (Rayleigh's criterion)."""
     close = difference * frequency > -SOUND_SPEED / 20
     return close & ((difference + of_images) * frequency > SOUND_SPEED / 4)

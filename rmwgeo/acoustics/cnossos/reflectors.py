@@ -12,7 +12,7 @@ STEEPEST_TILT = 15.0
 """A face that leans more degrees than this is no vertical reflector."""
 
 
-def absorption_loss(alpha: Value) -> Value:
+def absorption_loss(alpha: Value) -> np.ndarray:
     """−10 lg(1 − αr) in dB (eq. 2.5.35). A face that absorbs all loses 100 dB, which keeps the sums finite."""
     return -10 * np.log10(np.maximum(1 - alpha, 1e-10))
 

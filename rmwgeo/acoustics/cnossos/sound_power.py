@@ -71,7 +71,7 @@ class Driving(NamedTuple):
     """Percent; positive where the traffic climbs."""
     junction_distance: Value = inf
     """m."""
-    junction_kind: Value = 0
+    junction_kind: np.ndarray | int = 0
     """An index into `JUNCTION_KINDS`."""
 
 
@@ -99,7 +99,7 @@ def studded_term(share: float, speed: Value) -> Value:
 
 
 def _junction_term(table: Mapping[str, tuple[float, float]], category: str, driving: Driving) -> Value:
-    return np.take(table.get(category, (0, 0)), driving.junction_kind) * junction_weight(driving.junction_distance)
+    return np.array(table.get(category, (0, 0)))[driving.junction_kind] * junction_weight(driving.junction_distance)
 
 
 def rolling_noise(
@@ -110,7 +110,7 @@ def rolling_noise(
     ratio = np.log10(speed / REFERENCE_SPEED)[..., None]
     warmth = _PER_DEGREE[category] * (20 - driving.temperature)
     level = np.add(coefficients.ar, alpha) + np.add(coefficients.br, beta) * ratio + warmth
-    level = level + _junction_term(_JUNCTION_ROLLING, category, driving)[..., None]
+    level = level + np.expand_dims(_junction_term(_JUNCTION_ROLLING, category, driving), -1)
     return level + studded_term(driving.studded, speed) if category == "1" else level
 
 
@@ -121,8 +121,8 @@ def propulsion_noise(
     alpha, _ = surface.corrections.get(category, (0.0, 0.0))
     effort = gradient_term(category, driving.gradient, speed)
     effort = effort + _junction_term(_JUNCTION_PROPULSION, category, driving)
-    by_speed = np.multiply(coefficients.bp, (speed / REFERENCE_SPEED - 1)[..., None])
-    return np.add(coefficients.ap, np.minimum(alpha, 0)) + by_speed + effort[..., None]
+    by_speed = np.multiply(coefficients.bp, np.expand_dims(speed / REFERENCE_SPEED - 1, -1))
+    return np.add(coefficients.ap, np.minimum(alpha, 0)) + by_speed + np.expand_dims(effort, -1)
 
 
 def power_per_metre(

@@ -21,7 +21,7 @@ from ...acoustics.cnossos.rays import (
     protrusion,
 )
 from ...acoustics.cnossos.reflectors import retro_difference, retro_gain
-from ...acoustics.maths import Value, energy, norm
+from ...acoustics.maths import Mask, Value, energy, norm
 from ..relief import CLEAR
 from ..scene import NONE
 from .conditions import Conditions
@@ -63,11 +63,11 @@ class Attenuation(NamedTuple):
         return self.air_gain * straight, self.air_gain * curved
 
 
-def _either(condition: np.ndarray | np.bool_, yes: Point, no: Point) -> Point:
+def _either(condition: Mask, yes: Point, no: Point) -> Point:
     return Point(np.where(condition, yes.x, no.x), np.where(condition, yes.z, no.z))
 
 
-def _best(candidates: Candidates, score: np.ndarray, counts: np.ndarray, otherwise: Point) -> Point:
+def _best(candidates: Candidates, score: Value, counts: np.ndarray, otherwise: Point) -> Point:
     """Per path, the candidate with the highest score among those that count."""
     if not counts.any():
         return otherwise
@@ -78,7 +78,7 @@ def _best(candidates: Candidates, score: np.ndarray, counts: np.ndarray, otherwi
 def _corners(candidates: Candidates, usable: np.ndarray, source: Point, receiver: Point, bend: Value) -> list[Point]:
     """From the source, go on to the edge ahead that needs the steepest launch, until nothing blocks the receiver."""
     tops, corners = Point(candidates.x[:, None], candidates.z[:, None]), [source]
-    while ((at := corners[-1]).x > 0).any():
+    while np.any((at := corners[-1]).x > 0):
         blocks = usable & (tops.x < at.x) & (protrusion(at, tops, receiver, bend) > GRAZE)
         # Of edges in line the farthest wins, since the ray only grazes the others.
         corners.append(_best(candidates, launch_angle(at, tops, bend) - 1e-12 * tops.x, blocks, receiver))
@@ -122,10 +122,10 @@ def _propagate(
         section.mean_ground(receiver.x, edges.last.x, source.x),
     )
     path = boundary(source, edges, receiver, corners[1].x > 0, grounds, at_source, bend)
-    reflected = np.ones((8, len(source.x)))
+    reflected = np.ones((8, np.size(source.x)))
     for mirror in section.mirrors:
         reflected = reflected * _mirror_gain(mirror, corners, bend)
-    return Propagation(bend, corners, edges, grounds, path, boundary_gain(path, _BANDS), reflected)
+    return Propagation(bend, corners, edges, grounds, path, np.asarray(boundary_gain(path, _BANDS)), reflected)
 
 
 def attenuation(section: VerticalSection, sources: Sources, receiver_z: float, conditions: Conditions) -> Attenuation:
@@ -139,4 +139,4 @@ def attenuation(section: VerticalSection, sources: Sources, receiver_z: float, c
         _propagate(section, usable, source, receiver, conditions.source_ground, bend)
         for bend in (STRAIGHT, curvature(distance))
     )
-    return Attenuation(distance, air_gain(distance, np.array(conditions.air)[:, None]), straight, curved)
+    return Attenuation(distance, np.asarray(air_gain(distance, np.array(conditions.air)[:, None])), straight, curved)

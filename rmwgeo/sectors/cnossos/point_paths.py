@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..legs import Leg, unit
-from ..scene import NONE, TOUCH, Records, ends
+from ..scene import NONE, TOUCH, Record, Records, ends
 from ..tracer import Tracer
 
 _SAME_PLACE = 1e-4  # m
@@ -29,7 +29,7 @@ def _images(walls: Records, source: np.ndarray, receiver: np.ndarray, reach: flo
         yield from _images(walls, image, receiver, reach, depth - 1)
 
 
-def legs_between(tracer: Tracer, point: Records, source: np.ndarray) -> list[tuple[Leg, float]]:
+def legs_between(tracer: Tracer, point: Record, source: np.ndarray) -> list[tuple[Leg, float]]:
     """The last leg of every path from a source in plan, with the path's length in plan. The direct one is first."""
     receiver, rules = np.array([point["x"], point["y"]]), tracer.rules
     found: dict[tuple[float, ...], tuple[Leg, float]] = {}

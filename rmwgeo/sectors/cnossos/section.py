@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.cnossos.ground_effect import MeanGround, mean_ground
+from ...acoustics.maths import Value
 from ..legs import Leg
 from ..relief import FIRST_HILL, Relief, read_relief, sample_distances
-from ..scene import NONE, Records
+from ..scene import NONE, Record
 
 
 class Profile(NamedTuple):
@@ -63,19 +64,19 @@ class VerticalSection(NamedTuple):
     candidates: Candidates
     mirrors: tuple[Mirror, ...]
 
-    def last_facade(self, source: np.ndarray) -> np.ndarray:
+    def last_facade(self, source: Value) -> np.ndarray:
         """Beyond this x, the ground is bare for a source: a road that runs through a building has no roof."""
         return np.r_[0, self.facades][np.searchsorted(self.facades, source)]
 
-    def mean_ground(self, start: np.ndarray, end: np.ndarray, source: np.ndarray) -> MeanGround:
+    def mean_ground(self, start: Value, end: Value, source: Value) -> MeanGround:
         """The mean plane and Gpath from `start` to `end`, on the paths from sources at x = `source`."""
         places, last = np.array([start, end]), self.last_facade(source)
         roofed = np.minimum(places, last).ravel()
         sums = self.roofed.integrals(roofed) - self.bare.integrals(roofed) + self.bare.integrals(places.ravel())
-        return mean_ground(start, end - start, *(sums[:, len(start) :] - sums[:, : len(start)]))
+        return mean_ground(start, end - start, *(sums[:, np.size(start) :] - sums[:, : np.size(start)]))
 
 
-def course(leg: Leg, point: Records, x: np.ndarray) -> np.ndarray:
+def course(leg: Leg, point: Record, x: np.ndarray) -> np.ndarray:
     """The places in plan that lie so far along the folded path."""
     far = max(x.max(), leg.start) + 1
     turns = [0, *(mirror.distance for mirror in leg.mirrors), far]
@@ -83,7 +84,7 @@ def course(leg: Leg, point: Records, x: np.ndarray) -> np.ndarray:
     return np.column_stack([np.interp(x, turns, axis) for axis in np.array(corners).T])
 
 
-def _drawn_ground(leg: Leg, point: Records, reach: float) -> tuple[np.ndarray, np.ndarray]:
+def _drawn_ground(leg: Leg, point: Record, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """The ground at the receiver, the bends, the mirrors and the end. Between bends it lies in one plane."""
     bends = sorted(leg.bends, key=lambda bend: bend.distance)
     known_x = np.array([0.0, *(bend.distance for bend in bends)])
@@ -106,7 +107,7 @@ def _roofs(leg: Leg) -> tuple[np.ndarray, np.ndarray]:
     return np.array([hit.distance for hit in walls]), np.r_[roofs, -np.inf]
 
 
-def cut_section(leg: Leg, point: Records, relief: Relief, losses: np.ndarray, reach: float) -> VerticalSection:
+def cut_section(leg: Leg, point: Record, relief: Relief, losses: np.ndarray, reach: float) -> VerticalSection:
     """The section from a point to `reach` metres along a leg. `losses` are the scene's."""
     edges = [(hit.distance, hit.top, hit.wall["deck"], False) for hit in leg.edges]
     edges += [(bend.distance, bend.z, NONE, False) for bend in leg.bends if bend.convex]
