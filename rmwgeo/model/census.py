@@ -42,6 +42,8 @@ def take_census(buildings: Layer, settings: Settings, household: float | None, f
     dwellings, residents = (wholes[name].to_numpy(float, copy=True) for name in ("dwellings", "residents"))
     may_be_home = main & np.isin(use, ("", "dwelling"))
 
+    if (use == "").all():
+        buildings.remark("assumption", "no-uses", Message("eu_map.no-uses"))
     elsewhere = ~may_be_home & ~(dwellings > 0) & (residents > 0)
     buildings.report(elsewhere, "warning", "not-residential", Message("eu_map.not-residential"), "residents")
     residents[elsewhere] = 0

@@ -38,7 +38,8 @@ from .eu_words import band_name, health_sentences
 from .labels import Labels
 
 _WORST_LINKS, _DISTRICTS, _GREY = 10, 60, "#b9b9bd"
-_OF_THE_COUNT = ("floor-area", "household", "dwellings-by-use", "left-out")
+_HALF_PAGE = 3.7  # inches
+_OF_THE_COUNT = ("floor-area", "household", "dwellings-by-use", "no-uses", "left-out", "unreached")
 """The assumptions that the figures rest on."""
 
 
@@ -65,7 +66,7 @@ def _band_map(
     results: Results, noise_map: NoiseMap, bands: gpd.GeoDataFrame | None, indicator: str, language: str
 ) -> Figure:
     """The contours, or without a raster the loudest facade of each building."""
-    (figure, axes), scale = map_axes(extent_of(results)), band_scale(indicator)
+    (figure, axes), scale = map_axes(extent_of(results), tallest=_HALF_PAGE), band_scale(indicator)
     keys = scale_keys(scale, language)
     if bands is not None:
         draw_classed(axes, bands[bands["indicator"] == indicator], "low", scale, antialiased=False)

@@ -168,6 +168,9 @@ class ResultLayers:
             for bits, (severity, code, message) in _FLAG_PROBLEMS.items():
                 layer.report(flags & bits > 0, severity, code, message)
         self.buildings.report(self.shut_in, "warning", "no-open-facade", Message("eu_map.shut-in"))
+        if census := self.plan.census:
+            silent = census.counted & (self.points > 0) & np.isnan(self.loudest).all(axis=1)
+            self.buildings.report(silent, "assumption", "unreached", Message("eu_map.unreached"))
         unreached = ~self.spectrum.any(axis=(1, 2)) & ~self.receivers["indoors"].astype(bool)
         self.receivers.report(unreached, "warning", "no-level", Message("results.no-level"))
         if self.cell_flags:

@@ -26,8 +26,8 @@ def band_scale(indicator: str) -> Scale:
 
 
 def annoyance_scale(noise_map: NoiseMap) -> Scale:
-    """Round numbers of highly annoyed people a kilometre. The last class has at least the worst twentieth of links."""
-    top = max(int(np.searchsorted(ROUND_LENGTHS, noise_map.links["per_km"].quantile(0.95), "right")), 4)
+    """Round numbers of highly annoyed people a kilometre. The last class starts near the worst twentieth of links."""
+    top = max(int(np.abs(np.subtract(ROUND_LENGTHS, noise_map.links["per_km"].quantile(0.95))).argmin()) + 1, 4)
     return Scale(tuple(ROUND_LENGTHS[top - 4 : top]), ("#9a9a9a", "#edc45c", "#eb9747", "#b03650", "#32104a"))
 
 

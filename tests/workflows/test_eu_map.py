@@ -213,6 +213,11 @@ def test_a_building_without_an_open_facade_counts_at_the_nearest_one():
     assert found.exposure["residents"].sum() == 2 * 6 and "no-open-facade" in codes(results.problems, "warning")
 
 
+def test_what_the_tables_cannot_show_is_stated():
+    problems = mapped(layer([HOUSE, box(0, 900, 8, 908)], height=6, dwellings=1))[0].problems
+    assert "no-uses" in codes(problems) and problems.query("code == 'unreached'")["feature"].tolist() == ["#2"]
+
+
 def test_where_the_residents_come_from():
     shapes = [box(20 * n, 20, 20 * n + 10, 30) for n in range(6)]
     columns = {"dwellings": [2, 2, None, None, None, None], "residents": [7, None, 9, None, None, 30]}
