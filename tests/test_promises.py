@@ -20,28 +20,30 @@ STORED = ROOT / "tests" / "stored"
 
 
 def public_face():
-    """Per function, class and command: its arguments, fields or flags."""
-    face = {}
+    """Per function, class and command: its arguments, fields or flags, and those of them that go by their place."""
+    face, by_place = {}, {}
     for module in (rmwgeo, rmwgeo.methods):
         for name in module.__all__:
-            thing, names = getattr(module, name), []
+            thing, names, placed = getattr(module, name), [], []
             if inspect.isclass(thing) and issubclass(thing, pydantic.BaseModel):
                 names = list(thing.model_fields)
             elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
-                names = [name for name in inspect.signature(thing).parameters if not name.startswith("_")]
-            face[f"{module.__name__}.{name}"] = names
+                own = [one for one in inspect.signature(thing).parameters.values() if not one.name.startswith("_")]
+                names, placed = [one.name for one in own], [one.name for one in own if one.kind < one.VAR_POSITIONAL]
+            face[f"{module.__name__}.{name}"], by_place[f"{module.__name__}.{name}"] = names, placed
     commands = typer.main.get_command(app).commands
     for name, command in (commands | {"qgis install": commands["qgis"].commands["install"]}).items():
-        face[f"rmwgeo {name}"] = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
-    return face
+        words = face[f"rmwgeo {name}"] = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
+        by_place[f"rmwgeo {name}"] = [word for word in words if not word.startswith("-")]
+    return face, by_place
 
 
 def test_nothing_public_has_gone():
-    face = public_face()
+    face, by_place = public_face()
     for name, released in json.loads((STORED / "public.json").read_text()).items():
         assert set(released) <= set(face[name]), name
-        in_order = [item for item in released if not item.startswith("-")]  # flags may come in any order
-        assert [item for item in face[name] if item in in_order] == in_order, name
+        placed = [item for item in released if item in by_place[name]]
+        assert by_place[name][: len(placed)] == placed, name
 
 
 def test_a_project_of_format_1_opens():
@@ -56,6 +58,12 @@ def test_a_project_of_format_2_opens():
     runs = rmwgeo.compute_variants(STORED / "2")
     assert runs[""].inputs["roads"][["name", "q_lv_d"]].iloc[0].tolist() == ["Dijk", approx(598)]
     assert (runs["growth"].facades["lden"] - runs[""].facades["lden"]).dropna().to_numpy() == approx(3.01, abs=0.002)
+
+
+def test_a_project_of_format_3_opens():
+    results = rmwgeo.compute(STORED / "3")
+    assert results.buildings["dwellings"].tolist() == [2] and "Dijk 1" in results.buildings["address"][0]
+    assert set(results.facades["height"]) == {2, 5} and results.inputs["roads"]["authority"][0] == "municipal"
 
 
 def test_results_of_format_1_open(tmp_path):
