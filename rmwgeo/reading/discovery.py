@@ -29,7 +29,7 @@ from .national.interpretation import interpret, known_set
 from .national.known_sets import NO_CARS, SUPPLIED
 from .precedence import choose_between
 from .project import PROJECT_FILE, ROOFS
-from .sources import as_areas
+from .source_reader import as_areas
 from .survey import Entry, Survey
 
 _DIMENSIONS = {"roads": (1,), "buildings": (2,), "screens": (1,), "ground": (2,), "terrain": (0, 1)}

@@ -31,7 +31,7 @@ from .national.bag import ADDRESSES
 from .national.bag_addresses import AddressBook, bag_keys, units_in
 from .national.osm import OSM
 from .project import PROJECT_FILE, ROOFS, Project, Source, added_source, locate, read_project
-from .sources import SourceReader
+from .source_reader import SourceReader
 
 
 def _by_name(path: Path, opened: InputFiles) -> Project:

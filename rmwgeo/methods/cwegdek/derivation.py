@@ -13,7 +13,7 @@ from ...acoustics.maths import level_sum
 from ...acoustics.srm2.surfaces import overall_sigma, speed_term
 from ...language import Message
 from ..sentences import Sentence, sentences
-from .editions import Procedure
+from .edition_rules import Procedure
 from .passbys import SPEEDS, Survey
 
 SITES, SPREAD = 5, 2.0

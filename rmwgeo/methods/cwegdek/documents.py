@@ -20,7 +20,7 @@ from ...writing.publishing import publishing
 from ...writing.spreadsheets import csv_text
 from ..sentences import translatable
 from .derivation import SITES, Derivation, VehicleCorrection
-from .editions import Procedure
+from .edition_rules import Procedure
 from .passbys import SPEEDS
 
 

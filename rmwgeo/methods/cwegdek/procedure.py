@@ -13,7 +13,7 @@ from ...language.languages import ENGLISH
 from ..inputs import AnyTable, remarks
 from ..sentences import sentences
 from .derivation import Derivation, VehicleCorrection, derive
-from .editions import PROCEDURES
+from .edition_rules import PROCEDURES
 from .passbys import read_surveys
 
 
