@@ -1,7 +1,7 @@
 """The flags that several commands share, and the settings that they stand for."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
@@ -17,6 +17,7 @@ Out = Annotated[Path, Option("--out", "-o", help="The output folder.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 Surfaces = Annotated[Path | None, Option(help="A table of your own road surfaces.")]
 Receivers = Annotated[Path | None, Option(help="Points to use instead of the model's receivers.")]
+_Command: TypeAlias = Callable[..., None]
 GivenSettings: TypeAlias = dict[str, Any]
 """The settings that the user has given as flags, by name."""
 
@@ -91,8 +92,7 @@ LEVEL_SETTINGS = tuple(_OF_LEVELS)
 RUN_SETTINGS = tuple(_FLAGS)
 
 
-def _as_settings(flags: dict[str, Any]) -> GivenSettings:
-    given = {name: value for name, value in flags.items() if value not in (None, [])}
+def _as_settings(given: dict[str, Any]) -> GivenSettings:
     for name, word, form in (("heights", "storeys", "1.5,4.5"), ("favourable", "nl", "0.5")):
         if name in given and given[name].strip().casefold() != word:
             given[name] = numbers(given[name], f"--{name}", f"{form} | {word}")
@@ -106,23 +106,31 @@ def _as_settings(flags: dict[str, Any]) -> GivenSettings:
     return given
 
 
-def with_settings(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command a flag for each of these settings. It gets them together, as its argument `settings`."""
+def with_flags(
+    argument: str, flags: Mapping[str, Any], convert: Callable[[dict[str, Any]], Any] = dict
+) -> Callable[[_Command], _Command]:
+    """Give a command more flags. It gets those that the user gave together, as one argument."""
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    def decorate(command: _Command) -> _Command:
         @wraps(command)
-        def with_flags(**arguments: Any) -> None:
-            flags = {name: arguments.pop(name) for name in names}
-            command(**arguments, settings=_as_settings(flags))
+        def gathering(**arguments: Any) -> None:
+            values = {name: arguments.pop(name) for name in flags}
+            given = {name: value for name, value in values.items() if value not in (None, [])}
+            command(**arguments, **{argument: convert(given)})
 
-        own = [one for one in inspect.signature(command).parameters.values() if one.name != "settings"]
+        own = [one for one in inspect.signature(command).parameters.values() if one.name != argument]
         added = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_FLAGS[name])
-            for name in names
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in flags.items()
         ]
         # typer reads the flags from the signature and its annotations.
-        with_flags.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-        with_flags.__annotations__ = {one.name: one.annotation for one in (*own, *added)}
-        return with_flags
+        gathering.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        gathering.__annotations__ = {one.name: one.annotation for one in (*own, *added)}
+        return gathering
 
     return decorate
+
+
+def with_settings(*names: str) -> Callable[[_Command], _Command]:
+    """Give a command a flag for each of these settings, as its argument `settings`."""
+    return with_flags("settings", {name: _FLAGS[name] for name in names}, _as_settings)

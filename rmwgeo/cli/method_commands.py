@@ -5,23 +5,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 from .._errors import InputError
 from ..language import Message
 from .console import numbers, say, show, show_json, show_table
-from .flags import Json, Receivers, Surfaces
+from .flags import Json, Receivers, Surfaces, with_flags
 
 Flow = Annotated[float | None, Option(help="Vehicles per hour.")]
 Speed = Annotated[float | None, Option(help="km/h.")]
 Height = Annotated[float | None, Option(help="Of the point above the ground, m.")]
 RoadHeight = Annotated[float | None, Option(help="Of the road surface above the ground, m.")]
 MaybeOut = Annotated[Path | None, Option("--out", "-o", help="A folder for the results.")]
-
-
-def _fields(kind: Any, context: Context) -> dict[str, Any]:
-    """The flags that were given and are fields of a class of input."""
-    return {name: value for name, value in context.params.items() if name in kind.model_fields and value is not None}
 
 
 def _say_notes(notes: Sequence[Message | str]) -> None:
@@ -99,43 +94,46 @@ def _srm1_on_flags(given: Mapping[str, Any], contour: float | None, surfaces: Pa
     return show(Message("methods.srm1-level", level=result.laeq, distance=situation.distance, edition=result.edition))
 
 
+_SITUATION = {
+    "q_lv": Flow,
+    "q_mv": Flow,
+    "q_zv": Flow,
+    "q_mf": Annotated[float | None, Option(help="Motorcycles per hour.")],
+    "q_bf": Annotated[float | None, Option(help="Mopeds per hour.")],
+    "q_tb": Annotated[float | None, Option(help="Trams on ballast per hour.")],
+    "q_ta": Annotated[float | None, Option(help="Trams in asphalt per hour.")],
+    "v_lv": Speed,
+    "v_mv": Speed,
+    "v_zv": Speed,
+    "v_mf": Speed,
+    "v_bf": Speed,
+    "v_tb": Speed,
+    "v_ta": Speed,
+    "distance": Annotated[float | None, Option(help="Horizontally, to the road's axis, m.")],
+    "height": Height,
+    "ground": Annotated[float | None, Option(help="The soft share of the ground. Default: 0.")],
+    "road_height": RoadHeight,
+    "lanes": Annotated[int | None, Option(help="Lanes that share the traffic. Default: 1.")],
+    "lane_width": Annotated[float | None, Option(help="Default: 3.5 m.")],
+    "surface": Annotated[str | None, Option(help="A name or code of `rmwgeo surfaces`.")],
+    "object_fraction": Annotated[float | None, Option(help="The share of the far side that reflects.")],
+    "wall_distance": Annotated[float | None, Option(help="From the nearest lane to those walls, m.")],
+    "junction": Annotated[float | None, Option(help="Distance to a junction with traffic lights, m.")],
+    "crossing_share": Annotated[float | None, Option(help="The crossing road's traffic as a fraction of this road's.")],
+    "crossing_daily": Annotated[float | None, Option(help="The crossing road's vehicles a day.")],
+    "obstacle": Annotated[float | None, Option(help="Distance to an obstacle that halves the speed, m.")],
+    "blocked_angle": Annotated[float | None, Option(help="Degrees over which the road is out of sight.")],
+    "height_variation": Annotated[float | None, Option(help="How far the road strays from its mean height, m.")],
+}
+
+
+@with_flags("given", _SITUATION)
 def srm1(
-    context: Context,
+    given: dict[str, Any],
     source: Annotated[
         Path | None, Argument(metavar="[TABLE|MODEL]", help="Many situations, instead of the flags.")
     ] = None,
-    q_lv: Flow = None,
-    q_mv: Flow = None,
-    q_zv: Flow = None,
-    q_mf: Annotated[float | None, Option(help="Motorcycles per hour.")] = None,
-    q_bf: Annotated[float | None, Option(help="Mopeds per hour.")] = None,
-    q_tb: Annotated[float | None, Option(help="Trams on ballast per hour.")] = None,
-    q_ta: Annotated[float | None, Option(help="Trams in asphalt per hour.")] = None,
-    v_lv: Speed = None,
-    v_mv: Speed = None,
-    v_zv: Speed = None,
-    v_mf: Speed = None,
-    v_bf: Speed = None,
-    v_tb: Speed = None,
-    v_ta: Speed = None,
-    distance: Annotated[float | None, Option(help="Horizontally, to the road's axis, m.")] = None,
-    height: Height = None,
-    ground: Annotated[float | None, Option(help="The soft share of the ground. Default: 0.")] = None,
-    road_height: RoadHeight = None,
-    lanes: Annotated[int | None, Option(help="Lanes that share the traffic. Default: 1.")] = None,
-    lane_width: Annotated[float | None, Option(help="Default: 3.5 m.")] = None,
-    surface: Annotated[str | None, Option(help="A name or code of `rmwgeo surfaces`.")] = None,
     surfaces: Surfaces = None,
-    object_fraction: Annotated[float | None, Option(help="The share of the far side that reflects.")] = None,
-    wall_distance: Annotated[float | None, Option(help="From the nearest lane to those walls, m.")] = None,
-    junction: Annotated[float | None, Option(help="Distance to a junction with traffic lights, m.")] = None,
-    crossing_share: Annotated[
-        float | None, Option(help="The crossing road's traffic as a fraction of this road's.")
-    ] = None,
-    crossing_daily: Annotated[float | None, Option(help="The crossing road's vehicles a day.")] = None,
-    obstacle: Annotated[float | None, Option(help="Distance to an obstacle that halves the speed, m.")] = None,
-    blocked_angle: Annotated[float | None, Option(help="Degrees over which the road is out of sight.")] = None,
-    height_variation: Annotated[float | None, Option(help="How far the road strays from its mean height, m.")] = None,
     contour: Annotated[float | None, Option(help="Find the distance at which this level is reached.")] = None,
     reach: Annotated[float, Option(help="On a model: the roads within so many metres count.")] = 300.0,
     receivers: Receivers = None,
@@ -144,14 +142,12 @@ def srm1(
     as_json: Json = False,
 ) -> None:
     """The simple method SRM1: one situation, a table of them, or a model."""
-    from .. import methods
     from ..methods.srm1.formulas import EDITION
     from ..reading.formats.tables import TABLES
 
-    given = _fields(methods.Situation, context)
     if edition not in (None, EDITION):
         raise InputError(Message("methods.srm1-edition", edition=EDITION, asked=edition))
-    if (contour is not None and (source or distance is not None)) or (out and not source):
+    if (contour is not None and (source or "distance" in given)) or (out and not source):
         raise InputError(Message("methods.srm1-flags"))
     if not source:
         return _srm1_on_flags(given, contour, surfaces, as_json)
@@ -161,30 +157,35 @@ def srm1(
         return _srm1_on_table(source, surfaces, out, as_json)
     if stray := [name for name in given if name != "height"]:
         raise InputError(Message("methods.from-layers", names=stray))
-    settings = {"grid_height": height, "surfaces": surfaces, "edition": edition}
+    settings = {"grid_height": given.get("height"), "surfaces": surfaces, "edition": edition}
     return _srm1_on_model(source, settings, receivers, reach, out, as_json)
 
 
+_SITE = {
+    "q_lv": Flow,
+    "q_mv": Flow,
+    "q_zv": Flow,
+    "v_lv": Speed,
+    "v_mv": Speed,
+    "v_zv": Speed,
+    "road_height": RoadHeight,
+    "screened": Annotated[bool | None, Option("--screened", help="Over 30° of the view of the road is blocked.")],
+    "facade": Annotated[bool | None, Option("--facade", help="The microphone stood 2 m in front of a facade.")],
+}
+
+
+@with_flags("site", _SITE)
 def measurement(
-    context: Context,
+    site: dict[str, Any],
     table: Annotated[Path, Argument(help="CSV or xlsx, a row per measurement.")],
     distance: Annotated[float, Option(help="Horizontally, to the middle of the nearest lane, m.")],
     height: Annotated[float, Option(help="Of the microphone above the ground, m.")],
-    q_lv: Flow = None,
-    q_mv: Flow = None,
-    q_zv: Flow = None,
-    v_lv: Speed = None,
-    v_mv: Speed = None,
-    v_zv: Speed = None,
-    road_height: RoadHeight = None,
-    screened: Annotated[bool, Option("--screened", help="Over 30° of the view of the road is blocked.")] = False,
-    facade: Annotated[bool, Option("--facade", help="The microphone stood 2 m in front of a facade.")] = False,
     as_json: Json = False,
 ) -> None:
     """Normalise measured levels to the design traffic, which the --q and --v flags give."""
     from .. import methods
 
-    result = methods.measurement(table, methods.Site(**_fields(methods.Site, context)))
+    result = methods.measurement(table, methods.Site(distance=distance, height=height, **site))
     _say_notes(result.notes)
     if as_json:
         return show_json(asdict(result))
