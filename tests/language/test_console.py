@@ -12,7 +12,7 @@ def test_a_run_says_that_nobody_chose_its_edition(tmp_path):
     said = [line for line in cli(*run).stderr.splitlines() if "edition" in line]
     assert len(said) == 1 and "2002" in said[0] and "--edition 2012" in said[0]
     dutch = cli("--language", "nl", *run, "--edition", 2002)
-    assert "editie" not in dutch.stderr and dutch.stdout.startswith("Editie 2002: 1 waarneempunt in ")
+    assert "editie" not in dutch.stderr and dutch.stdout.startswith("Editie 2002: 1 toetspunt in ")
 
 
 def test_an_error_names_a_flag_on_the_console_only(tmp_path):
