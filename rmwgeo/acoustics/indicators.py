@@ -11,7 +11,7 @@ _PENALTIES = np.array([0.0, 5.0, 10.0])
 LDEN_WEIGHTS = energy(_PENALTIES) * HOURS / 24
 
 
-def indicators(power: Value) -> dict[str, Value]:
+def indicators(power: np.ndarray) -> dict[str, np.ndarray]:
     """The five levels in dB(A), from 10^(LAeq/10) with day, evening and night on the last axis."""
     weighted = power * energy(_PENALTIES)
     lden = power @ LDEN_WEIGHTS
@@ -19,6 +19,6 @@ def indicators(power: Value) -> dict[str, Value]:
     return dict(zip(LEVELS, map(decibels, (*np.moveaxis(power, -1, 0), lden, letm)), strict=True))
 
 
-def round_level(level: Value) -> Value:
+def round_level(level: Value) -> np.ndarray:
     """To the nearest whole dB, a half to the even one, as every edition and every law has it."""
     return np.rint(np.round(level, 9))
