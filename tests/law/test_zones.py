@@ -30,6 +30,16 @@ def test_a_wider_zone_runs_on_for_a_third_of_its_width():
     assert verdicts(links, [(132, 350), (134.5, 360)]) == [True, False]
 
 
+@pytest.mark.parametrize("lanes", [2, 4])
+@pytest.mark.parametrize(
+    "onward", [[(0.05, 0, 350, -200)], [(0.9, 0, 350, -200)], [(0, 0, 350, -200), (0, 0, 0, -400)]]
+)
+def test_a_zone_has_no_wedge_outside_a_loose_joint_or_a_fork(onward, lanes):
+    lines = [LineString([(-400, 0), (0, 0)]), *(LineString([own[:2], own[2:]]) for own in onward)]
+    links = road(lines, name="Dijk", lanes=[lanes] + [2] * len(onward))
+    assert verdicts(links, [(14, 58), (60, 235), (90, 350)]) == [True, True, lanes == 4]
+
+
 def test_two_carriageways_are_one_road():
     both = road([along(-6), along(6)], name="Dijk", lanes=2)
     assert verdicts(both, [(0, 380)]) == [True] and verdicts(both, [(0, 380)], lanes={"dijk": 2}) == [False]

@@ -17,6 +17,7 @@ from .carriageways import whole_road_lanes
 from .road_names import road_named
 from .study_links import report_roads
 
+_JOINT = 1.0  # links this close run on in each other, m
 _COLUMNS = {"source": int, "area": object, "lanes": int, "width": float}
 
 
@@ -37,18 +38,29 @@ def zone_of(links: gpd.GeoDataFrame, widths: np.ndarray, run_on_share: float) ->
     tree = shapely.STRtree(lines)
     for tip, before, n in zip(tips, inner, owner, strict=True):
         point = shapely.Point(tip)
-        onward = np.setdiff1d(tree.query(point, "dwithin", distance=1.0), [n])
+        onward = np.setdiff1d(tree.query(point, "dwithin", distance=_JOINT), [n])
+        onward = np.r_[onward, n] if lines[n].is_closed else onward
         if not len(onward):
             end = tip + (tip - before) / np.hypot(*(tip - before)) * widths[n]
             parts.append(shapely.LineString([before, end]).buffer(reach[n], cap_style="flat"))  # overlaps: no seam
             continue
-        # A wider part runs on for a share of its width; this also fills the outside of a bend.
-        run_on = widths[n] * run_on_share if widths[onward].max() < widths[n] else 2.0
+        # The outside of a bend or fork, also where the links do not quite meet.
+        parts.append(point.buffer(min(reach[n], reach[onward].max()), quad_segs=32))
+        if widths[onward].max() >= widths[n]:
+            continue
+        run_on = widths[n] * run_on_share  # of the wider part
         near = shapely.intersection(
             lines[tree.query(point, "dwithin", distance=run_on)], point.buffer(run_on, quad_segs=32)
         )
         merged = shapely.line_merge(shapely.multilinestrings([part for part in shapely.get_parts(near) if part.length]))
         parts.append(merged.buffer(reach[n], cap_style="flat", quad_segs=32))
+        for line in lines[onward]:
+            here = line.project(point)
+            for there in (here - run_on, here + run_on):
+                ahead = line.interpolate(np.clip(there, 0, line.length))
+                if ahead.distance(point) > _JOINT:
+                    bend = shapely.LineString([before, tip, ahead.coords[0][:2]])
+                    parts.append(bend.buffer(reach[n], cap_style="flat", quad_segs=32))
     return shapely.union_all(parts)
 
 
