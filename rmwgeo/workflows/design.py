@@ -135,13 +135,14 @@ def _write(design: Design, goal: Goal, before: Checked, after: Checked, out: Pat
     language = before.settings.language
     about = tags(before.settings.edition) | {"rmwgeo_format": FORMAT, "notice": design.info["notice"]}
     layers, unused = {name: getattr(design, name) for name in LAYERS}, ("grid", "contours", "input_ground")
+    limit = None if design.info["per_point"] else design.info["limit"]
     with publishing(out) as staging:
         into_folders({out / "before": before, out / "after": after})
         runs = [read_run(out / name, skip=unused) for name in ("before", "after")]
         # The ordinary run has the last word.
         if extra := sorted(goal.over_in(runs[1]) - set(design.info["over_limit"])):
             raise RunError(Message("design.not-confirmed", names=extra[:5]))
-        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(design.info["limit"], language))
+        write_layers(staging / "design.gpkg", layers, about, styles.design_styles(limit, language))
         write_design_project(staging / "design.qgz", runs[1], design)
         design_plots.elevation(design, design.lines.geometry.to_numpy(), language).savefig(staging / "elevation.png")
         design_plots.before_and_after(design, runs[0], runs[1], language).savefig(staging / "before-after.png")

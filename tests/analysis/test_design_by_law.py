@@ -120,6 +120,16 @@ def test_hamlets_along_one_surface_share_its_points():
     assert len(shares) == 2 and shares.min() > 0 and shares.sum() == approx(design.info["points"], abs=0.2)
 
 
+def test_flats_count_and_earn_by_their_own_storey():
+    block = layer(box(-10, 60, 10, 70), id="b", height=12, storeys=4, dwellings=8)
+    facades = rmwgeo.compute(ROAD, buildings=block, **SETTINGS).facades
+    levels = facades.groupby("height")["lden"].max().round()
+    design = designed(houses=block, law="omgevingswet", limit=levels.min())
+    annex = dict(zip(range(51, 60), (1000, 1300, 1600, 1900, 2100, 2400, 2700, 3000, 3300), strict=True))
+    assert design.dwellings["earned"][0] == 2 * levels.map(annex).sum()
+    assert 0 < design.info["dwellings_over_before"] == 2 * (levels > levels.min()).sum() < 8
+
+
 def test_a_school_earns_by_its_facades():
     school = layer(box(-15, 30, 15, 45), id="s", height=4, use="school", dwellings=0)
     design = designed(houses=school, law="omgevingswet", limit=70, spacing=5)
@@ -140,6 +150,7 @@ def test_what_cannot_be_designed():
         rmwgeo.design(rmwgeo.Model(ROAD, HOUSES), "Dijk", LINE, method="cnossos")
     with pytest.raises(rmwgeo.InputError, match="sets no limit"):
         designed(ROAD.assign(erf=True), law="omgevingswet", case="new-road")
+    assert "no-zone" in codes(designed(ROAD.assign(erf=True), limit=70).problems, "warning")
 
 
 def test_a_design_of_format_1_opens(tmp_path):

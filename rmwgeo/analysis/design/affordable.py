@@ -15,7 +15,7 @@ _ENDS = 13  # the most places on a line where a move may begin or end
 
 
 class Homes(NamedTuple):
-    """Some buildings with some of their points. The points of one follow each other."""
+    """Some houses and storeys of blocks, with some of their points. The points of one follow each other."""
 
     first: np.ndarray
     dwellings: np.ndarray
@@ -30,11 +30,11 @@ class Homes(NamedTuple):
         return np.maximum.reduceat(values, self.first, axis=-1)
 
     def gains(self, loads: np.ndarray) -> np.ndarray:
-        """Per building, in dB: the most that the barrier and the surface together give at one of its points."""
+        """Per home, in dB: the most that the barrier and the surface together give at one of its points."""
         return self.worst(_decibels(self.plain) - _decibels(loads))
 
     def protected(self, loads: np.ndarray) -> np.ndarray:
-        """Which buildings gain enough for their points to count."""
+        """Which homes gain enough for their points to count."""
         return _decibels(self.worst(self.plain)) - _decibels(self.worst(loads)) >= NOTICEABLE
 
     def judge(self, loads: np.ndarray) -> "Merits":

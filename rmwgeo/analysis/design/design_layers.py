@@ -24,11 +24,16 @@ from .worthwhile import worth_its_points
 
 def _over(search: Search, over: np.ndarray) -> np.ndarray:
     """Per building, from the points."""
-    return np.logical_or.reduceat(over, search.everyone.first)
+    return np.bincount(search.points["owner"], over) > 0
+
+
+def _dwellings_over(search: Search, over: np.ndarray) -> np.ndarray:
+    """Per building, from the points. Flats go by their own storey."""
+    return search.by_building(search.goal.homes["dwellings"].to_numpy() * search.everyone.worst(over))
 
 
 def _count(search: Search, over: np.ndarray) -> float:
-    return round(float(search.goal.buildings["dwellings"] @ _over(search, over)), 2)
+    return round(float(_dwellings_over(search, over).sum()), 2)
 
 
 def _accounts(search: Search, package: Package) -> pd.DataFrame:
@@ -36,7 +41,7 @@ def _accounts(search: Search, package: Package) -> pd.DataFrame:
     clusters, accounts = search.clusters, package.accounts
     columns = {
         "cluster": np.arange(clusters.count) + 1,
-        "dwellings": clusters.total(search.goal.buildings["dwellings"] * _over(search, search.before > 1)),
+        "dwellings": clusters.total(_dwellings_over(search, search.before > 1)),
         "points": accounts.barrier + accounts.surface,
         **accounts._asdict(),
         "met": clusters.total(_over(search, package.over)) == 0,
@@ -66,7 +71,7 @@ def _figures(search: Search, package: Package) -> dict[str, Any]:
 
 def _dwellings(search: Search, chosen: Package, worthy: Package, per_point: bool) -> gpd.GeoDataFrame:
     """Under one limit, the highest level of each building. Otherwise those of the point that needs the most."""
-    goal, first = search.goal, search.everyone.first
+    goal, first = search.goal, np.unique(search.points["owner"], return_index=True)[1]
     levels = {"before": goal.legal(goal.levels.power), "after": chosen.legal, "worthwhile": worthy.legal}
     neediest = np.lexsort((-search.before, ~chosen.over, search.points["owner"]))[first]
     columns = {
@@ -74,7 +79,7 @@ def _dwellings(search: Search, chosen: Package, worthy: Package, per_point: bool
         "address": goal.buildings["address"],
         "cluster": search.clusters.of_building + 1,
         "dwellings": goal.buildings["dwellings"],
-        "earned": search.earned.round(1),
+        "earned": search.by_building(search.earned).round(1),
         "limit": search.limits.value[neediest].round(2),
         **{name: own[neediest] if per_point else np.fmax.reduceat(own, first) for name, own in levels.items()},
         "over_before": _over(search, search.before > 1),

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..._errors import InputError
@@ -35,9 +36,11 @@ class Goal:
     links: gpd.GeoDataFrame
     """A row for each link of the model."""
     buildings: gpd.GeoDataFrame
+    homes: pd.DataFrame
+    """A row for each house and each storey of a block, with its `dwellings`. `owner` is a position in `buildings`."""
     places: gpd.GeoDataFrame
     levels: PointLevels
-    """Both have a row for each point, building by building. `owner` of `places` is a position in `buildings`."""
+    """Both have a row for each point, home by home. `places` has the `owner` and the `home` of each."""
     limit: float | None
     """The user's, for every point."""
     layer: str
@@ -54,7 +57,9 @@ class Goal:
     @property
     def points(self) -> Points:
         x, y = shapely.get_coordinates(self.places.geometry).T
-        return {"x": x, "y": y} | {name: self.places[name].to_numpy() for name in ("azimuth", "height", "owner")}
+        return {"x": x, "y": y} | {
+            name: self.places[name].to_numpy() for name in ("azimuth", "height", "owner", "home")
+        }
 
     def limits(self, rows: np.ndarray | None = None) -> Limits:
         return self.regime.limits(self.levels if rows is None else self.levels.part(rows), self.facts, self.limit)
@@ -112,16 +117,25 @@ def find_goal(
         raise InputError(Message("design.left-out", road=road))
     if limit is None and not about["tested"]:
         raise InputError(Message("design.not-tested", road=road))
+    if regime.zoning and ((own["speed"] <= regime.zoning.zoneless_speed) | own["erf"]).all():
+        problems.add("warning", "no-zone", "roads", Message("design.no-zone", law=regime.title), feature=road)
     if caveat := regime.measures.caveats.get(about["source_type"]):
         problems.add("assumption", "points-indicative", "", caveat)
 
-    rows = np.flatnonzero((study.levels["source"] == source) & ~study.levels["deaf"])
-    levels = study.levels.part(rows[np.argsort(study.levels["building"][rows], kind="stable")])
+    every, flats = study.levels, study.buildings["dwellings"].to_numpy()[study.levels["building"]] > 1
+    storey = np.where(flats, every["storey"], 0)
+    rows = np.flatnonzero((every["source"] == source) & ~every["deaf"])
+    rows = rows[np.lexsort((storey[rows], every["building"][rows]))]
+    levels = every.part(rows)
     if not len(rows):
         raise InputError(Message("design.no-dwellings"))
     if not levels.power.any():
         raise InputError(Message("design.no-sound", road=road))
     owners, owner = np.unique(levels["building"], return_inverse=True)
+    homes, home = np.unique(np.column_stack([owner, storey[rows]]), axis=0, return_inverse=True)
+    counted = pd.Series(storey).groupby(every["building"]).nunique().to_numpy()
+    storeys = np.where(study.buildings["dwellings"] > 1, np.fmax(counted, study.buildings["storeys"]), 1)
+    share = (study.buildings["dwellings"].to_numpy(float) / storeys)[owners]
     return Goal(
         regime=regime,
         facts=facts,
@@ -131,7 +145,8 @@ def find_goal(
         source_type=about["source_type"],
         links=links,
         buildings=study.buildings.iloc[owners].reset_index(drop=True),
-        places=study.points.iloc[levels["point"]].assign(owner=owner).reset_index(drop=True),
+        homes=pd.DataFrame({"owner": homes[:, 0], "dwellings": share[homes[:, 0]]}),
+        places=study.points.iloc[levels["point"]].assign(owner=owner, home=home.ravel()).reset_index(drop=True),
         levels=levels,
         limit=limit,
         layer=layer,

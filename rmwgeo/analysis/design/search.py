@@ -65,11 +65,15 @@ class Search:
         self.clusters = Clusters(goal.buildings.geometry.to_numpy(), self.barrier, self.loads(AS_IT_IS), owner, over)
 
     def homes(self, rows: np.ndarray) -> Homes:
-        """The buildings of some points. A school weighs as one dwelling."""
-        owners, first = np.unique(self.points["owner"][rows], return_index=True)
-        dwellings = self.goal.buildings["dwellings"].to_numpy(float)[owners]
+        """The homes of some points. A school weighs as one dwelling."""
+        homes, first = np.unique(self.points["home"][rows], return_index=True)
+        dwellings = self.goal.homes["dwellings"].to_numpy()[homes]
         weights = np.where(dwellings > 0, dwellings, 1)
-        return Homes(first, weights, self.earned[owners], self.before[rows], self.plain[rows])
+        return Homes(first, weights, self.earned[homes], self.before[rows], self.plain[rows])
+
+    def by_building(self, values: np.ndarray) -> np.ndarray:
+        """The sum of a figure of the homes."""
+        return np.bincount(self.goal.homes["owner"], values)
 
     def _without_measures(self) -> np.ndarray:
         if not len(self.existing.screens) and not self.existing.undone.links:
@@ -79,13 +83,13 @@ class Search:
         )
 
     def _earned(self, power: np.ndarray) -> np.ndarray:
-        """Per building. A school or care building counts as the dwellings that its exposed facades would hold."""
-        buildings, places = self.goal.buildings, self.goal.places
+        """Per home. A school or care building counts as the dwellings that its exposed facades would hold."""
+        homes, places = self.goal.homes, self.goal.places
         legal = self.goal.legal(power, replace(self.goal.facts, indicator="lden"))
-        points = places.assign(legal=legal, exposed=legal > self.rules.earns_over).groupby("owner")
-        spots = places.drop_duplicates(["owner", "id"]).groupby("owner").size()
-        facades = points["exposed"].sum() * buildings.length / spots / self.rules.facade_per_dwelling
-        dwellings = buildings["dwellings"].where(buildings["dwellings"] > 0, facades).to_numpy(float)
+        points = places.assign(legal=legal, exposed=legal > self.rules.earns_over).groupby("home")
+        spacing = self.goal.buildings.length / places.drop_duplicates(["owner", "id"]).groupby("owner").size()
+        facades = points["exposed"].sum() * spacing.to_numpy()[homes["owner"]] / self.rules.facade_per_dwelling
+        dwellings = homes["dwellings"].where(homes["dwellings"] > 0, facades).to_numpy(float)
         return dwellings * self.rules.earned(points["legal"].max().to_numpy())
 
     def _loads_of(self, power: np.ndarray, watched: bool = False) -> np.ndarray:
@@ -126,9 +130,10 @@ class Search:
         """Trace some measures to every point."""
         power = self.trials.power(self.model_with(paving, shape), self.points)
         loads, gain = self._loads_of(power), np.zeros(self.clusters.count)
-        watched = self.clusters.of_building[np.unique(self.points["owner"][self.watched])]
-        np.maximum.at(gain, watched, self.homes(self.watched).gains(loads[self.watched]))
-        budget = self.clusters.total(self.everyone.protected(loads) * self.earned)
+        watched = self.homes(self.watched)
+        owner = self.points["owner"][self.watched][watched.first]
+        np.maximum.at(gain, self.clusters.of_building[owner], watched.gains(loads[self.watched]))
+        budget = self.clusters.total(self.by_building(self.everyone.protected(loads) * self.earned))
         return Package(
             paving,
             shape,

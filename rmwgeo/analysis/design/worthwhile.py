@@ -32,7 +32,8 @@ def _together(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 def _candidates(search: Search, paving: Paving, full: Package | None) -> tuple[_Candidates, np.ndarray]:
     clusters, loads = search.clusters, search.loads(paving)
-    everything = search.accounts(paving, search.nothing, clusters.total(search.earned), np.zeros(clusters.count))
+    earned = clusters.total(search.by_building(search.earned))
+    everything = search.accounts(paving, search.nothing, earned, np.zeros(clusters.count))
     shapes, curves = [], []
     for n in range(clusters.count):
         rows = clusters.of_building[search.points["owner"][search.watched]] == n
