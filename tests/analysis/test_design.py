@@ -12,6 +12,8 @@ from scenes import along, cli, layer, road, save
 from shapely import LineString, box
 
 import rmwgeo
+from rmwgeo.analysis.design.package import conclusions
+from rmwgeo.stored.stored_design import read_design
 
 ROAD = road(along(0, half=70), name="Dijk")
 HOUSES = layer([box(-25, 30, -17, 38), box(15, 45, 23, 53)], id=["a", "b"], height=4, dwellings=1)
@@ -116,4 +118,6 @@ def test_the_command_and_its_layer_as_input(tmp_path):
     assert json.loads((tmp_path / "out" / "design.json").read_text())["points"] == approx(
         screens["points"].sum(), abs=0.5
     )
+    stored = read_design(tmp_path / "out")
+    assert len(stored.lines) == len(stored.clusters) == 1 and str(conclusions(stored.info)[1]) in done.stdout
     assert all((tmp_path / "out" / f"{name}.png").exists() for name in ("elevation", "before-after", "curve"))

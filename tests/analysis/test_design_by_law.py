@@ -52,8 +52,8 @@ def test_a_variant_or_the_model_said_aloud(project):
 
 
 @pytest.mark.parametrize(("law", "area"), [("wgh", "urban"), ("omgevingswet", None)])
-def test_a_changed_road_returns_to_the_level_of_each_point(project, tmp_path, law, area):
-    asked = {"variant": "growth", "law": law, "case": "changed-road", "out": tmp_path if area else None}
+def test_a_changed_road_returns_to_the_level_of_each_point(project, law, area):
+    asked = {"variant": "growth", "law": law, "case": "changed-road"}
     design = rmwgeo.design(project, "Dijk", LINE, **asked, **COARSE, **SETTINGS)
     rows = design.dwellings
     assert design.info["met"] and design.info["per_point"] and rows["over_before"].all() and not rows["over"].any()
@@ -61,9 +61,6 @@ def test_a_changed_road_returns_to_the_level_of_each_point(project, tmp_path, la
     before, after = rmwgeo.compute(project, **SETTINGS), rmwgeo.compute(design.model)
     found = rmwgeo.assess(after, area, law=law, before=before).points
     assert set(found["verdict"]) <= {"meets", "no-reconstruction"} and found["rise"][found["legal"] > 53].max() < 1
-    if area:
-        stored = read_design(tmp_path)
-        assert conclusions(stored.info) == conclusions(design.info) and len(stored.lines) == len(stored.clusters) == 1
 
 
 def test_under_the_omgevingswet_the_other_roads_of_the_type_count():

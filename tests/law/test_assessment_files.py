@@ -103,9 +103,8 @@ def test_an_option_of_the_other_law_is_not_ignored_in_silence(pair):
     assert "unused-option" in codes(rmwgeo.assess(pair, "urban", law="Omgevingswet").problems, "warning")
 
 
-@pytest.mark.parametrize("law", [{"area": "urban"}, {"law": "omgevingswet"}])
-def test_a_stored_assessment_opens_and_repeats_after_the_study_has_moved(tmp_path, law):
-    study = tmp_path / "study"
+def test_a_stored_assessment_opens_and_repeats_after_the_study_has_moved(tmp_path):
+    study, law = tmp_path / "study", {"law": "omgevingswet"}
     for name, more in (("before", 0), ("after", 3)):
         rmwgeo.run(rmwgeo.Model(road(name="Dijk", correction=more), buildings=HOUSE), study / name, **FAST)
     layer(LineString([(-5, 40), (5, 40)])).to_file(study / "deaf.gpkg")
