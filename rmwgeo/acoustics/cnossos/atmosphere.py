@@ -59,7 +59,7 @@ def air_gain(distance: Value, per_metre: Value) -> Value:
 
 @formula
 def favourable_share(weather: Weather, east: Value, north: Value) -> Value:
-    """p for the unit vector from the receiver to the real source, whose compass bearing is ζ."""
+    """p of eq. 2.5.9, from 0 to 1, for the unit vector from the receiver to the real source, at the bearing ζ."""
     s = east * weather.cosine + north * weather.sine
     return weather.mean + s * (weather.swing + s * weather.square)
 

@@ -47,13 +47,13 @@ def boundary(
 
 @formula
 def is_diffracted(path: Boundary, frequency: Value) -> Mask:
-    """Whether a band takes Adif. On a blocked path all do."""
+    """Whether a band takes Adif (§ 2.5.6). On a blocked path all do."""
     return path.blocked | diffracts(path.over_edges.direct, path.of_images, frequency)
 
 
 @formula
 def boundary_gain(path: Boundary, frequency: Value) -> Value:
-    """10^(−Aboundary/10) at a frequency in Hz."""
+    """10^(−Aboundary/10) at a frequency in Hz (eq. 2.5.6, 2.5.8)."""
     diffracted = is_diffracted(path, frequency)
     if not anywhere(diffracted):
         return ground_gain(path.open_ground, frequency)

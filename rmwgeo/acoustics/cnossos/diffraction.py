@@ -28,13 +28,16 @@ class Diffraction(NamedTuple):
 def rayleigh_difference(
     source: Point, edges: Edges, receiver: Point, source_side: MeanGround, receiver_side: MeanGround, bend: Value
 ) -> Value:
-    """δ* in metres: the path difference from S' to R'."""
+    """δ* in metres: the path difference from S' to R', for Rayleigh's criterion (§ 2.5.6)."""
     return path_difference(image_in(source_side, source), edges, image_in(receiver_side, receiver), bend)
 
 
 @formula
 def diffracts(difference: Value, of_images: Value, frequency: Value) -> Mask:
-    """Whether the edge under a free ray diffracts: δ > −λ/20, and δ > λ/4 − δ* (Rayleigh's criterion)."""
+    """Whether the edge under a free ray diffracts: δ > −λ/20, and δ > λ/4 − δ* (Rayleigh's criterion, § 2.5.6).
+
+    δ, δ* and λ are metres, and the frequency is in Hz.
+    """
     close = difference * frequency > -SOUND_SPEED / 20
     return close & ((difference + of_images) * frequency > SOUND_SPEED / 4)
 

@@ -54,7 +54,7 @@ def height_over(ground: MeanGround, point: Point) -> Value:
 
 @formula
 def image_in(ground: MeanGround, point: Point) -> Point:
-    """A point mirrored in the plane. One under the plane is its own image."""
+    """S' or R': a point mirrored in the plane, in metres. One under the plane is its own image (§ 2.5.6)."""
     down = 2 * height_over(ground, point) / sqrt(1 + ground.slope * ground.slope)
     return Point(point.x + down * ground.slope, point.z - down)
 

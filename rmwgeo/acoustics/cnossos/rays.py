@@ -51,7 +51,10 @@ def excess(a: Point, b: Point, bend: Value) -> Value:
 
 @formula
 def launch_angle(a: Point, b: Point, bend: Value) -> Value:
-    """The angle over the horizontal, in radians, at which the ray from a to b leaves a."""
+    """The angle over the horizontal, in radians, at which the ray from a to b leaves a.
+
+    The steepest one finds the next edge of a multiple diffraction (§ 2.5.6).
+    """
     sine = 0.5 * bend * norm(a.x - b.x, a.z - b.z)
     return arctan2(b.z - a.z, a.x - b.x) + arctan2(sine, sqrt(maximum(1 - sine * sine, 0.0)))
 
@@ -64,7 +67,7 @@ def over_chord(a: Point, edge: Point, b: Point) -> Value:
 
 @formula
 def protrusion(a: Point, edge: Point, b: Point, bend: Value) -> Value:
-    """How far an edge between a and b stands above their ray, in metres; negative under it.
+    """How far an edge between a and b stands above their ray, in metres; negative under it (§ 2.5.6).
 
     The sign is exact: this is the edge's power with respect to the ray's circle, over its diameter.
     """
