@@ -36,6 +36,8 @@ def check_cnossos_emission(
         if vehicle not in CATEGORIES:
             column = f"q_{vehicle}_d"
             roads.report(flow[:, m].any(axis=1), "warning", "trams", Message("cnossos.trams"), column)
+    if flow.any() and not flow[:, [VEHICLES.index(vehicle) for vehicle in CATEGORIES]].any():
+        roads.remark("error", "no-traffic", Message("cnossos.only-trams"))
     for surface in used_surfaces(roads, tables):
         _report_surface(roads, roads["surface"] == surface.code, flow, speed, surface, tables)
     driving = Driving(settings.temperature, settings.studded)

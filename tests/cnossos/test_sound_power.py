@@ -173,6 +173,7 @@ def problems(roads, severity, obstacles=None, **settings):
 
 def test_what_the_method_lacks_is_reported():
     assert "trams" in problems(road(q_ta_d=10), "warning")
+    assert problems(only("ta"), "error") == {"no-traffic"}
     assert "unused-layer" in problems(road(), "warning", layer(Point(0, 0)))
     assert problems(road(surface="SilentWay"), "error") == {"unknown-surface"}
     assert "surface-speed" in problems(road(surface="NL10"), "warning")
