@@ -34,7 +34,7 @@ from .subject import Subject
 _OTHER_BUILDING, _STUDIED, _MAIN_ROAD, _OLD_ROAD = "#d6d6d9", "#d55e00", "#75205f", "#0072b2"
 _REACH = 500  # m from the study, within which a road that matters is brought into view
 _SHEET = (175, 205)  # the most metres across and up at which the numbers of points can be read
-_SHEETS = 4
+_SHEETS = 6
 _CLUSTERS, _APART, _CLUSTER_SIZE = 4, 40, 90  # at most so many groups, so many m apart and across
 _PANELS = 9
 _VALUES = 45  # on the panel of one storey

@@ -46,6 +46,8 @@ class Subject:
     """The run before the change, else the unedited model of a variant."""
     alternatives: Sequence[Alternative] = ()
     designed: Designed | None = None
+    nothing_assessed: bool = False
+    """The run has an assessment, but that has no rows."""
 
     @property
     def question(self) -> Literal["housing", "road", "map"]:
@@ -69,7 +71,7 @@ class Subject:
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        if self.judged is None or not len(self.judged.rows):
+        if self.judged is None:
             return extent_of(self.results)
         return np.asarray(self.judged.buildings.total_bounds + _MARGIN * np.array([-1, -1, 1, 1]))
 

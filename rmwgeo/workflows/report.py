@@ -87,7 +87,7 @@ def _subject(out: Path, limit: float | None, project: AnyPath | None, design: An
     designed = _designed(Path(design)) if design is not None else None
     results, assessment = read_run(out, skip=("grid",)), read_assessment(out)
     items = read_project(Path(project)).report.model_dump(exclude_none=True) if project else results.info["report"]
-    judged = Judged(assessment, results) if assessment else None
+    judged = Judged(assessment, results) if assessment and len(assessment.dwellings) else None
     return Subject(
         results,
         items,
@@ -96,6 +96,7 @@ def _subject(out: Path, limit: float | None, project: AnyPath | None, design: An
         _earlier(out, results, judged),
         list(_alternatives(out, results, judged)),
         designed,
+        nothing_assessed=bool(assessment and not judged),
     )
 
 

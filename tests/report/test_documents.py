@@ -227,6 +227,13 @@ def test_what_an_earlier_release_stored_gets_a_report(tmp_path):
     assert not re.findall(r"(?i)\b(the|and|with|road|lanes)\b|--\w", text)
 
 
+def test_two_buildings_with_one_id_count_as_two(tmp_path):
+    buildings = layer([box(0, 15, 8, 25), box(60, 15, 68, 25)], id="twin", height=3, dwellings=[1, 2])
+    out = rmwgeo.run(rmwgeo.Model(road(name="A"), buildings), tmp_path, grid=None)
+    (row,) = records(html_document(rmwgeo.write_report(out))[1], "per weg")
+    assert (row["Gebouwen"][0], row["Woningen"][0]) == ("2", "3")
+
+
 def test_no_label_overprints_another():
     picture, axes = map_axes((0, 0, 100, 60))
     labels, places = Labels(axes), shapely.points(np.random.default_rng(1).uniform((20, 15), (80, 45), (150, 2)))

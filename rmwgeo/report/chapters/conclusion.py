@@ -10,15 +10,18 @@ from ..judged import Judged, counted, storey_name
 from ..subject import Subject
 from .designed import other_situation
 from .measures import what_helps
+from .verdict_tables import lists_all_at_issue
 
 _NAMED = 24
-_BLOCKS = 5
+_BLOCKS = 2
 _CLASSES = (55, 65)  # dB, two bounds of the table of exposure
 
 
-def _named(judged: Judged, rows: pd.DataFrame) -> Message:
+def _named(judged: Judged, rows: pd.DataFrame, in_table: bool = True) -> Message:
     """The buildings of these rows: by address, or else as the maps label them."""
     rows = rows.sort_values("order")
+    if not lists_all_at_issue(judged) or (len(rows) > _NAMED and not in_table):
+        return Message("report_conclusion.see-workbook")
     if len(rows) > _NAMED:
         return Message("report_conclusion.see-results")
     if judged.numbered and (len(rows) > _NAMED / 3 or (rows["name"] == rows["building"]).any()):
@@ -106,7 +109,7 @@ def _facades(judged: Judged) -> Iterator[Message]:
     if "quiet_side" in judged.buildings and len(concerned := judged.buildings[judged.buildings["at_issue"]]):
         if len(without := concerned[~concerned["quiet_side"].astype(bool)]):
             yield Message("report_conclusion.no-quiet-side", what=counted(without))
-            yield _named(judged, without)
+            yield _named(judged, without, in_table=not judged.compares)
             yield from [Message("report_conclusion.quiet-storeys")] * bool((without["dwellings"] > 1).any())
         else:
             yield Message("report_conclusion.quiet-side")
@@ -183,6 +186,8 @@ def _warnings(subject: Subject) -> Iterator[Message]:
         yield Message("report_conclusion.incomplete")
     if (subject.results.problems["code"] == "reconstructed").any():
         yield Message("report_conclusion.reconstructed")
+    if subject.nothing_assessed:
+        yield Message("report_conclusion.nothing-assessed")
     if subject.designed:
         yield from other_situation(subject, subject.designed)
     if subject.alternatives and not info.get("variant"):

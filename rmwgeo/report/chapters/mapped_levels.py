@@ -5,7 +5,9 @@ import pandas as pd
 from ...acoustics.indicators import LEVELS
 from ...analysis.exposure import exposure
 from ...language import Message
+from ...writing.captions import shown_levels
 from ...writing.words import road_name
+from ..building_keys import keys_of, unique_keys
 from ..contents import Column, Contents, Mark
 from ..maps import legal_contour_map, level_map
 from ..subject import Subject
@@ -47,8 +49,11 @@ def _over(levels: pd.Series, limit: float) -> list[Mark]:
 
 
 def _add_roads(contents: Contents, subject: Subject) -> None:
-    heard, homes = subject.results.contributions, subject.homes.groupby("id")["dwellings"].sum(min_count=1)
-    heard = pd.DataFrame(heard[(heard["layer"] == "facades") & heard["building"].isin(homes.index)])
+    heard, keys = subject.results.contributions, unique_keys(subject.computed, "id")
+    homes = subject.homes.groupby(keys_of(subject.homes, "id", keys))["dwellings"].sum(min_count=1)
+    heard = heard[heard["layer"] == "facades"]
+    heard = pd.DataFrame(heard).assign(building=keys_of(heard, "building", keys))
+    heard = heard[heard["building"].isin(homes.index)]
     worst = heard.groupby(["road", "building"])["legal"].max().reset_index().join(homes, "building")
     over = worst[worst["legal"] > subject.limit].groupby("road")
     table = worst.groupby("road")[["legal"]].max().sort_values("legal", ascending=False)
@@ -116,5 +121,5 @@ def add_mapped_levels(contents: Contents, subject: Subject) -> None:
         if subject.has_legal_values:
             _add_roads(contents, subject)
     elif not subject.judged and not len(results.contours):
-        contents.figure(level_map(results, "", language, tallest=tallest), Message("maps.at-receivers"))
+        contents.figure(level_map(results, "", language, tallest=tallest), shown_levels(results, contoured=False))
     _add_receivers(contents, subject)

@@ -24,10 +24,12 @@ _LINKS = 3
 def _add_method(contents: Contents, subject: Subject) -> None:
     results, info = subject.results, subject.results.info
     settings, default = info["settings"], info["settings"]["default_ground"]
+    paths = "report_model.paths" if settings["reflections"] else "report_model.direct-paths"
     contents.section(Message("report_model.method"))
     contents.paragraph(
         Message(f"report_model.{method_of(info)}", regulation=regulation_of(info), version=info["version"]),
-        Message("report_model.paths", count=settings["reflections"], distance=settings["max_distance"]),
+        Message(paths, count=settings["reflections"], distance=settings["max_distance"]),
+        Message("report_model.incident"),
         Message("report_model.no-measurements"),
     )
     heights, screens = results.facades["height"].round(1), len(results.inputs.get("screens", ()))

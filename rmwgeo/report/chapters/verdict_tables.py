@@ -7,7 +7,7 @@ from ...language import Message
 from ..contents import Column, Contents
 from ..judged import Judged
 
-_BUILDING_ROWS, _BLOCK_ROWS, _FACADE_ROWS, _IN_CHAPTER = 150, 40, 300, 110
+_ALL_BUILDINGS, _BUILDING_ROWS, _BLOCK_ROWS, _FACADE_ROWS, _IN_CHAPTER = 150, 500, 40, 300, 110
 _SOURCES = 5  # columns
 _JOINT = Column("joint", Message("report_results.joint"), ".0f")
 _STOREY = Column("storey", Message("headings.storey"))
@@ -84,11 +84,15 @@ def _all_building_rows(judged: Judged) -> pd.DataFrame:
 
 
 def _building_rows(judged: Judged) -> pd.DataFrame:
-    """Each building's deciding row and those at issue. A long list keeps the rows at issue, the worst first."""
+    """Each building's deciding row and those at issue. A long list keeps the latter; if cut short, the worst."""
     rows = _all_building_rows(judged)
-    if len(rows) > _BUILDING_ROWS:
+    if len(rows) > _ALL_BUILDINGS:
         rows = judged.at_issue
     return rows.sort_values(["rank", "legal"], ascending=False) if len(rows) > _BUILDING_ROWS else rows
+
+
+def lists_all_at_issue(judged: Judged) -> bool:
+    return len(judged.at_issue) <= _BUILDING_ROWS
 
 
 def add_buildings(contents: Contents, judged: Judged) -> None:

@@ -12,8 +12,11 @@ from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, 
 
 def _add_maps(contents: Contents, subject: Subject, judged: Judged, named: pd.DataFrame) -> None:
     language, listed = contents.language, judged.buildings[judged.buildings["building"].isin(named["building"])]
-    places = pd.concat([subject.results.facades, subject.results.receivers]).drop_duplicates("id")
-    points = places[["id", "azimuth", "geometry"]].merge(named, left_on="id", right_on="point")
+    if len(judged.assessment.points):
+        places = judged.points.drop_duplicates(["building", "point"])
+    else:
+        places = subject.results.facades.rename(columns={"id": "point"}).drop_duplicates(["building", "point"])
+    points = places[["building", "point", "azimuth", "geometry"]].merge(named, on=["building", "point"])
     if clusters := clusters_of(listed):
         figure = verdict_panels(subject, judged, clusters, points, language)
         contents.figure(figure, Message("report_maps.points", part=""))
