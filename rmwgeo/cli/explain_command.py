@@ -59,7 +59,7 @@ def explain(
     roads = account.roads.head(10)
     show_table(
         [
-            (*roads.columns[:-1], "%"),
+            (Message("maps.road"), *roads.columns[1:-1], "%"),
             *roads.itertuples(index=False),
             (Message("explain.all-roads"), *(total[name] for name in roads.columns[1:-1]), 100.0),
         ],

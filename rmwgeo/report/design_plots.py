@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ..analysis.design.package import Design, design_notice
 from ..language import Message, number
 from ..running.results import Results
-from ..writing.captions import method_caption
+from ..writing.captions import method_caption, source_name
 from ..writing.scales import OVER_LIMIT, QUIET, SCREEN, limit_scale
 from .drawing import (
     DPI,
@@ -48,6 +48,8 @@ def _signed(figure: Figure, design: Design, language: str) -> Figure:
     for axes in figure.axes:
         left, foot, wide, high = axes.get_position().bounds
         axes.set_position((left, (foot * height + room) / (height + room), wide, high * height / (height + room)))
+    for heading in figure.texts:
+        heading.set_y(1 - 0.04 / (height + room))
     figure.set_figheight(height + room)
     figure.text(0.005, 0.04 / height, text, fontsize=5.5, color="#555555")
     return figure
@@ -106,6 +108,14 @@ def elevation(design: Design, lines: np.ndarray, language: str, signed: bool = T
     return figure
 
 
+def _subject(design: Design, language: str) -> str:
+    """A design is for one source, so a dwelling that it brings within the limit may still exceed for another."""
+    info = design.info
+    code = "design_plots.own-limits" if info["per_point"] else "design_plots.subject"
+    text = Message(code, source=source_name(info["source"], info["regime"]), limit=info["limit"]).text(language)
+    return text[:1].upper() + text[1:]
+
+
 def before_and_after(design: Design, before: Results, after: Results, language: str, signed: bool = True) -> Figure:
     homes, per_point = design.dwellings, design.info["per_point"]
     scale, loud = (
@@ -118,7 +128,7 @@ def before_and_after(design: Design, before: Results, after: Results, language: 
         Message("design_plots.after", count=design.info["dwellings_over"]),
     ]
     figure, frames = panels(
-        bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], tallest=4.5, least=1.7
+        bounds + [-25, -25, 25, 25], [title.text(language) for title in titles], _subject(design, language), 4.5, 1.9
     )
     figure = _signed(figure, design, language) if signed else figure
     for axes, column, over, run in zip(

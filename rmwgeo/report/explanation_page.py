@@ -10,8 +10,8 @@ from ..acoustics.indicators import LEVELS
 from ..acoustics.maths import OCTAVE_NAMES, energy
 from ..analysis.explanation import Account, ranking
 from ..language import Message
-from ..model.problems import describe, grouped, problem_lines
-from ..writing.captions import method_caption, regulation_of, settings_record
+from ..model.problems import problem_lines
+from ..writing.captions import all_roads, method_caption, regulation_of, settings_record
 from ..writing.words import heading
 from . import explanation_plots
 from .method_pages import METHOD_PAGES, MethodPage
@@ -66,6 +66,7 @@ def explanation_page(account: Account, variant: str | None) -> str:
     shown = sorted({*paths.index[:3], *paths.index[mirrored][:1], *paths.index[method.screened(paths)][:1]})
     columns = _PATHS | {term: (symbol, 2) for term, symbol in method.terms.items()} | dict(list(_LEVELS.items())[:4])
     links = ranking(paths, ["road", "link"]).head(10)
+    variants = list(checked.model._origin.variants)
     return render(
         "explanation.html",
         language,
@@ -75,9 +76,15 @@ def explanation_page(account: Account, variant: str | None) -> str:
         regulation=regulation_of(settings_record(settings)),
         total=table(account.point, _LEVELS, language),
         summary=Message(
-            "explain.summary", count=len(paths), mirrored=100 * energy(paths["lden"][mirrored] - point.lden).sum()
+            "explain.summary",
+            roads=all_roads(settings_record(settings)),
+            count=len(paths),
+            mirrored=100 * energy(paths["lden"][mirrored] - point.lden).sum(),
         ),
-        notices=[*map(describe, grouped(problems[problems["code"] == "base-model"])), *method.notices(account)],
+        notices=[
+            *[Message("explain.unedited", names=variants)] * (bool(variants) and not variant),
+            *method.notices(account),
+        ],
         plan=picture(explanation_plots.plan(account, method.sector_bounds(account), language)),
         roads=table(account.roads, _ROAD | _SHARES, language, most=15),
         links=table(links, _ROAD | {"link": (Message("explain.link"), None)} | _SHARES, language),
@@ -87,5 +94,5 @@ def explanation_page(account: Account, variant: str | None) -> str:
         sections=[_details(account, method, row, language) for row in shown],
         first=table(paths.iloc[:_LISTED], columns, language),
         rest=table(paths.iloc[_LISTED:], columns, language, most=_ON_PAGE),
-        problems=problem_lines(problems),
+        problems=problem_lines(problems[problems["code"] != "base-model"]),
     )

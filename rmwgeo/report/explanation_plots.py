@@ -58,7 +58,8 @@ def plan(account: Account, sector_bounds: Sequence[float], language: str) -> Fig
     """The strongest paths among the buildings. `sector_bounds` are bearings, in degrees."""
     paths, layers = account.paths, account.checked.layers
     centre = shapely.get_coordinates(account.point.geometry)[0]
-    share = np.cumsum(energy(paths["lden"]).fillna(0)) / energy(paths["lden"]).sum()
+    power = np.nan_to_num(energy(paths["lden"].to_numpy()))
+    share = np.cumsum(power) / np.sum(power)
     drawn = paths.iloc[: int(np.clip(np.searchsorted(share, 0.95) + 1, 20, _DRAWN))]
     radius = max(1.1 * float(np.quantile(abs(drawn.bounds.to_numpy() - np.tile(centre, 2)).max(axis=1), 0.9)), 30)
     figure, axes = _chart(0.8 * _FRAME)
@@ -78,7 +79,7 @@ def plan(account: Account, sector_bounds: Sequence[float], language: str) -> Fig
             draw_lines(axes, shapes, color=colour, linewidth=width, zorder=order)
             keys.append(line_key(Message(code), language, color=colour, linewidth=max(width, 1.2)))
     keys.append(_dot(axes, centre, "white", Message("maps.receiver"), language))
-    title = Message("explain.drawn", count=len(drawn), share=100 * share.iloc[len(drawn) - 1])
+    title = Message("explain.drawn", count=len(drawn), share=100 * share[len(drawn) - 1])
     axes.set_title(title.text(language), fontsize=11, loc="left", y=1)
     _finish(axes, keys, language)
     return figure

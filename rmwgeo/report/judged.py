@@ -12,6 +12,7 @@ import pandas as pd
 from ..analysis.assessment import Assessment, wording_of
 from ..language import Message, named
 from ..running.results import Results
+from ..writing.captions import verdict_name
 from ..writing.words import road_name, yes_or_no
 from .contents import Mark, Text
 
@@ -23,6 +24,11 @@ _SPOT = ["building", "point", "height"]
 def _natural(name: str) -> list[Any]:
     """So that Dorpsstraat 9 comes before Dorpsstraat 10."""
     return [int(part) if n % 2 else part.casefold() for n, part in enumerate(re.split(r"([0-9]{1,30})", name))]
+
+
+def _places(names: pd.Series, points: gpd.GeoDataFrame) -> pd.MultiIndex:
+    """An id alone will not do, since users' ids may repeat."""
+    return pd.MultiIndex.from_arrays([names.astype(object), points.geometry.x.round(2), points.geometry.y.round(2)])
 
 
 def counted(buildings: pd.DataFrame) -> Message:
@@ -89,8 +95,10 @@ class Judged:
     def points(self) -> gpd.GeoDataFrame:
         """With the `azimuth` of each, and the `side` of its building: 0 for north, and on by the clock to 7."""
         rows = self._listed(self.assessment.points)
-        walls = pd.concat([self._results.facades, self._results.receivers]).drop_duplicates("id").set_index("id")
-        azimuth = rows["point"].map(walls["azimuth"]).astype(float)
+        walls = pd.concat([self._results.facades, self._results.receivers])
+        by_place = walls["azimuth"].set_axis(_places(walls["id"], walls))
+        by_place = by_place[~by_place.index.duplicated()]
+        azimuth = by_place.reindex(_places(rows["point"], rows)).set_axis(rows.index).astype(float)
         return rows.assign(azimuth=azimuth, side=((azimuth / 45).round() % 8).fillna(-1).astype(int))
 
     @cached_property
@@ -131,9 +139,7 @@ class Judged:
         return road_name(source) if self.by_road else named("law", source)
 
     def verdict_name(self, verdict: str) -> Text:
-        if verdict == "above-standard" and self.compares:
-            return Message("report_results.above-base")
-        return self.wording.deaf if verdict == "deaf" else named("law", verdict)
+        return verdict_name(self.info, verdict)
 
     def range_of(self, buildings: pd.DataFrame) -> Message:
         """A few buildings in few words, as the maps label them."""

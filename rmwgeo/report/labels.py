@@ -72,7 +72,7 @@ class Labels:
         chosen = self._first_free(shapely.polygons(centres[:, None] + _CORNERS * half))
         if chosen is None:
             return False
-        if gaps[chosen] > _GAPS[0] or (centred and chosen):
+        if chosen:
             way = centres[chosen] - place
             end = centres[chosen] - way / (abs(way) / half).max()
             self.axes.plot(*self._on_map(np.array([place, end])).T, color="#333333", linewidth=0.35, zorder=7)

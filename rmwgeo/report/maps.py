@@ -14,7 +14,7 @@ from ..language import Message, named, number
 from ..law import REGIMES
 from ..running.grid import Grid
 from ..running.results import Results, extent_of
-from ..writing.captions import contoured_source, language_of, method_caption, shown_levels
+from ..writing.captions import language_of, method_caption, shown_levels, source_name
 from ..writing.scales import BUILDING, CHANGES, LEVELS, ROOM, SCREEN, SOFT_GROUND, legal_bands
 from .drawing import (
     area_key,
@@ -107,7 +107,7 @@ def legal_contour_map(
     legend(figure, keys, in_db("Lden", language))
     height = results.info["settings"]["grid_height"]
     return figure, Message(
-        "maps.legal-contours", source=contoured_source(source, law), height=height, law=REGIMES[law].title
+        "maps.legal-contours", source=source_name(source, law), height=height, law=REGIMES[law].title
     )
 
 

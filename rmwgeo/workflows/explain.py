@@ -38,7 +38,8 @@ def _chosen(model: Model, variant: str | None) -> Checked:
     if variant is not None:
         return check_variants(checked, [variant])[variant]
     if known:
-        checked.problems.add("warning", "base-model", "", Message("explain.base-model", names=known))
+        message = Message("explain.base-model", finding=Message("explain.unedited", names=known))
+        checked.problems.add("warning", "base-model", "", message)
     return checked
 
 
@@ -51,7 +52,7 @@ def explain_point(
     variant: str | None = None,
 ) -> Account:
     """`at` is x and y in `crs`, else in that of the computation, and the height above the ground."""
-    if not np.isfinite([*at, azimuth or 0, snap]).all():
+    if len(at) != 3 or not np.isfinite([*at, azimuth or 0, snap]).all():
         raise InputError(Message("explain.not-finite"))
     checked = _chosen(model, variant)
     place = shapely.Point(at[:2])

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..acoustics.srm2.editions import EDITIONS
+from ..analysis.assessment import wording_of
 from ..language import Message, named
 from ..language.format_1 import migrated
 from ..law import REGIMES
@@ -61,13 +62,29 @@ def colophon(info: Mapping[str, Any]) -> Message:
     )
 
 
-def contoured_source(source: str, law: str) -> Message | str:
-    """The road or source type of a set of legal contours."""
+def source_name(source: str, law: str) -> Message | str:
+    """A road or a source type, whichever that law sums."""
     return road_name(source) if REGIMES[law].unit == "road" else named("law", source)
+
+
+def verdict_name(info: Mapping[str, Any], verdict: str) -> Message | str:
+    """In the terms of the assessment that has this `info`."""
+    words = wording_of(info)
+    if verdict == "above-standard" and info["before"]:
+        return Message("maps.above-base")
+    if verdict == "exceeds" and "above-standard" in words.decisions:
+        return Message("maps.above", term=words.maximum)
+    return words.deaf if verdict == "deaf" else named("law", verdict)
+
+
+def all_roads(info: Mapping[str, Any]) -> Message:
+    """That levels are those of all roads; and without the deduction, if the method has one."""
+    return Message("maps.no-deduction" if METHOD_TRAITS[method_of(info)].under_dutch_law else "maps.all-roads")
 
 
 def shown_levels(results: Results, contoured: bool) -> Message:
     """Which levels the map of a run shows."""
+    roads = all_roads(results.info)
     if contoured:
-        return Message("maps.at-height", height=results.info["settings"]["grid_height"])
-    return Message("maps.at-facades" if results.buildings["points"].any() else "maps.at-receivers")
+        return Message("maps.at-height", height=results.info["settings"]["grid_height"], roads=roads)
+    return Message("maps.at-facades" if results.buildings["points"].any() else "maps.at-receivers", roads=roads)

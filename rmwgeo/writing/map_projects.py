@@ -16,7 +16,7 @@ from ..law import REGIMES
 from ..running.grid import Grid
 from ..running.results import RESULTS, Results, extent_of
 from . import styles
-from .captions import colophon, contoured_source, language_of, shown_levels
+from .captions import colophon, language_of, shown_levels, source_name
 from .qgis_layout import Sheet
 from .qgis_project import MapLayer, write_qgis_project
 from .scales import CHANGES
@@ -62,7 +62,7 @@ def _legal_contour_layers(results: Results) -> list[MapLayer]:
     """One for each road or source type, switched off since each would cover the others."""
     language, layers = language_of(results.info), []
     for (source, law), bands in results.legal_contours.groupby(["source", "law"]):
-        name = Message("maps.of-source", source=contoured_source(source, law), law=REGIMES[law].stamp)
+        name = Message("maps.of-source", source=source_name(source, law), law=REGIMES[law].stamp)
         layers.append(
             MapLayer(name, RESULTS, "legal_contours", styles.legal_contour_style(bands, language), False, opacity=0.75)
         )
@@ -127,7 +127,7 @@ def write_assessment_project(path: Path, results: Results, assessment: Assessmen
     file, rows = "assessment.gpkg", assessment.dwellings
     layers = [
         *[MapLayer(Message("maps.zones"), file, "zones", own["zones"])] * bool(len(assessment.zones)),
-        MapLayer(Message("maps.points"), file, "points", own["points"], up_to=_FACADES_UP_TO // 2, in_legend=False),
+        MapLayer(Message("maps.points"), file, "points", own["points"], up_to=_FACADES_UP_TO // 2),
         *model_layers(results, RESULTS, looks),
         *[MapLayer(Message("maps.road-change"), file, "dwellings", styles.reconstruction_style(language))]
         * ("reconstruction" in rows),

@@ -13,6 +13,8 @@ class Scale(NamedTuple):
 
     bounds: tuple[float, ...]
     colours: tuple[str, ...]
+    whole: bool = False
+    """The values are whole numbers, so a label names the first and the last of its class."""
 
     def classes(self, language: str = "en") -> list[tuple[float, float, str, str]]:
         """Low, high, label and colour."""
@@ -20,7 +22,8 @@ class Scale(NamedTuple):
         if self.bounds[0] < 0:  # a dash would read as a minus
             inner = [Message("maps.from-to", low=low, high=high).text(language) for low, high in pairwise(self.bounds)]
         else:
-            inner = [f"{low}–{high}" for low, high in pairwise(bounds)]
+            tops = [number(bound - self.whole, language) for bound in self.bounds[1:]]
+            inner = [f"{low}–{high}" for low, high in zip(bounds, tops, strict=False)]
         labels = [f"< {bounds[0]}", *inner, f"≥ {bounds[-1]}"]
         edges = (-999, *self.bounds, 999)
         return list(zip(edges[:-1], edges[1:], labels, self.colours, strict=True))
@@ -40,7 +43,11 @@ CHANGES = Scale(
 
 
 def limit_scale(limit: float) -> Scale:
-    return Scale(tuple(limit + more for more in (1, 3, 6, 11)), ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"))
+    return Scale(
+        tuple(limit + more for more in (1, 3, 6, 11)),
+        ("#b8ddb0", "#edc45c", "#eb9747", "#b03650", "#32104a"),
+        whole=True,
+    )
 
 
 def legal_bands(bands: pd.DataFrame) -> list[tuple[float, Message, str]]:

@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import pandas as pd
 
 from ..analysis.assessment import Assessment, wording_of
-from ..language import Message, named, number
+from ..language import Message, number
 from ..language.languages import MARKS
+from .captions import verdict_name
 from .scales import (
     CHANGES,
     LEVELS,
@@ -51,8 +52,9 @@ def _label(
     size: float = 6,
     colour: str = "0,0,0,255",
     outward: bool = False,
+    beside: bool = False,
 ) -> None:
-    """Shown at scales larger than 1 : `up_to`."""
+    """Shown at scales larger than 1 : `up_to`. `beside` sets it near its feature, with a line between them."""
     root.set("labelsEnabled", "1")
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     font = {
@@ -76,14 +78,14 @@ def _label(
     SubElement(settings, "text-format")
     # Around a point, over it, or along a line; then above the line.
     placement = {
-        "placement": "2" if kind == "line" else "1" if outward or kind == "fill" else "0",
+        "placement": "2" if kind == "line" else "1" if outward or (kind == "fill" and not beside) else "0",
         "placementFlags": "2",
     }
     SubElement(
         settings,
         "placement",
         placement,
-        dist="1.4" if kind == "marker" else "0.6",
+        dist="7" if beside else "1.4" if kind == "marker" else "0.6",
         distUnits="MM",
         priority="7" if kind == "line" else "5",
         quadOffset="4",
@@ -101,6 +103,11 @@ def _label(
         obstacle="0",
         upsidedownLabels="0",
     )
+    if beside:
+        settings.set("calloutType", "simple")
+        callout = SubElement(SubElement(settings, "callout", type="simple"), "Option", type="Map")
+        for key, value in (("enabled", "1"), ("anchorPoint", "centroid")):
+            SubElement(callout, "Option", type="QString", name=key, value=value)
     if outward:  # at right angles to the facade, so that the labels of one wall clear each other
         rules = {
             "LabelRotation": '("azimuth" % 180) - 90',
@@ -304,12 +311,9 @@ def reconstruction_style(language: str) -> str:
     return ruled("fill", [('"reconstruction"', Message("maps.reconstruction").text(language), "#000000", outline)])
 
 
-def assessment_styles(language: str, assessment: Assessment | None = None) -> dict[str, str]:
+def assessment_styles(language: str, assessment: Assessment) -> dict[str, str]:
     """A building has a row for each road or source type, and shows the one that decides."""
-    known = assessment.info["verdicts"] if assessment else VERDICT_COLOURS
-    names: dict[str, Message | str] = {name: named("law", name) for name in known}
-    if assessment and "deaf" in names:
-        names["deaf"] = wording_of(assessment.info).deaf
+    names = {name: verdict_name(assessment.info, name) for name in assessment.info["verdicts"]}
 
     def verdicts(only: str, **options: str) -> list[_Rule]:
         return [
@@ -317,8 +321,7 @@ def assessment_styles(language: str, assessment: Assessment | None = None) -> di
             for name, label in names.items()
         ]
 
-    label = [_verdict_label(assessment, language), 1300, 6.5] if assessment else []
-    buildings = ruled("fill", verdicts('"decides" AND '), *label)
+    buildings = ruled("fill", verdicts('"decides" AND '), _verdict_label(assessment, language), 1300, 6, beside=True)
     zones = {"style": "no", "outline_color": "#555555", "outline_style": "dash", "outline_width": "0.25"}
     return {
         "dwellings": buildings,

@@ -35,6 +35,11 @@ def test_a_mistyped_variant(project):
         rmwgeo.explain(project, POINT, variant="duble")
 
 
+def test_a_point_without_a_height(project):
+    with pytest.raises(rmwgeo.InputError, match="three finite numbers"):
+        rmwgeo.explain(project, POINT[:2])
+
+
 def test_no_output_of_cnossos_names_srm2_or_a_legal_value(project, tmp_path):
     rmwgeo.explain(project, POINT, method="cnossos", language="en", out=tmp_path)
     report = rmwgeo.write_report(rmwgeo.run(project, tmp_path / "out", method="cnossos", grid=None), language="en")
