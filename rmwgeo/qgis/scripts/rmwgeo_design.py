@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .common import Script, call, export, model_parameter
+from .common import Script, call, export, model_parameter, results_parameter
 
 _LAWS = {"wgh": "Wet geluidhinder (repealed)", "omgevingswet": "Omgevingswet (an indication)"}
 _CASES = {
@@ -24,6 +24,11 @@ _CASES = {
     "new-road": "new road",
     "changed-road": "the variant changes the road",
     "indirect": "the variant brings more traffic (Omgevingswet)",
+}
+_TEXTS = {
+    "ONLY": "Only these buildings: a filter, or added for those that the variant adds",
+    "HEIGHTS": "Heights of the facade points, such as 1.5,4.5 or storeys; empty: the project's",
+    "AUTHORITY": "Authority of roads that have none, such as municipal; N310=provincial",
 }
 _NUMBERS = {
     "LIMIT": ("One limit for the legal value (dB); empty: the law's, for each point", None),
@@ -49,8 +54,9 @@ class DesignMeasures(Script, QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterString("VARIANT", "Variant; empty: the unedited model", optional=True))
         self.addParameter(QgsProcessingParameterEnum("LAW", "Law", list(_LAWS.values()), defaultValue=0))
         self.addParameter(QgsProcessingParameterEnum("CASE", "Case", list(_CASES.values()), defaultValue=0))
-        label = "Only these buildings: a filter, or added for those that the variant adds"
-        self.addParameter(QgsProcessingParameterString("ONLY", label, optional=True))
+        for name, label in _TEXTS.items():
+            self.addParameter(QgsProcessingParameterString(name, label, optional=True))
+        self.addParameter(results_parameter("BEFORE", "Results without the change; empty: the unedited model", True))
         self.addParameter(QgsProcessingParameterFeatureSource("DEAF", "Lines along deaf facades", lines, optional=True))
         self.addParameter(QgsProcessingParameterFile("GRANTED", "Higher values granted earlier", optional=True))
         self.addParameter(QgsProcessingParameterBoolean("SURFACES", "Consider quiet surfaces", True))
@@ -67,7 +73,9 @@ class DesignMeasures(Script, QgsProcessingAlgorithm):
         out, source = self.path(parameters, "OUTPUT", context), self.parameterAsSource(parameters, "ALONG", context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, "ALONG"))
-        flags = self.options(parameters, context, "ROAD", "VARIANT", "ONLY", "GRANTED", *_NUMBERS)
+        flags = self.options(parameters, context, "ROAD", "VARIANT", "ONLY", "HEIGHTS", "BEFORE", "GRANTED", *_NUMBERS)
+        authorities = self.parameterAsString(parameters, "AUTHORITY", context).split(";")
+        flags += [f"--authority={part.strip()}" for part in authorities if part.strip()]
         law, case = (self.parameterAsEnum(parameters, name, context) for name in ("LAW", "CASE"))
         flags += [f"--law={list(_LAWS)[law]}", *[f"--case={list(_CASES)[case]}"] * bool(case)]
         flags += ["--no-surfaces"] * (not self.parameterAsBoolean(parameters, "SURFACES", context))
