@@ -7,13 +7,12 @@ from .._errors import InputError, suggestion
 from ..language import Message
 from .deduction import legal_column_note
 from .omgevingswet.per_source_type import Omgevingswet
-from .omgevingswet.standard_values import COMPARING_CASES, NOTABLE_RISE
+from .omgevingswet.standard_values import NOTABLE_RISE
 from .regime import Regime
 from .wet_geluidhinder.higher_values import default_limit
 from .wet_geluidhinder.per_road import WetGeluidhinder
 
 __all__ = [
-    "COMPARING_CASES",
     "DEFAULT_LAW",
     "NOTABLE_RISE",
     "REGIMES",

@@ -159,6 +159,8 @@ class Regime(ABC):
     """Whether its values hold after a deduction."""
     cases: tuple[str, ...]
     """The first is the default."""
+    comparing_cases: tuple[str, ...]
+    """Those that need the situation without the change. One that `cases` lacks stands for the default with it."""
     verdicts: tuple[str, ...]
     """From mild to worst."""
     options: Collection[str]

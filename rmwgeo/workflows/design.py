@@ -18,7 +18,7 @@ from ..analysis.design.barrier import DesignRequest, check_lines
 from ..analysis.design.goal import Goal, find_goal
 from ..analysis.design.package import FORMAT, LAYERS, Design
 from ..language import Message
-from ..law import COMPARING_CASES, regime_named
+from ..law import regime_named
 from ..model.checking import Checked
 from ..model.layer import Layer
 from ..model.problems import Problems
@@ -75,7 +75,7 @@ def _goal(
     checked, problems, regime = situation.checked, along.problems, regime_named(legal.law)
     if situation.variant is None and (names := list(checked.model._origin.variants)):
         problems.add("warning", "base-model", "", Message("design.base-model", names=names))
-    if legal.case in COMPARING_CASES and inputs.before is None:
+    if legal.case in regime.comparing_cases and inputs.before is None:
         if situation.variant is None:
             raise InputError(Message("design.needs-before", case=legal.case))
         before, run = _at_the_points(situation.unedited, checked)
@@ -84,8 +84,7 @@ def _goal(
         (run,) = _at_the_points(checked)
         if limit is None and not legal.case and inputs.before is None and _changes_road(situation, road):
             problems.add("warning", "changed-road", "roads", Message("design.changed-road"), feature=road)
-    # The Wet geluidhinder has no such case: the run before is what makes it test a change.
-    if legal.case == COMPARING_CASES[0] and legal.case not in regime.cases:
+    if legal.case in regime.comparing_cases and legal.case not in regime.cases:
         legal = legal.model_copy(update={"case": None})
     return find_goal(run, road, along, legal, read_inputs(inputs, run, problems), limit)
 

@@ -32,7 +32,6 @@ from ..source_types import LOCAL, MUNICIPAL, NATIONAL, SOURCE_TYPES
 from .standard_values import (
     BUILDING_CASES,
     CHANGED_ROAD,
-    COMPARING_CASES,
     DEAF_SURCHARGE,
     INDICATORS,
     INDIRECT,
@@ -76,6 +75,7 @@ class Omgevingswet(Regime):
     }
     unit, deducts, lists_every_source = "source", False, True
     cases = (*BUILDING_CASES, *ROAD_CASES)
+    comparing_cases = (CHANGED_ROAD, INDIRECT)
     verdicts = (DEAF, MEETS, ABOVE_STANDARD, EXCEEDS)
     options = ("exempt", "roads")
     other_uses = (*MAY_CLOSE, "care")
@@ -90,7 +90,7 @@ class Omgevingswet(Regime):
     )
 
     def settle(self, case: str | None, area: str | None, compared: bool) -> tuple[str, list[Remark]]:
-        if case in COMPARING_CASES and not compared:
+        if case in self.comparing_cases and not compared:
             raise InputError(Message("omgevingswet.needs-before", case=case))
         if case:
             return case, []

@@ -26,8 +26,6 @@ VALUES = {
 BUILDING_CASES = {"new-dwelling": 0, "replacement": 5, "conversion": 5}
 """By how many dB each may pass the limit for a building (art. 5.78u, 5.78v and 5.78w)."""
 NEW_ROAD, CHANGED_ROAD, INDIRECT = ROAD_CASES = ("new-road", "changed-road", "indirect")
-COMPARING_CASES = (CHANGED_ROAD, INDIRECT)
-"""These need the situation without the change."""
 NOTABLE_RISE = 1.5
 """More traffic may raise the unrounded level by so many dB (art. 5.78af)."""
 LEAST_TRAFFIC = 2500

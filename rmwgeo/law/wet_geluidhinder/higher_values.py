@@ -3,6 +3,8 @@
 from ..regime import Zoning
 
 ZONING = Zoning(widths=((1, 200, 250), (3, 350, 400), (5, 350, 600)), zoneless_speed=30, run_on=1 / 3)
+PRESCRIBED_EDITIONS = ("2012",)
+"""The editions of the method that go with the figures of this text."""
 PREFERRED = 48
 """The preferred limit (voorkeursgrenswaarde) in dB Lden."""
 _PREFERRED_BY_INDICATOR = {"lden": PREFERRED, "letm": 50}

@@ -17,11 +17,10 @@ from ..insulation import INDOORS, LEAST_INSULATION, insulation
 from ..measure_points import QUIET_SURFACES, MeasureRules
 from ..regime import DEAF, EXCEEDS, MEETS, Columns, Facts, Judgement, Limits, PointLevels, Regime, Remark, Wording
 from ..source_types import NATIONAL
-from .higher_values import HIGHEST, PREFERRED, ZONING, highest_value
+from .higher_values import HIGHEST, PREFERRED, PRESCRIBED_EDITIONS, ZONING, highest_value
 from .reconstruction import CAPS, LEAST_RISE, LOW_BEFORE, MOST_RISE, OTHER_CAP, cap, change, is_reconstruction
 
 NO_RECONSTRUCTION, HIGHER_VALUE = "no-reconstruction", "higher-value"
-_EDITION = "2012"
 
 
 class WetGeluidhinder(Regime):
@@ -41,7 +40,7 @@ class WetGeluidhinder(Regime):
         "deaf": "Wet geluidhinder, art. 1b(4)",
     }
     unit, deducts, preferred, zoning = "road", True, PREFERRED, ZONING
-    cases = tuple(HIGHEST)
+    cases, comparing_cases = tuple(HIGHEST), ("changed-road",)
     verdicts = (DEAF, "exempt", "outside-zone", MEETS, NO_RECONSTRUCTION, HIGHER_VALUE, EXCEEDS)
     options = ("area", "lanes", "motorways", "exempt", "granted")
     measures = MeasureRules(
@@ -56,8 +55,8 @@ class WetGeluidhinder(Regime):
         return case or self.cases[0], [] if case else [Remark("assumption", "general-case", Message("wgh.no-case"))]
 
     def remarks_on_run(self, settings: Mapping[str, Any], links: pd.DataFrame) -> list[Remark]:
-        other = Remark("warning", "law-edition", Message("wgh.other-edition", edition=_EDITION))
-        return [] if settings["edition"] == _EDITION else [other]
+        other = Remark("warning", "law-edition", Message("wgh.other-edition", edition=PRESCRIBED_EDITIONS))
+        return [] if settings["edition"] in PRESCRIBED_EDITIONS else [other]
 
     def sources(self, links: pd.DataFrame) -> np.ndarray:
         """Links of one name are one road, and so are all national roads."""
