@@ -72,7 +72,7 @@ def design(
         "limit": limit,
         "authority": {"": authority} if isinstance(authority, str) else authority or {},
         "min_traffic": min_traffic,
-        "surfaces": quiet_surfaces,
+        "quiet_surfaces": quiet_surfaces,
         "step": step,
         "stretch": stretch,
         "max_height": max_height,

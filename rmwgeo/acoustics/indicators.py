@@ -12,7 +12,11 @@ LDEN_WEIGHTS = energy(_PENALTIES) * HOURS / 24
 
 
 def indicators(power: np.ndarray) -> dict[str, np.ndarray]:
-    """The five levels in dB(A), from 10^(LAeq/10) with day, evening and night on the last axis."""
+    """The five levels in dB(A), from 10^(LAeq/10) with day, evening and night on the last axis.
+
+    Lden follows annex I of Directive 2002/49/EC. Letm (etmaalwaarde) is the higher of the day and the night plus 10 dB,
+    as the Wet geluidhinder had it for roads until 2007.
+    """
     weighted = power * energy(_PENALTIES)
     lden = power @ LDEN_WEIGHTS
     letm = np.maximum(weighted[..., 0], weighted[..., 2])

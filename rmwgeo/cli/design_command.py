@@ -45,7 +45,7 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Find the barrier and the quiet surface that meet a limit for the fewest points."""
-    asked = {"limit": limit, "surfaces": not no_surfaces, "step": step, "stretch": stretch}
+    asked = {"limit": limit, "quiet_surfaces": not no_surfaces, "step": step, "stretch": stretch}
     asked |= {"max_height": max_height, "alpha": alpha, "seconds": seconds}
     legal = {"law": law, "case": case, "authority": by_road(authority), "min_traffic": min_traffic}
     with watching():

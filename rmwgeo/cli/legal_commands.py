@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .._errors import InputError
-from ..language import Message
-from .console import say, show, show_json, show_table
+from ..language import Message, named
+from .console import say, show, show_json, show_table, spoken
 from .flags import Json
 from .progress import watching
 
@@ -40,6 +40,12 @@ def by_road(entries: list[str] | None) -> dict[str, str]:
     return {name.strip(): value for name, _, value in (entry.rpartition("=") for entry in entries or ())}
 
 
+def _verdict(code: str) -> str:
+    """As the layers have it, after its translation if the console is not English."""
+    name = named("law", code)
+    return code if spoken(name) == str(name) else f"{spoken(name)} ({code})"
+
+
 def _show_counts(info: Mapping[str, Any]) -> None:
     columns = {"buildings": "buildings", "dwellings": "dwellings", "dwellings_by_storey": "by-storey"}
     if info["dwellings_by_storey"] == info["dwellings"]:
@@ -47,7 +53,7 @@ def _show_counts(info: Mapping[str, Any]) -> None:
     columns["verdicts"] = f"pairs-{info['unit']}"
     titles = [Message(f"assessment.{name}") for name in ("verdict", *columns.values())]
     verdicts = [name for name, count in info["verdicts"].items() if count or name != "deaf"]
-    show_table([titles, *([verdict, *(info[key][verdict] for key in columns)] for verdict in verdicts)])
+    show_table([titles, *([_verdict(verdict), *(info[key][verdict] for key in columns)] for verdict in verdicts)])
     if info.get("not_tested"):
         show(Message("assessment.not-tested", count=info["not_tested"]))
     if "reconstructions" in info:

@@ -13,7 +13,7 @@ from scenes import ROOT, cli, codes, layer, road
 from shapely import LineString, box
 
 import rmwgeo
-from rmwgeo.analysis.assessment import wording_of
+from rmwgeo.analysis.assessment import road_named, wording_of
 from rmwgeo.stored.stored_assessment import read_assessment
 from rmwgeo.workflows.assess import assess_like
 
@@ -42,6 +42,10 @@ def test_granted_values_as_people_keep_them(pair, tmp_path, text, encoding):
     (tmp_path / "hw.csv").write_text(text, encoding)
     found = rmwgeo.assess(pair, "urban", before=pair, granted=tmp_path / "hw.csv").dwellings
     assert found.set_index("building")["standard"].to_dict() == {"38": 55, BAG: 56}
+
+
+def test_a_road_is_found_however_its_accents_are_encoded():
+    assert road_named("curac\u0327aostraat", ["Curaçaostraat"], "") == "Curaçaostraat"
 
 
 def test_the_deduction_and_remediation_of_a_granted_value():

@@ -39,19 +39,23 @@ def no_rows() -> gpd.GeoDataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """The layers of docs/assessing.md."""
+    """The verdicts of a run. docs/assessing.md describes the columns.
+
+    Attributes:
+        dwellings: A row for each building and road or source type, with the figures of the point that decides.
+        zones: The zones along the roads, under a law that has them.
+        problems: The assumptions and warnings.
+        info: The request and the counts, as assessment.json holds them.
+        points: A row for each facade point, height and road or source type.
+        storeys: As `dwellings`, for each storey.
+    """
 
     dwellings: gpd.GeoDataFrame
-    """A row for each building and road or source type, with the figures of the point that decides."""
     zones: gpd.GeoDataFrame
-    """The zones along the roads, under a law that has them."""
     problems: gpd.GeoDataFrame
     info: Mapping[str, Any]
-    """What assessment.json holds."""
     points: gpd.GeoDataFrame = field(default_factory=no_rows)
-    """A row for each facade point, height and road or source type."""
     storeys: gpd.GeoDataFrame = field(default_factory=no_rows)
-    """As `dwellings`, for each storey."""
 
 
 def wording_of(info: Mapping[str, Any]) -> Wording:

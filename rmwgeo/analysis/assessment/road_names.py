@@ -1,5 +1,6 @@
 """Finding a road by the name that a user types, and in another run."""
 
+import unicodedata
 from collections.abc import Iterable
 
 import geopandas as gpd
@@ -16,7 +17,7 @@ _MOVED = 25.0  # how far a road without a name may lie from where it was, m
 
 def name_key(name: str) -> str:
     """What all spellings of a road's name share."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def road_named(name: str, known: Iterable[str], origin: Message | str) -> str:

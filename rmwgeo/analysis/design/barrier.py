@@ -25,7 +25,7 @@ class DesignRequest(Strict):
     """What the user asks of a design. `rmwgeo.design` describes each field."""
 
     limit: float | None = Field(default=None, gt=20, lt=100)
-    surfaces: bool = True
+    quiet_surfaces: bool = Field(default=True, serialization_alias="surfaces")
     step: float = Field(default=0.5, ge=0.1, le=5)
     stretch: float = Field(default=25, ge=5, le=5000)
     max_height: float = Field(default=6, ge=_LOWEST, le=15)

@@ -126,7 +126,7 @@ def design_measures(
         "variant": variant,
         "road": goal.road,
         "source": goal.source_name,
-        **request.model_dump(),
+        **request.model_dump(by_alias=True),
         "limit": float(goal.regime.standard_value(goal.source_type) if per_point else search.limits.value[0]),
         "per_point": per_point,
         "met": full is not None,

@@ -19,22 +19,29 @@ _MOST_NAMED = 20
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The layers of docs/designing.md."""
+    """Measures for one road. docs/designing.md describes how they are chosen.
+
+    Attributes:
+        screens: The barrier, ready to be added to a model.
+        roads: The links that get another surface.
+        screens_worthwhile: The barrier of the best package that is worth its points.
+        dwellings: Each building with its limit, and its legal value before and after.
+        problems: The assumptions and warnings.
+        info: The points and the outcome, as design.json holds them.
+        model: The model with the design in it. A design that is read from its folder has none.
+        lines: Where the barrier may stand.
+        clusters: The groups of dwellings that each pay for their own measures.
+    """
 
     screens: gpd.GeoDataFrame
     roads: gpd.GeoDataFrame
-    """The links that get another surface."""
     screens_worthwhile: gpd.GeoDataFrame
     dwellings: gpd.GeoDataFrame
     problems: gpd.GeoDataFrame
     info: Mapping[str, Any]
-    """What design.json holds."""
     model: Model | None
-    """The model with the design in it. A design that is read from its folder has none."""
     lines: gpd.GeoDataFrame = field(default_factory=no_rows)
-    """Where the barrier may stand."""
     clusters: gpd.GeoDataFrame = field(default_factory=no_rows)
-    """The groups of dwellings that each pay for their own measures."""
 
 
 def design_notice(info: Mapping[str, Any]) -> Message:

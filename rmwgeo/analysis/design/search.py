@@ -147,7 +147,7 @@ class Search:
     def options(self) -> list[Paving]:
         """The present surface, and the quiet ones that may be laid."""
         loud = rows_of(self.points, self.before > 1)
-        if not self.request.surfaces or not len(loud["x"]):
+        if not self.request.quiet_surfaces or not len(loud["x"]):
             return [AS_IT_IS]
         places, cluster = shapely.points(loud["x"], loud["y"]), self.clusters.of_building[loud["owner"]]
         by_cluster = [places[cluster == n] for n in np.argsort(-np.bincount(cluster), kind="stable")]
