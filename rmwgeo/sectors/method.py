@@ -44,7 +44,7 @@ class Kernel(NamedTuple):
     workspace: Callable[..., Any]
     """(rules, heights, room, logged paths): one thread's memory, with a `log` among it."""
     divide: Callable[..., int]
-    """(scene, point, start, end, rules, scratch, workspace): lists in `Scratch.bearings` where a sector's parts end."""
+    """(scene, point, start, end, rules, scratch, workspace): fills `Scratch.parts` for a sector, and counts them."""
     evaluate: Callable[..., None]
     """(scene, visit, rules, scratch, workspace): adds the paths of one leg to `Scratch.transfer`."""
     finish: Callable[..., None]

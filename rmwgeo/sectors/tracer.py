@@ -24,9 +24,12 @@ from .scene import (
     sector_end,
 )
 from .view import (
+    ALL_PATHS,
     CLEARANCE,
     FACADE_REACH,
+    HIDDEN,
     IN_PLANE,
+    IN_VIEW,
     NARROWEST,
     behind_corner,
     hiding_height,
@@ -49,9 +52,9 @@ class Tracer:
         """Every path to a point, leg by leg. They hold for all its heights."""
         facade = self._own_facade(point)
         for start, end in _sectors(point, self.tracing):
-            bearings = self._divided(point, start, end, facade) if self.tracing.follows_view else [start, end]
-            for part in pairwise(bearings):
-                yield from self._follow(sector(point, *part), facade)
+            parts = self._divided(point, start, end, facade) if self.tracing.follows_view else [(start, end, ALL_PATHS)]
+            for low, high, takes in parts:
+                yield from self._follow(sector(point, low, high), facade, takes)
 
     def along(self, point: Record, bearing: float) -> Iterator[Leg]:
         """The legs of the ray that leaves a point on exactly this bearing: the direct one, then the mirrored ones."""
@@ -75,8 +78,8 @@ class Tracer:
             hits = self._cross(leg)
         return leg
 
-    def _follow(self, leg: Leg, facade: Hit | None) -> Iterator[Paths]:
-        paths = self._sources(leg)
+    def _follow(self, leg: Leg, facade: Hit | None, takes: int = ALL_PATHS) -> Iterator[Paths]:
+        paths = None if takes == HIDDEN else self._sources(leg)
         may_reflect = len(leg.mirrors) < self.rules.reflections
         if paths is None and not may_reflect:
             return
@@ -85,7 +88,8 @@ class Tracer:
             yield paths
         if may_reflect:
             for mirror in self._mirrors(leg, hits, facade):
-                yield from self._follow(mirrored(leg, mirror), facade)
+                if takes == ALL_PATHS or _in_view(mirror, hits) == (takes == IN_VIEW):
+                    yield from self._follow(mirrored(leg, mirror), facade)
 
     def _cross(self, leg: Leg) -> list[Hit]:
         """Add to a leg what its own stretch crosses. Returns the walls among that."""
@@ -158,17 +162,29 @@ class Tracer:
         near = [hit for hit in behind if hit.distance < FACADE_REACH and hit.wall["object"] != NONE]
         return min(near, key=lambda hit: hit.distance, default=None)
 
-    def _divided(self, point: Record, start: float, end: float, facade: Hit | None) -> list[float]:
-        """A sector's boundaries, and between them the bearings at which the view changes, also in a mirror."""
+    def _divided(
+        self, point: Record, start: float, end: float, facade: Hit | None
+    ) -> Iterator[tuple[float, float, int]]:
+        """The parts of a sector, and which paths each takes. It is split evenly for slanting walls, then at corners."""
+        hits = self._edges(sector(point, start, end))
+        slants = (slanting_parts(end - start, hit.distance, hit.cosine) for hit in hits if _in_view(hit, hits))
+        for low, high in pairwise(np.linspace(start, end, max(slants, default=1) + 1)):
+            parts = list(pairwise(self._view_changes(point, low, high, facade)))
+            if len(parts) == 1 or not self.rules.reflections:
+                yield from ((*part, ALL_PATHS) for part in parts)
+            else:
+                yield from ((*part, IN_VIEW) for part in parts)
+                yield low, high, HIDDEN
+
+    def _view_changes(self, point: Record, start: float, end: float, facade: Hit | None) -> list[float]:
+        """Two bearings, and between them those of the corners that are in view, directly or in a mirror."""
         whole, bearings = sector(point, start, end), [start]
         for low, high in pairwise(_spaced(start, whole.bearing + self._corners(whole), end)):
-            hits = self._edges(leg := sector(point, low, high))
-            slants = (slanting_parts(high - low, hit.distance, hit.cosine) for hit in hits if _in_view(hit, hits))
-            inner = [np.linspace(low, high, max(slants, default=1) + 1)]
-            for mirror in self._mirrors(leg, hits, facade) if self.rules.reflections else ():
-                if _in_view(mirror, hits):
-                    inner.append(leg.bearing - self._corners(mirrored(leg, mirror)))
-            bearings += _spaced(low, np.concatenate(inner), high)[1:]
+            leg = sector(point, low, high)
+            hits = self._edges(leg) if self.rules.reflections else []
+            mirrors = [mirror for mirror in self._mirrors(leg, hits, facade) if _in_view(mirror, hits)]
+            angles = [angle for mirror in mirrors for angle in self._corners(mirrored(leg, mirror))]
+            bearings += _spaced(low, leg.bearing - np.array(angles), high)[1:]
         return bearings
 
     def _corners(self, leg: Leg) -> np.ndarray:

@@ -6,14 +6,35 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustics.maths import maximum, minimum
-from ..scene import NONE, SECTOR, Record, Records, Rules
-from ..view import CLEARANCE, NARROWEST, behind_corner, hiding_height, slanting_parts, stands_between
+from ..scene import NONE, Record, Records, Rules
+from ..view import (
+    ALL_PATHS,
+    CLEARANCE,
+    HIDDEN,
+    IN_VIEW,
+    NARROWEST,
+    behind_corner,
+    hiding_height,
+    slanting_parts,
+    stands_between,
+)
 from .elementary import compiled, inlined
 from .index import circles_in
-from .memory import IndexedScene, Scratch
+from .memory import IndexedScene, Scratch, empty_parts
 from .pack import WIDTH, bits, signed, slots, unsigned
 from .pack_memory import append, load
-from .trace import facing, find_edges, nearest_distance, open_mirror, open_sector, outline_of, reflects, wedge_of
+from .trace import (
+    add_part,
+    facing,
+    find_edges,
+    in_view,
+    nearest_distance,
+    open_mirror,
+    open_sector,
+    outline_of,
+    reflects,
+    wedge_of,
+)
 
 _AX, _AY, _BX, _BY, _LOWEST_TOP, _HIDING_A, _HIDING_B = range(7)
 
@@ -24,12 +45,12 @@ class Corners(NamedTuple):
     walls: np.ndarray
     """A column for each wall in the wedge: its ends, its lowest top, and what it takes to hide either end."""
     angles: np.ndarray
-    direct: np.ndarray
-    """Where the parts end before the mirrors split them further."""
+    direct: Records
+    """The parts before the mirrors split them further."""
 
 
 def allocate_corners(room: int) -> Corners:
-    return Corners(np.zeros((7, room + 2 * WIDTH)), np.zeros(room), np.zeros(round(SECTOR / NARROWEST) + 2))
+    return Corners(np.zeros((7, room + 2 * WIDTH)), np.zeros(room), empty_parts())
 
 
 @inlined
@@ -101,51 +122,59 @@ def _find_corners(scene: IndexedScene, depth: int, reach: float, found: int, cor
 
 
 @inlined
-def _add_parts(start: float, end: float, turn: float, angles: np.ndarray, ends: np.ndarray, count: int) -> int:
-    """Append to `ends[:count]` where the parts of a sector end, without slivers. A mirror has the `turn` −1."""
-    middle, last = (start + end) / 2, start
-    while last < end:
+def _add_parts(start: float, end: float, turn: float, angles: np.ndarray, parts: Records, count: int) -> int:
+    """Append the parts between some angles, without slivers. In a mirror the `turn` is −1."""
+    middle = (start + end) / 2
+    while start < end:
         following = end
         for angle in angles:
-            if last + NARROWEST < middle + turn * angle < min(following, end - NARROWEST):
+            if start + NARROWEST < middle + turn * angle < min(following, end - NARROWEST):
                 following = middle + turn * angle
-        ends[count] = last = following
-        count += 1
+        start, count = following, add_part(parts, count, start, following, IN_VIEW)
     return count
 
 
 @inlined
-def _in_view(walls: Records, hits: Records, wall: Record) -> bool:
-    level = hiding_height(wall.top, wall.height)
-    for hit in hits:
-        if hit.exact < wall.exact - CLEARANCE and hit.top >= level and walls[hit.wall].object != NONE:
-            return False
-    return True
+def _count_hits(scene: IndexedScene, point: Record, start: float, end: float, reach: float, scratch: Scratch) -> int:
+    """Open a sector, and find the walls that its plane cuts."""
+    open_sector(point, start, end, scratch)
+    find_edges(scene, signed(0), reach, scratch)
+    return scratch.legs[0].edges
+
+
+@inlined
+def _mirrored_corners(scene: IndexedScene, hits: Records, rules: Rules, scratch: Scratch, corners: Corners) -> int:
+    """Find the corners in every mirror in view of the open sector. Returns how many."""
+    found = signed(0)
+    for n in range(len(hits)):
+        if in_view(scene.walls, hits, hits[n]) and reflects(scene.walls, signed(0), n, rules, scratch):
+            open_mirror(scene, signed(0), n, scratch)
+            found = _find_corners(scene, signed(1), rules.max_distance, found, corners, scratch)
+    return found
 
 
 @inlined
 def split_at_corners(
     scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, corners: Corners
 ) -> int:
-    """List in `Scratch.bearings` where the parts of a sector end. Returns how many there are."""
-    leg, reach, none = scratch.legs[0], rules.max_distance, signed(0)
-    open_sector(point, start, end, scratch)
-    found = _find_corners(scene, none, reach, none, corners, scratch)
-    parts, count = _add_parts(start, end, 1.0, corners.angles[:found], corners.direct, none), none
-    for part_end in corners.direct[:parts]:
-        open_sector(point, start, part_end, scratch)
-        find_edges(scene, none, reach, scratch)
-        hits, width, found, slants = scratch.hits[0, : leg.edges], part_end - start, none, 1
-        for n in range(len(hits)):
-            if _in_view(scene.walls, hits, hits[n]):
-                slants = max(slants, slanting_parts(width, hits[n].exact, facing(leg, scene.walls[hits[n].wall])))
-                if rules.reflections and reflects(scene.walls, none, n, rules, scratch):
-                    open_mirror(scene, none, n, scratch)
-                    found = _find_corners(scene, signed(1), reach, found, corners, scratch)
-        if found + slants > len(corners.angles):
-            raise OverflowError
-        for n in range(slants):
-            corners.angles[found + n] = width * (n / slants - 0.5)
-        angles = corners.angles[: found + slants]
-        start, count = part_end, _add_parts(start, part_end, -1.0, angles, scratch.bearings, count)
+    """Fill `Scratch.parts` for a sector. Returns how many there are."""
+    reach, parts, count, slants = rules.max_distance, scratch.parts, signed(0), 1
+    hits = scratch.hits[0, : _count_hits(scene, point, start, end, reach, scratch)]
+    for hit in hits:
+        if in_view(scene.walls, hits, hit):
+            slants = max(slants, slanting_parts(end - start, hit.exact, facing(scratch.legs[0], scene.walls[hit.wall])))
+    for n in range(slants):
+        low, high, first = start + (end - start) * n / slants, end - (end - start) * (slants - n - 1) / slants, count
+        open_sector(point, low, high, scratch)
+        found = _find_corners(scene, signed(0), reach, signed(0), corners, scratch)
+        for part in corners.direct[: _add_parts(low, high, 1.0, corners.angles[:found], corners.direct, signed(0))]:
+            found = signed(0)
+            if rules.reflections:
+                hits = scratch.hits[0, : _count_hits(scene, point, part.start, part.end, reach, scratch)]
+                found = _mirrored_corners(scene, hits, rules, scratch, corners)
+            count = _add_parts(part.start, part.end, -1.0, corners.angles[:found], parts, count)
+        if count == first + 1:
+            parts[first].takes = ALL_PATHS
+        elif rules.reflections:
+            count = add_part(parts, count, low, high, HIDDEN)
     return count

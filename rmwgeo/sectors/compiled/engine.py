@@ -24,6 +24,7 @@ from ..scene import (
     sector_end,
     with_common_lanes,
 )
+from ..view import HIDDEN
 from .elementary import OPTIONS, inlined, register_formulas
 from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
@@ -50,7 +51,7 @@ class Traffic(NamedTuple):
 def _cross(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> tuple[int, float]:
     """Find all that lies on a leg. Returns `Visit.slots` and `Visit.farthest`."""
     leg, may_reflect = scratch.legs[depth], depth < rules.reflections
-    count, farthest = find_sources(scene, leg, rules, scratch)
+    count, farthest = (signed(0), 0.0) if leg.takes == HIDDEN else find_sources(scene, leg, rules, scratch)
     far = rules.max_distance if may_reflect else farthest
     if far > leg.start:
         last_mirror = find_edges(scene, depth, far, scratch)
@@ -120,12 +121,11 @@ def _solver(kernel: Kernel) -> Any:
                 find_facade(scene, point, scratch)
             start, last = field_of_view(point.azimuth, rules.tracing.half_plane)
             while start < last:
-                parts = divide(
-                    scene, point, start, sector_end(start, last, rules.tracing.sector), rules, scratch, workspace
-                )
-                for end in scratch.bearings[:parts]:
-                    open_sector(point, start, end, scratch)
-                    start, depth = end, signed(0)
+                end = sector_end(start, last, rules.tracing.sector)
+                parts, start = divide(scene, point, start, end, rules, scratch, workspace), end
+                for part in scratch.parts[:parts]:
+                    open_sector(point, part.start, part.end, scratch)
+                    scratch.legs[0].takes, depth = part.takes, signed(0)
                     while depth >= 0 and not stop[0]:
                         count, farthest = _cross(scene, depth, rules, scratch)
                         evaluate(scene, Visit(depth, count, farthest, z, flags, emitters), rules, scratch, workspace)

@@ -18,7 +18,7 @@ DISTANCE, LEVEL, SLOPE, AREA, HIGHEST = range(5)
 _LEG = np.dtype(
     [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "base", "gx", "gy")]
     + [(name, "f8") for name in ("start", "nx", "ny", "top", "lowest")]
-    + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next", "stretch")]
+    + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next", "stretch", "takes")]
 )
 _HIT = np.dtype(
     [("exact", "f8")]
@@ -27,6 +27,7 @@ _HIT = np.dtype(
     + [("kind", "i2"), ("gentle", "?"), ("from_right", "?")],
     align=True,
 )
+_PART = np.dtype([("start", "f8"), ("end", "f8"), ("takes", "i8")])
 _CHANGE = np.dtype([(name, "f8") for name in ("distance", "soft")])
 
 
@@ -70,8 +71,8 @@ class Scratch(NamedTuple):
     """Per object, at its first run: twice the number of the search that tested it last, plus 1 if it spanned."""
     facade: np.ndarray
     """The normal of the point's own facade, and how far that lies along it; infinitely far without one."""
-    bearings: np.ndarray
-    """Where the parts of the sector end."""
+    parts: Records
+    """Of the sector: the bearings between which each lies, and which paths it takes."""
     transfer: np.ndarray
     """Per height and emitter, the transfer factors so far: eight octaves for each period, then for end-on paths."""
 
@@ -90,6 +91,11 @@ class Visit(NamedTuple):
     """For each height z of the point."""
     emitters: int
     """How many rows of `Scratch.transfer` each height has."""
+
+
+def empty_parts() -> Records:
+    """Room for the most parts that a sector can have."""
+    return np.zeros(2 * round(SECTOR / NARROWEST), _PART)
 
 
 def allocate(scene: IndexedScene, rules: Rules, totals: int, periods: int, room: int) -> Scratch:
@@ -116,6 +122,6 @@ def allocate(scene: IndexedScene, rules: Rules, totals: int, periods: int, room:
         walls=np.empty(room + WIDTH, np.int32),
         verdicts=np.zeros(len(scene.runs), np.int64),
         facade=np.array([0, 0, np.inf]),
-        bearings=np.zeros(round(SECTOR / NARROWEST) + 2),
+        parts=empty_parts(),
         transfer=np.zeros((totals, 8 * (periods + 1))),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from ...acoustics.lane_pieces import LanePiece
 from ...acoustics.maths import Mask, Value, maximum, minimum, where
 from ..scene import NONE, ORDINARY, TOUCH, Record, Records, Rules, needs_halving
-from ..view import FACADE_REACH, IN_PLANE
+from ..view import ALL_PATHS, CLEARANCE, FACADE_REACH, IN_PLANE, IN_VIEW, hiding_height
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, IndexedScene, Scratch
@@ -24,6 +24,14 @@ NO_DECK = -2
 @inlined
 def wedge_of(leg: Record) -> Wedge:
     return Wedge(leg.x, leg.y, leg.lx, leg.ly, leg.rx, leg.ry, leg.ux, leg.uy)
+
+
+@inlined
+def add_part(parts: Records, count: int, start: float, end: float, takes: int) -> int:
+    """Append a part of a sector. Returns the new count."""
+    part = parts[count]
+    part.start, part.end, part.takes = start, end, takes
+    return count + 1
 
 
 @compiled
@@ -264,6 +272,15 @@ def find_facade(scene: IndexedScene, point: Record, scratch: Scratch) -> None:
 
 
 @inlined
+def in_view(walls: Records, hits: Records, wall: Record) -> bool:
+    level = hiding_height(wall.top, wall.height)
+    for hit in hits:
+        if hit.exact < wall.exact - CLEARANCE and hit.top >= level and walls[hit.wall].object != NONE:
+            return False
+    return True
+
+
+@inlined
 def reflects(walls: Records, depth: int, n: int, rules: Rules, scratch: Scratch) -> bool:
     """Whether a hit is a mirror. Of two in one place only the higher is."""
     leg, hit, facade = scratch.legs[depth], scratch.hits[depth, n], scratch.facade
@@ -318,11 +335,13 @@ def open_mirror(scene: IndexedScene, depth: int, n: int, scratch: Scratch) -> No
 def next_leg(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> int:
     """Open the next leg of a sector, depth first, and return its depth; −1 when none is left."""
     for parent in range(min(depth, rules.reflections - 1), -1, -1):
-        leg = scratch.legs[parent]
+        leg, hits = scratch.legs[parent], scratch.hits[parent, : scratch.legs[parent].edges]
         while leg.next < leg.edges:
+            n = leg.next
             leg.next += 1
-            if reflects(scene.walls, parent, leg.next - 1, rules, scratch):
-                open_mirror(scene, parent, leg.next - 1, scratch)
+            taken = leg.takes == ALL_PATHS or in_view(scene.walls, hits, hits[n]) == (leg.takes == IN_VIEW)
+            if taken and reflects(scene.walls, parent, n, rules, scratch):
+                open_mirror(scene, parent, n, scratch)
                 return parent + 1
     return -1
 
@@ -338,7 +357,7 @@ def _inherit(scratch: Scratch, depth: int, before: float) -> None:
     for n in range(leg.changes):
         scratch.changes[depth + 1, changes] = scratch.changes[depth, n]
         changes += scratch.changes[depth, n].distance < before
-    child.edges, child.next, child.changes, child.samples = edges, edges, changes, 0
+    child.edges, child.next, child.changes, child.samples, child.takes = edges, edges, changes, 0, ALL_PATHS
 
 
 @compiled

@@ -11,11 +11,12 @@ from ...acoustics.srm2.spreading import GRAZING, SOURCE_HEIGHT, horizontal_sprea
 from ...acoustics.srm2.transfer import losses, transfer
 from ..compiled.elementary import compiled, inlined
 from ..compiled.memory import DECK, EMITTER, POROUS, IndexedScene, Scratch, Visit
-from ..compiled.pack import WIDTH, bits, fill, lowest_bit, wide
+from ..compiled.pack import WIDTH, bits, fill, lowest_bit, signed, wide
 from ..compiled.pack_memory import load, store, transpose
-from ..compiled.trace import load_pieces
+from ..compiled.trace import add_part, load_pieces
 from ..method import Kernel
 from ..scene import Record, Records, Rules
+from ..view import ALL_PATHS
 from .best_edge import best_wall, best_with_hill, list_edges
 from .hills import ground_area
 from .path_log import log_paths
@@ -23,7 +24,7 @@ from .workspace import Workspace, allocate_workspace
 
 _BEFORE_ALL_EDGES = 1e-3
 """The distance in m that a slot without a path gets, so that it costs nothing."""
-_ALL_PATHS, _END_ON_PATHS = 0, 8
+_TOTAL, _END_ON = 0, 8
 """Columns of `Scratch.transfer`."""
 
 
@@ -117,9 +118,9 @@ def _evaluate_pieces(visit: Visit, rules: Rules, scratch: Scratch, work: Workspa
                 screened, mirrored = load(work.screening, band, 0), scratch.reflection[depth, band]
                 store(work.gains, band, 0, transfer(spread, losses(section, zones, sb, sw, screened, mirrored, band)))
             transpose(work.gains)
-            _add(work.gains, bits(counts), at, height * visit.emitters, _ALL_PATHS, scratch)
+            _add(work.gains, bits(counts), at, height * visit.emitters, _TOTAL, scratch)
             if depth == 0:
-                _add(work.gains, bits(counts & (sine < GRAZING)), at, height * visit.emitters, _END_ON_PATHS, scratch)
+                _add(work.gains, bits(counts & (sine < GRAZING)), at, height * visit.emitters, _END_ON, scratch)
 
 
 @inlined
@@ -127,8 +128,7 @@ def keep_whole(
     scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, work: Workspace
 ) -> int:
     """The regulation fixes the sectors, so none is split."""
-    scratch.bearings[0] = end
-    return 1
+    return add_part(scratch.parts, signed(0), start, end, ALL_PATHS)
 
 
 @inlined
