@@ -1,5 +1,6 @@
 """The road surfaces that ship with rmwgeo."""
 
+from ...language import Message
 from .editions import sharing_surfaces
 from .surfaces import Correction, Surface
 
@@ -67,7 +68,7 @@ _CATEGORIES_2002 = {
 REFERENCE = Surface(
     "REF",
     "referentiewegdek",
-    "Dense asphalt concrete, on which the emission numbers were measured",
+    Message("surface-sources.reference"),
     aliases=("reference", "referentie", "dab", "dicht asfaltbeton", "NL00", "W0"),
 )
 SURFACES = (
@@ -76,7 +77,7 @@ SURFACES = (
         Surface(
             code,
             name,
-            "Directive (EU) 2015/996, table F-4; not compared with CROW publication 316",
+            Message("surface-sources.standard"),
             {"lv": Correction(light, light_tau, speeds)}
             | dict.fromkeys(("mv", "zv"), Correction(heavy, heavy_tau, speeds)),
             editions=sharing_surfaces("2012"),
@@ -89,7 +90,7 @@ SURFACES = (
     Surface(
         "SilentWay",
         "SilentWay",
-        "M+P report M+P.STRUY.16.01.1 (2016), table XIX; light vehicles only",
+        Message("surface-sources.silentway"),
         {"lv": Correction((4.8, 4.6, 4.5, 1.4, -4.0, -6.3, -3.4, -0.7), -3.3, (40, 50))},
         editions=sharing_surfaces("2012"),
         tyre_reduction=1,
@@ -98,7 +99,7 @@ SURFACES = (
         Surface(
             f"2002-{number}",
             name,
-            "Eijbersen and Hooghwerff, 'Cwegdek 2002 - het verhaal er om heen!', table 1",
+            Message("surface-sources.categories"),
             broadband=values,
             editions=sharing_surfaces("2002"),
             porous=number <= 3,

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from ...language import Message
 from ..maths import Value, level_sum
 from ..vehicles import MAIN_VEHICLES
 from .editions import EDITIONS, REFERENCE_SPEEDS
@@ -33,7 +34,7 @@ class Correction:
 class Surface:
     code: str
     name: str
-    source: str
+    source: Message | str
     corrections: Mapping[str, Correction] = field(default_factory=dict)
     broadband: Mapping[int, float] = field(default_factory=dict)
     """For an indicative surface: one value for all classes and octaves, by the speed of light vehicles."""
