@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..language import Message, number
+from ..law import NOTABLE_RISE
 
 
 class Scale(NamedTuple):
@@ -37,7 +38,7 @@ LEVELS = Scale(
 
 
 CHANGES = Scale(
-    (-5, -3, -1.5, -0.5, 0.5, 1.5, 3, 5),
+    (-5, -3, -NOTABLE_RISE, -0.5, 0.5, NOTABLE_RISE, 3, 5),
     ("#174a86", "#3f7fb8", "#84b6d9", "#cbe1ef", "#f4f4f0", "#fae0b5", "#efb060", "#cf7526", "#8f4709"),
 )
 

@@ -65,7 +65,13 @@ def _by_source(judged: Judged) -> Iterator[Message]:
         if judged.compares and rows["rise"].notna().all():
             within = "report_conclusion.rise-reconstruction" if "reconstruction" in rows else "report_conclusion.rise"
             code = "report_conclusion.rise-exceeds" if over_maximum else within
-            finding = Message(code, what=what, rise=rows["rise"].max(), level=top.legal, maximum=judged.wording.maximum)
+            points = judged.points if len(judged.assessment.points) else rows
+            points = points[
+                (points["source"] == source) & points["at_issue"] & points["building"].isin(rows["building"])
+            ]
+            finding = Message(
+                code, what=what, rise=points["rise"].max(), level=points["legal"].max(), maximum=judged.wording.maximum
+            )
         else:
             finding = Message(
                 "report_conclusion.excess", what=what, term=term, limit=limit, level=top.legal, excess=top.legal - limit
@@ -138,7 +144,10 @@ def _of_verdicts(contents: Contents, subject: Subject, judged: Judged) -> None:
     if "reconstruction" in judged.rows:
         rows = judged.rows[judged.rows["reconstruction"].astype(bool)].drop_duplicates("building")
         some = Message("report_conclusion.reconstruction", what=counted(rows))
-        contents.paragraph(some if len(rows) else Message("report_conclusion.no-reconstruction-anywhere"))
+        if not len(rows):
+            contents.paragraph(Message("report_conclusion.no-reconstruction-anywhere"))
+        elif (rows["verdict"] != "higher-value").any():  # else the list above has said it
+            contents.paragraph(some)
     if "tested" in judged.rows and len(
         names := judged.rows["source"][~judged.rows.groupby("source")["tested"].transform("any")].unique()
     ):
@@ -147,7 +156,9 @@ def _of_verdicts(contents: Contents, subject: Subject, judged: Judged) -> None:
     contents.paragraph(*_facades(judged))
     for sentences in what_helps(subject):
         contents.paragraph(*sentences)
-    contents.paragraph(Message("report_conclusion.decisions") if len(judged.at_issue) else None)
+    measured = subject.designed or subject.alternatives
+    decisions = "report_conclusion.decisions-after-measures" if measured else "report_conclusion.decisions"
+    contents.paragraph(Message(decisions) if len(judged.at_issue) else None)
     contents.bullets(map(contents.capitalised, _decisions(judged)))
     contents.paragraph(judged.wording.notice, kind="notice")
     if not len(judged.assessment.points) and "request" not in judged.info:

@@ -124,15 +124,18 @@ def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None
         rows = rows.join(subject.judged.names[["order", "tag"]], "building").sort_values("order")
         columns[:0] = [Column("tag", Message("report.number"))] * subject.judged.numbered
     group, info = Message("report_results.level"), design.info
-    levels: dict[str, Text] = {"before": Message("report_measures.without"), "after": Message("report_measures.with")}
+    levels: dict[str, Text] = {
+        "limit": Message("report_measures.limit"),
+        "before": Message("report_measures.without"),
+        "after": Message("report_measures.with"),
+    }
     if info["met"] and not info["worthwhile"]:
         levels["worthwhile"] = Message("report_measures.with-worthwhile")
-    form = ".2f" if (rows[[*levels, "limit"]].fillna(0) % 1).any(axis=None) else ".0f"
+    forms = {name: ".2f" if (rows[name].dropna() % 1).any() else ".0f" for name in levels}
     columns += [
         Column("dwellings", Message("headings.dwellings"), ".10g"),
         Column("earned", Message("report_measures.earned"), ",.0f"),
-        Column("limit", Message("report_measures.limit"), form, group),
-        *(Column(name, heading, form, group) for name, heading in levels.items()),
+        *(Column(name, heading, forms[name], group) for name, heading in levels.items()),
     ]
     over = {
         "before": rows["over_before"],

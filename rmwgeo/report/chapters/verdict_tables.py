@@ -7,7 +7,8 @@ from ...language import Message
 from ..contents import Column, Contents
 from ..judged import Judged
 
-_ALL_BUILDINGS, _BUILDING_ROWS, _BLOCK_ROWS, _FACADE_ROWS, _IN_CHAPTER = 150, 500, 40, 300, 110
+_ALL_BUILDINGS, _BUILDING_ROWS, _BLOCK_ROWS = 150, 500, 40
+_FACADE_ROWS, _STOREY_ROWS, _IN_CHAPTER = 450, 300, 110
 _SOURCES = 5  # columns
 _JOINT = Column("joint", Message("report_results.joint"), ".0f")
 _STOREY = Column("storey", Message("headings.storey"))
@@ -142,7 +143,7 @@ class FacadeTable:
     def __init__(self, judged: Judged) -> None:
         self.judged, self.rows, self.kind = judged, judged.rows[:0], "none"
         for kind, rows in self._choices().items() if len(judged.assessment.points) else ():
-            if 0 < len(rows) <= _FACADE_ROWS:
+            if 0 < len(rows) <= (_STOREY_ROWS if kind == "storeys" else _FACADE_ROWS):
                 self.rows, self.kind = rows, kind
                 break
         self.in_annex = len(self.rows) > _IN_CHAPTER
