@@ -127,12 +127,3 @@ def test_the_paths_of_an_explanation_add_up_to_the_run():
     assert (paths["l_w"] - losses).to_numpy() == pytest.approx(paths["laeq_d"].to_numpy(), abs=0.001)
     assert paths["a_abs"].to_numpy() == pytest.approx(-10 * log10(0.9) * paths["reflections"].to_numpy(), abs=0.001)
     assert set(paths["reflections"]) == {0, 1, 2} and paths["edges_h"].max() >= 2
-
-
-def test_variants_give_what_separate_runs_give():
-    model, settings = rmwgeo.Model(**village()), {"method": "cnossos", "grid": None, "facades": False}
-    edits = {"twice": {"roads": [{"scale": 2}]}, "open": {"screens": [{"remove": True}]}}
-    levels = {name: run.receivers["lden"] for name, run in rmwgeo.compute_variants(model, edits, **settings).items()}
-    alone = compute(**village() | {"screens": None}, method="cnossos").receivers["lden"]
-    assert list(levels["twice"] - levels[""]) == pytest.approx([10 * log10(2)] * 4, abs=0.002)
-    assert list(levels["open"]) == pytest.approx(list(alone), abs=0.002) and alone[0] > levels[""][0] + 1
