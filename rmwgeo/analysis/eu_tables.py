@@ -12,8 +12,8 @@ import shapely
 
 from ..acoustics.indicators import LEVELS
 from ..law import eu_exposure
-from ..model.districts import Districts
 from ..model.layer import Layer
+from ..model.map_districts import Districts
 from ..running.exposed_people import LEVEL_OF
 from ..running.result_layers import ResultLayers
 

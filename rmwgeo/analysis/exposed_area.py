@@ -5,8 +5,8 @@ import shapely
 from scipy import ndimage
 
 from ..law.eu_exposure import BANDS, band_of
-from ..model.districts import Districts
 from ..model.geometry import in_boxes
+from ..model.map_districts import Districts
 from ..running.exposed_people import LEVEL_OF
 from ..running.grid import GridLevels
 from ..running.plan import Plan

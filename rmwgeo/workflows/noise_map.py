@@ -16,7 +16,7 @@ from ..language import Message
 from ..law.eu_exposure import HEIGHT, WIDEST_SPACING
 from ..model.census import take_census
 from ..model.checking import Checked
-from ..model.districts import check_districts
+from ..model.map_districts import check_districts
 from ..model.model import Model
 from ..model.road_groups import keep_links_apart
 from ..model.settings import changed
