@@ -81,7 +81,8 @@ def _band_map(
 
 
 def _link_map(results: Results, noise_map: NoiseMap, unedited: NoiseMap, language: str) -> Figure:
-    (figure, axes), links, keys = map_axes(extent_of(results)), noise_map.links, []
+    (figure, axes), links = map_axes(extent_of(results)), noise_map.links
+    keys: list[Any] = []
     draw_areas(axes, results.buildings.geometry, facecolor="#dcdcdf")
     for (low, _, label, colour), width in zip(annoyance_scale(unedited).classes(language), LINK_WIDTHS, strict=True):
         style: dict[str, Any] = {"color": colour, "linewidth": 2 * width}

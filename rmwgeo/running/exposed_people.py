@@ -46,7 +46,8 @@ def count_people(
     a point are put down to the links in proportion to their part in its Lden.
     """
     buildings, building = np.unique(owner, return_inverse=True)
-    exposed, columns = Exposed.none(len(buildings)), {}
+    exposed = Exposed.none(len(buildings))
+    columns: dict[str, np.ndarray] = {}
     for n, (indicator, name) in enumerate(LEVEL_OF.items()):
         shares = eu_exposure.facade_shares(owner, levels[name], counts[0])
         shared, band = np.where(shares > 0, shares * counts, 0), eu_exposure.band_of(indicator, levels[name])

@@ -133,7 +133,7 @@ class NoiseMapRun(RunKind):
         for staging, run, own, plan in zip(stagings, results, maps, self._plans, strict=True):
             _write_tables(staging, own)
             about = {"format": HEALTH_FORMAT, "method": run_tags(plan.checked.settings)["method"]}
-            write_json(staging / "health.json", about | own.health | self.population.model_dump())
+            write_json(staging / "health.json", about | dict(own.health) | self.population.model_dump())
             write_noise_map_project(staging / "eu-map.qgz", run, own, maps[0], plan.area.bounds)
             problems = plan.checked.problems.frame()
             report = [noise_map_report(staging, run, own, maps[0], problems, language_of(run.info))]

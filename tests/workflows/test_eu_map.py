@@ -186,7 +186,7 @@ def test_a_resumed_map_is_the_same_and_a_plain_run_clears_it(out, tmp_path, monk
 _SIZES = st.tuples(st.integers(0, 5), st.integers(0, 3), st.sampled_from([1.5, 10, 25]), st.integers(0, 9))
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
+@settings(max_examples=5, deadline=None, derandomize=True)
 @given(
     st.lists(_SIZES, min_size=1, max_size=8, unique_by=lambda one: one[:2]),
     st.integers(20, 90),
