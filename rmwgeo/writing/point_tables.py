@@ -117,5 +117,5 @@ def finish_points(database: sqlite3.Connection, layer: str, rows: int, xy: np.nd
     database.execute("UPDATE gpkg_contents SET (min_x, min_y, max_x, max_y) = (?, ?, ?, ?) WHERE table_name = ?", box)
     database.execute("UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?", (rows, layer))
     if is_indexed(layer):
-        boxes = ((row, x, x, y, y) for row, (x, y) in enumerate(zip(*map(memoryview, xy.T), strict=True), 1))
+        boxes = ((row, x, x, y, y) for row, (x, y) in enumerate(zip(xy[:, 0].data, xy[:, 1].data, strict=True), 1))
         database.executemany(f"INSERT INTO rtree_{layer}_geom VALUES (?, ?, ?, ?, ?)", boxes)
