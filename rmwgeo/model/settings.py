@@ -132,7 +132,11 @@ class Settings(Strict):
     @classmethod
     def _each_period(cls, value: Any) -> Any:
         shares = (value,) if isinstance(value, int | float) else value
-        return tuple(shares) * 3 if isinstance(shares, tuple | list) and len(shares) == 1 else shares
+        if not isinstance(shares, tuple | list):
+            return shares
+        if len(shares) not in (1, 3) or any(isinstance(one, int | float) and not 0 <= one <= 1 for one in shares):
+            raise InputError(Message("strict.favourable"))
+        return tuple(shares) * (3 // len(shares))
 
     @field_validator("contours_of", mode="before")
     @classmethod

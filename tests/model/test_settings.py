@@ -33,7 +33,11 @@ def test_only_takes_a_file_or_a_filter(given, meant):
     [
         ({"spacing": 0.1}, "'spacing' = 0.1: it must be at least 0.5.", "ten minste 0,5"),
         ({"heights": [1.5, -2]}, "'heights.2' = -2: it must be greater than 0.", "groter zijn dan 0"),
-        ({"favourable": [0.5, 0.5, 2]}, "'favourable.3' = 2: it must be at most 1.", "ten hoogste 1"),
+        (
+            {"favourable": 50},
+            "'favourable' = 50: give one share from 0 to 1, three for day, evening and night, or nl.",
+            "één aandeel",
+        ),
         ({"method": "iso"}, "'method' = iso: choose 'srm2' or 'cnossos'.", "kies 'srm2' of 'cnossos'"),
         ({"gird": 5}, "'gird' is not a known key. Did you mean 'grid'?", "Bedoelt u 'grid'?"),
     ],
