@@ -89,6 +89,7 @@ _SIMPLE = {
         "balanced": "balanced gelijkwaardig",
         "green_wave": "greenwave groenegolf",
         "signals": "signals geregeld",
+        "kind": "kind",
     },
     "obstacles": {},
     "terrain": {"z": "z hoogte nap maaiveld"},
