@@ -122,10 +122,14 @@ def _check_surfaces(roads: Layer, tables: Tables) -> np.ndarray:
 def _report_surface(
     roads: Layer, rows: np.ndarray, flow: np.ndarray, speed: np.ndarray, surface: RoadSurface, tables: Tables
 ) -> None:
-    if not surface.corrections:
+    if not any(any(alpha) or beta for alpha, beta in surface.corrections.values()):
         return
     if surface in TABLES_2021.surfaces and tables.vehicles != TABLES_2021.vehicles:
         message = Message("cnossos.mixed-tables", surface=surface.code)
+        roads.report(rows, "warning", "surface-edition", message, "surface")
+    ours = {known.code: known.corrections for known in TABLES_2021.surfaces}.get(surface.code, surface.corrections)
+    if ours != surface.corrections and tables.vehicles == TABLES_2021.vehicles:
+        message = Message("cnossos.own-surface", surface=surface.code)
         roads.report(rows, "warning", "surface-edition", message, "surface")
     for vehicle, category in CATEGORIES.items():
         m = VEHICLES.index(vehicle)
