@@ -5,16 +5,17 @@ import pandas as pd
 import shapely
 
 from .._errors import suggestion
-from ..acoustics.cnossos.sound_power import JUNCTION_KINDS
+from ..acoustics.cnossos.sound_power import JUNCTION_KINDS, JUNCTION_REACH
 from ..acoustics.srm2.surcharges import MODEL_SPEED, junction_factor
 from ..language import Message
-from .geometry import clean
+from .geometry import clean, components
 from .layer import OPTIONAL, Layer
 from .roads import Roads
 
 _VERGE = 10.0  # how far from the edge of a road a point may be drawn, m
 _ISLAND = 30.0  # the same for the middle of a roundabout
 _NAMED = 100.0  # and for a point that names its roads
+_JOINED = 0.5  # a link that ends this close to another one joins it, m
 _KINDS = {"lights": ("lights", "verkeerslichten", "vri"), "roundabout": ("roundabout", "rotonde")}
 
 
@@ -59,23 +60,37 @@ def _check_obstacles(obstacles: Layer, roads: Roads) -> pd.DataFrame:
     return pd.DataFrame(places, columns=["x", "y", "q", "road"], dtype=float)
 
 
+def _leading_to(junction: shapely.Point, own: np.ndarray, links: shapely.STRtree) -> np.ndarray:
+    """A junction's own links, and those that join up with them within its reach, whatever their names."""
+    near = np.union1d(own, links.query(junction, "dwithin", distance=JUNCTION_REACH))
+    lines = links.geometries[near]
+    tips, link = np.r_[shapely.get_point(lines, 0), shapely.get_point(lines, -1)], np.tile(np.arange(len(near)), 2)
+    within = shapely.dwithin(tips, junction, JUNCTION_REACH)
+    tip, other = shapely.STRtree(lines).query(tips[within], "dwithin", distance=_JOINED)
+    network = components(len(near), link[within][tip], other)
+    return near[np.isin(network, network[np.isin(near, own)])]
+
+
 def _check_cnossos_junctions(junctions: Layer, roads: Roads) -> pd.DataFrame:
     """Per junction and road: x, y, road, and `kind` as an index into `JUNCTION_KINDS`."""
     clean(junctions, 0)
     word = junctions.choice("kind", [word for words in _KINDS.values() for word in words], "")
     roundabout = np.isin(word, _KINDS["roundabout"])
-    signals = junctions.switch("signals", True) & (junctions.number("q", 1, 0, 1) > 0)
+    signals = junctions.switch("signals", True) & ((word != "") | (junctions.number("q", 1, 0, 1) > 0))
     junctions.report(
         (word == "") & signals, "assumption", "junction-kind", Message("junctions.taken-as-lights"), "kind"
     )
-    junctions.report((word == "") & ~signals, "assumption", "junction-kind", Message("junctions.no-lights"), "kind")
-    kind = np.where(roundabout, JUNCTION_KINDS.index("roundabout"), JUNCTION_KINDS.index("lights"))
-    places = [
-        (junctions.geometry[n].x, junctions.geometry[n].y, road, kind[n])
-        for n, own in _members(junctions, roads, np.where(roundabout, _ISLAND, _VERGE))
-        for road in np.unique(roads.layer["road"][own])
-        if word[n] or signals[n]
-    ]
+    junctions.report(~roundabout & ~signals, "assumption", "junction-kind", Message("junctions.no-lights"), "kind")
+    junctions["kind"] = np.select([roundabout, signals], ["roundabout", "lights"], "none")
+    junctions["q"] = np.nan  # SRM2's factor
+    lines, named, places = shapely.STRtree(roads.layer.geometry), junctions.text("road") != "", []
+    for n, own in _members(junctions, roads, np.where(roundabout, _ISLAND, _VERGE)):
+        point, kind = junctions.geometry[n], junctions["kind"][n]
+        if kind in JUNCTION_KINDS:
+            links = own if named[n] else _leading_to(point, own, lines)
+            places += [
+                (point.x, point.y, road, JUNCTION_KINDS.index(kind)) for road in np.unique(roads.layer["road"][links])
+            ]
     return pd.DataFrame(places, columns=["x", "y", "road", "kind"], dtype=float)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from iso_cases import NAMES, arguments, expected_levels, read_case
 from scenes import SHARED, X, Y, along, compute, layer, needs_shared, points, section, stub, village
-from shapely import LineString, box
+from shapely import LineString, Point, box
 
 import rmwgeo
 from rmwgeo.acoustics.cnossos.atmosphere import A_WEIGHTS
@@ -127,3 +127,13 @@ def test_the_paths_of_an_explanation_add_up_to_the_run():
     assert (paths["l_w"] - losses).to_numpy() == pytest.approx(paths["laeq_d"].to_numpy(), abs=0.001)
     assert paths["a_abs"].to_numpy() == pytest.approx(-10 * log10(0.9) * paths["reflections"].to_numpy(), abs=0.001)
     assert set(paths["reflections"]) == {0, 1, 2} and paths["edges_h"].max() >= 2
+
+
+def test_a_run_and_its_report_with_a_junction_that_has_only_a_kind(tmp_path):
+    # Mopeds have no correction for a junction, and heavy vehicles have.
+    traffic, place = stub(q_lv_d=0, q_bf_d=100, q_zv_n=100), points((0, 20, 4))
+    model = rmwgeo.Model(traffic, receivers=place, junctions=layer(Point(0, 0), kind="roundabout"))
+    out = rmwgeo.run(model, tmp_path, method="cnossos", grid=None)
+    change = rmwgeo.read_results(out).receivers[PERIODS] - heard(traffic, place)[PERIODS]
+    assert change["laeq_d"].item() == pytest.approx(0, abs=0.002) and change["laeq_n"].item() > 1
+    assert rmwgeo.write_report(out).exists()

@@ -161,6 +161,14 @@ def test_a_junction_leaves_other_roads_alone_and_needs_lights():
     roads = layer([along(0), along(50)], name=["a", "b"], q_lv_d=700, v_lv=70)
     assert (lanes_of(roads, layer(Point(0, 0), q=1))[1] > 799).sum() == 1
     assert len(lanes_of(roads, layer(Point(0, 0), signals="no"))[1]) == 2
+    assert len(lanes_of(roads, layer(Point(0, 0), kind="lights", signals="no"))[1]) == 2
+
+
+def test_a_junction_reaches_past_a_change_of_name():
+    lines = [LineString([(a, 0), (b, 0)]) for a, b in ((-400, -15), (-15, 15), (15, 400))]
+    x, _, level = lanes_of(layer(lines, name=list("abc"), q_lv_d=0, q_zv_d=700, v_lv=70), layer(Point(0, 0), q=1))
+    weight = np.maximum(1 - abs(x) / 100, 0)
+    assert len(x) > 40 and level == pytest.approx(total(105.1 - 4 * weight, 102.6 + 9 * weight), abs=0.05)
 
 
 def test_the_tables_of_2015_come_from_files():
@@ -174,6 +182,8 @@ def problems(roads, severity, obstacles=None, **settings):
 def test_what_the_method_lacks_is_reported():
     assert "trams" in problems(road(q_ta_d=10), "warning")
     assert problems(only("ta"), "error") == {"no-traffic"}
+    assert "surface-edition" in problems(road(surface="NL01"), "warning", surfaces=OF_2015["surfaces"])
+    assert "surface-edition" not in problems(road(surface="NL01"), "warning", **OF_2015)
     assert "unused-layer" in problems(road(), "warning", layer(Point(0, 0)))
     assert problems(road(surface="SilentWay"), "error") == {"unknown-surface"}
     assert "surface-speed" in problems(road(surface="NL10"), "warning")
