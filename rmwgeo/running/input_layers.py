@@ -37,6 +37,8 @@ def input_layers(checked: Checked) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
     for role, names in _OTHER_COLUMNS.items():
         if len(layer := checked.layers[role]):
             columns = {"id": layer.ids()} | {name: layer[name] for name in names}
+            if role == "junctions" and not checked.settings.traits.under_dutch_law:
+                columns["kind"] = layer["kind"]
             if role == "screens":
                 columns |= dict(zip(("alpha_l", "alpha_r"), checked.absorption.mean(axis=2).T, strict=True))
             yield f"input_{role}", frame(layer, columns)
