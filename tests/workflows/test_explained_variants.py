@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 from pytest import approx
-from scenes import X, Y, codes, save, village
+from scenes import X, Y, codes, layer, road, save, village
+from shapely import Point
 
 import rmwgeo
 
@@ -42,7 +43,16 @@ def test_a_point_without_a_height(project):
 
 def test_no_output_of_cnossos_names_srm2_or_a_legal_value(project, tmp_path):
     rmwgeo.explain(project, POINT, method="cnossos", language="en", out=tmp_path)
-    report = rmwgeo.write_report(rmwgeo.run(project, tmp_path / "out", method="cnossos", grid=None), language="en")
+    model = rmwgeo.Model(
+        road(q_tb_d=10, v_tb=40), receivers=village()["receivers"], junctions=layer(Point(0, 0), kind="roundabout")
+    )
+    report = rmwgeo.write_report(rmwgeo.run(model, tmp_path / "out", method="cnossos", grid=None), language="en")
+    conclusion, _, rest = report.read_text("utf-8").partition("The area")
+    assert (
+        "not in the levels" in conclusion
+        and "roundabout" in rest
+        and not re.findall("lights|Junction factor|>tb<", rest)
+    )
     for page in (tmp_path / "explain.html", report):
         text = re.sub("<[^>]*>", " ", page.read_text("utf-8"))
         assert "CNOSSOS-EU" in text and not re.findall("SRM2|edition|after the deduction|Wet geluidhinder", text)

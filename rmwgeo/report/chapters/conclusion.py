@@ -197,6 +197,8 @@ def _warnings(subject: Subject) -> Iterator[Message]:
         yield Message("report_conclusion.incomplete")
     if (subject.results.problems["code"] == "reconstructed").any():
         yield Message("report_conclusion.reconstructed")
+    if (subject.results.problems["code"] == "trams").any():
+        yield Message("cnossos.trams")
     if subject.nothing_assessed:
         yield Message("report_conclusion.nothing-assessed")
     if subject.designed:

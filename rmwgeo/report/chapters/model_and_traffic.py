@@ -51,6 +51,14 @@ def _add_method(contents: Contents, subject: Subject) -> None:
     )
 
 
+def _kinds(role: str, points: pd.DataFrame) -> list[Message]:
+    """A method either stores the kind of a junction, or a factor that only traffic lights have."""
+    if role == "obstacles":
+        return [Message("report_model.obstacles")] * len(points)
+    kinds = points["kind"] if "kind" in points else ["lights" if factor > 0 else "none" for factor in points["q"]]
+    return [Message(f"report_model.{kind}") for kind in kinds]
+
+
 def _add_objects(contents: Contents, subject: Subject) -> None:
     inputs, study = subject.results.inputs, shapely.box(*subject.bounds)
     near = {
@@ -74,8 +82,7 @@ def _add_objects(contents: Contents, subject: Subject) -> None:
         contents.table(Message("report_model.screens"), screens, columns, most=_LISTED)
     if near:
         points = pd.concat(
-            own.assign(kind=Message(f"report_model.{role}"), x=own.geometry.x, y=own.geometry.y)
-            for role, own in near.items()
+            own.assign(kind=_kinds(role, own), x=own.geometry.x, y=own.geometry.y) for role, own in near.items()
         )
         columns = [Column("id", Message("headings.id")), Column("kind", Message("headings.kind"))]
         columns += [Column("x", "x", ".0f"), Column("y", "y", ".0f"), Column("q", Message("report_model.q"), ".2f")]
@@ -86,6 +93,8 @@ def _sections(subject: Subject, results: Results) -> pd.DataFrame:
     """For each road that matters, its stretches that differ in traffic, speed or surface."""
     links = results.inputs["roads"]
     links = links[links["name"].isin(subject.roads)]
+    if (results.problems["code"] == "trams").any():  # the method leaves them out
+        links = links.drop(columns=links.filter(regex="^[qv]_t[ab]_").columns)
     traffic = [name for name in links if name.startswith(("q_", "v_"))]
     daily = sum(links[name] * HOURS[PERIODS.index(name[-1])] for name in traffic if name.startswith("q_"))
     links = pd.DataFrame(links).assign(
