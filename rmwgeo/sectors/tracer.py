@@ -174,7 +174,7 @@ class Tracer:
                 yield from ((*part, ALL_PATHS) for part in parts)
             else:
                 yield from ((*part, IN_VIEW) for part in parts)
-                yield low, high, HIDDEN
+                yield from ((*half, HIDDEN) for half in pairwise([low, (low + high) / 2, high]))
 
     def _view_changes(self, point: Record, start: float, end: float, facade: Hit | None) -> list[float]:
         """Two bearings, and between them those of the corners that are in view, directly or in a mirror."""

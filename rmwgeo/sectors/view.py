@@ -10,7 +10,7 @@ from ..acoustics.maths import Mask, Value, formula
 ALL_PATHS, IN_VIEW, HIDDEN = range(3)
 """What a part of a sector traces. Between corners these are the direct paths and those by a mirror in view.
 
-The paths by a hidden mirror are screened wherever the corners lie, so they are traced once, for all those parts.
+The paths by a hidden mirror are screened wherever the corners lie, so two halves of the sector serve for them.
 """
 NARROWEST = 0.03
 """No part of a sector is narrower than this many degrees."""

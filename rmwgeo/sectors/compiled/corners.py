@@ -176,5 +176,6 @@ def split_at_corners(
         if count == first + 1:
             parts[first].takes = ALL_PATHS
         elif rules.reflections:
-            count = add_part(parts, count, low, high, HIDDEN)
+            count = add_part(parts, count, low, (low + high) / 2, HIDDEN)
+            count = add_part(parts, count, (low + high) / 2, high, HIDDEN)
     return count
