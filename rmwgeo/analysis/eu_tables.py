@@ -60,7 +60,7 @@ def _key_figures(noise_map: NoiseMap) -> dict[str, float]:
 
 def as_reported(table: pd.DataFrame) -> pd.DataFrame:
     people = {name: eu_exposure.in_hundreds(table[name].to_numpy()) for name in ("dwellings", "residents")}
-    return table.assign(**people, km2=table["km2"].round(2))
+    return table.assign(**people, km2=table["km2"].round(2)).astype(dict.fromkeys(people, "Int64"))
 
 
 class _Sums(NamedTuple):

@@ -38,6 +38,7 @@ from .eu_words import band_name, health_sentences
 from .labels import Labels
 
 _WORST_LINKS, _DISTRICTS, _GREY = 10, 60, "#b9b9bd"
+_STUB = 50.0  # m; no measure is taken on a shorter link alone
 _HALF_PAGE = 3.7  # inches
 _OF_THE_COUNT = ("floor-area", "household", "dwellings-by-use", "no-uses", "left-out", "unreached")
 """The assumptions that the figures rest on."""
@@ -80,6 +81,11 @@ def _band_map(
     return figure
 
 
+def _worst_links(noise_map: NoiseMap) -> gpd.GeoDataFrame:
+    links = noise_map.links
+    return links[(links["annoyed"] > 0) & (1000 * links["km"] >= _STUB)].head(_WORST_LINKS)
+
+
 def _link_map(results: Results, noise_map: NoiseMap, unedited: NoiseMap, language: str) -> Figure:
     (figure, axes), links = map_axes(extent_of(results)), noise_map.links
     keys: list[Any] = []
@@ -89,8 +95,8 @@ def _link_map(results: Results, noise_map: NoiseMap, unedited: NoiseMap, languag
         draw_lines(axes, links.geometry[links["per_km"] >= low], **style)
         keys.insert(0, line_key(label, language, **style))
     labels = _finished(axes, results, noise_map, keys, Message("eu_map.per-km"), language)
-    for link in links[links["annoyed"] > 0].head(_WORST_LINKS).itertuples():
-        labels.beside(link.geometry.interpolate(0.5, normalized=True), str(link.rank), 7)
+    for link in _worst_links(noise_map).itertuples():
+        labels.beside(link.geometry.interpolate(0.5, normalized=True), str(link.rank), 9)
     return figure
 
 
@@ -152,14 +158,14 @@ def _add_variants(contents: Contents, noise_map: NoiseMap) -> None:
 
 
 def _add_links(contents: Contents, noise_map: NoiseMap) -> None:
-    worst = pd.DataFrame(noise_map.links[noise_map.links["annoyed"] > 0].head(_WORST_LINKS))
+    worst = pd.DataFrame(_worst_links(noise_map))
     worst = worst.assign(metres=1000 * worst["km"], name=list(map(road_name, worst["name"])))
     columns = [_heading("rank"), Column("id", "id"), Column("name", Message("eu_map.road")), _heading("metres")]
     columns += [
         Column("annoyed", Message("eu_map.highly-annoyed"), ",.1f"),
         Column("per_km", Message("eu_map.per-km"), ",.0f"),
     ]
-    contents.table(Message("eu_map.worst-links"), worst, columns)
+    contents.table(Message("eu_map.worst-links", length=_STUB), worst, columns)
 
 
 def _add_method(contents: Contents, results: Results, problems: pd.DataFrame) -> None:

@@ -8,8 +8,8 @@ from ..language import Message
 
 
 def band_name(low: float, high: float) -> Message:
-    """As annex VI writes it: 55–59 runs up to 60."""
-    return Message("eu_map.last-band", low=low) if isnan(high) else Message("eu_map.band", low=low, high=high - 1)
+    """As the legends of the maps have it. Annex VI writes 55–59 for 55–60."""
+    return Message("eu_map.last-band", low=low) if isnan(high) else Message("eu_map.band", low=low, high=high)
 
 
 def health_sentences(health: Mapping[str, Any]) -> list[Message]:

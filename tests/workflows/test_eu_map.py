@@ -112,6 +112,7 @@ def test_a_block_a_house_and_a_school_by_hand(out):
         assert own["dwellings"].tolist() == np.histogram(levels, [*lows, 200], weights=dwellings)[0].tolist()
         assert own["residents"].tolist() == (2.5 * own["dwellings"]).tolist()
         assert own["schools"].tolist() == np.histogram([school], [*lows, 200])[0].tolist() and own["schools"].any()
+    assert pd.read_csv(out / "eu-exposure-rounded.csv")["residents"].dtype == int
     assert facades.groupby("building")["residents"].sum().to_dict() == {"block": 50, "house": 2.5, "school": 0}
 
 
