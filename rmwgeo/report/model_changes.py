@@ -49,8 +49,9 @@ def _of_roads(before: Results, after: Results) -> list[Message]:
             own := links[(links["daily"] != links["daily_old"]) & (links["daily_old"] > 0)]
         ):
             growth = np.unique((100 * (own["daily"] / own["daily_old"] - 1)).round().to_numpy())
-            code = "report_plan.traffic" if len(growth) == 1 else "report_plan.traffic-range"
-            roads[Message(code, low=growth[0], high=growth[-1])].append(name)
+            uniform = Message("report_plan.growth" if growth[0] >= 0 else "report_plan.traffic", low=abs(growth[0]))
+            ranged = Message("report_plan.traffic-range", low=growth[0], high=growth[-1])
+            roads[uniform if len(growth) == 1 else ranged].append(name)
         for speed, own in links[links["v_lv_d"] != links["v_lv_d_old"]].groupby("v_lv_d"):
             roads[Message("report_plan.speed", speed=speed, length=own["size"].sum())].append(name)
         for code, own in links[links["surface"] != links["surface_old"]].groupby("surface"):

@@ -1,5 +1,6 @@
 """Writing the acoustic report of a finished run."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -138,8 +139,10 @@ def write_report(
     subject = _subject(Path(out), limit, project, design)
     results, languages = subject.results, LANGUAGES if language == "both" else [language]
     step(Message("report.writing"))
-    parts = [acoustic_report(subject, own) for own in languages]
-    files = {path: as_html(parts), path.with_suffix(".docx"): as_docx(parts)}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a map shows a box for a letter that its font lacks
+        parts = [acoustic_report(subject, own) for own in languages]
+        files = {path: as_html(parts), path.with_suffix(".docx"): as_docx(parts)}
     step(Message("report.writing-workbook"))
     assessment = subject.judged.assessment if subject.judged else None
     files[path.with_name("results.xlsx")] = workbook(results, assessment, languages[0])

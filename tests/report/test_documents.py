@@ -169,7 +169,8 @@ def test_counts_equal_their_lists_and_a_shed_is_no_dwelling(housing, read):
     assert "bij 10 woningen getoetst" in paragraphs[1] and "Bij 1 woning wordt de maximale" in paragraphs[1]
     top = deciding["legal"].max()
     assert (
-        f"De hoogste is {top:.0f} dB, een overschrijding van {top - 63:.0f} dB. Het gaat om {HOSTILE}." in paragraphs[2]
+        f"De hoogste is {top:.0f} dB, een overschrijding van {top - 63:.0f} dB. Het gaat om het gebouw {HOSTILE}."
+        in paragraphs[2]
     )
 
 
@@ -180,7 +181,7 @@ def test_the_variants_are_judged_alike(housing, read):
     assert figure(rows["wall"]["Rijksweg"]) == wall.query("road == 'Rijksweg'")["legal"].max()
     assert figure(rows["wall"]["boven het maximum"]) == 0 < figure(rows["growth"]["boven het maximum"])
     text = " ".join(paragraphs)
-    assert "er komt 240 m scherm of wal bij, tot 5 m hoog" in text and "verandert met +70% (Rijksweg)" in text
+    assert "er komt 240 m scherm of wal bij, tot 5 m hoog" in text and "neemt met 70% toe (Rijksweg)" in text
     assert "gelden voor het ongewijzigde model" in text
 
 
@@ -232,6 +233,14 @@ def test_two_buildings_with_one_id_count_as_two(tmp_path):
     out = rmwgeo.run(rmwgeo.Model(road(name="A"), buildings), tmp_path, grid=None)
     (row,) = records(html_document(rmwgeo.write_report(out))[1], "per weg")
     assert (row["Gebouwen"][0], row["Woningen"][0]) == ("2", "3")
+
+
+def test_a_school_that_was_not_tested_is_in_the_conclusion(tmp_path):
+    shapes = [box(0, 15, 8, 25), box(60, 15, 68, 25)]
+    buildings = layer(shapes, id=["home", "De Es"], height=3, dwellings=[1, 0], use=["dwelling", "school"])
+    rmwgeo.assess(rmwgeo.run(rmwgeo.Model(road(name="A"), buildings), tmp_path, grid=None), "urban")
+    conclusion = rmwgeo.write_report(tmp_path).read_text("utf-8").partition("Het plan")[0]
+    assert "Niet getoetst: 1 onderwijs- of zorggebouw (De Es)" in conclusion
 
 
 def test_no_label_overprints_another():

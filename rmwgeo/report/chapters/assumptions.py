@@ -43,6 +43,8 @@ def _add_notes(contents: Contents, subject: Subject) -> None:
     found += [subject.designed.design.problems] if subject.designed else []
     groups = []
     for problems in found:
+        if subject.judged and not (subject.results.legal_contours["law"] == subject.judged.info["regime"]).all():
+            problems = problems[~problems["code"].str.contains("contour")]  # of a law that this report does not follow
         far = ~problems.dwithin(shapely.box(*subject.bounds), _NEAR) & problems.geometry.notna()
         groups += grouped(problems[~(far & problems["layer"].isin(["buildings", "ground"]))])
     rows = pd.DataFrame(

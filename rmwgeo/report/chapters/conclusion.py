@@ -17,10 +17,10 @@ _BLOCKS = 2
 _CLASSES = (55, 65)  # dB, two bounds of the table of exposure
 
 
-def _named(judged: Judged, rows: pd.DataFrame, in_table: bool = True) -> Message:
+def _named(judged: Judged, rows: pd.DataFrame) -> Message:
     """The buildings of these rows: by address, or else as the maps label them."""
     rows = rows.sort_values("order")
-    if not lists_all_at_issue(judged) or (len(rows) > _NAMED and not in_table):
+    if not lists_all_at_issue(judged):
         return Message("report_conclusion.see-workbook")
     if len(rows) > _NAMED:
         return Message("report_conclusion.see-results")
@@ -115,7 +115,7 @@ def _facades(judged: Judged) -> Iterator[Message]:
     if "quiet_side" in judged.buildings and len(concerned := judged.buildings[judged.buildings["at_issue"]]):
         if len(without := concerned[~concerned["quiet_side"].astype(bool)]):
             yield Message("report_conclusion.no-quiet-side", what=counted(without))
-            yield _named(judged, without, in_table=not judged.compares)
+            yield _named(judged, without)
             yield from [Message("report_conclusion.quiet-storeys")] * bool((without["dwellings"] > 1).any())
         else:
             yield Message("report_conclusion.quiet-side")
@@ -127,13 +127,15 @@ def _facades(judged: Judged) -> Iterator[Message]:
 
 
 def _decisions(judged: Judged) -> Iterator[Message]:
+    """By source, since one dwelling may need one decision for one road and another for a second."""
     for verdict, decision in judged.wording.decisions.items():
-        if len(rows := judged.at_issue[judged.at_issue["verdict"] == verdict].drop_duplicates("building")):
+        parts = [
+            Message("report_conclusion.from-source", what=counted(rows), source=judged.source_name(source))
+            for source, rows in judged.at_issue[judged.at_issue["verdict"] == verdict].groupby("source", sort=False)
+        ]
+        if parts:
             yield Message(
-                "report_conclusion.to-decide",
-                what=counted(rows),
-                verdict=judged.verdict_name(verdict),
-                decision=decision,
+                "report_conclusion.to-decide", parts=parts, verdict=judged.verdict_name(verdict), decision=decision
             )
 
 
@@ -160,6 +162,14 @@ def _of_verdicts(contents: Contents, subject: Subject, judged: Judged) -> None:
     decisions = "report_conclusion.decisions-after-measures" if measured else "report_conclusion.decisions"
     contents.paragraph(Message(decisions) if len(judged.at_issue) else None)
     contents.bullets(map(contents.capitalised, _decisions(judged)))
+    problems = judged.assessment.problems
+    if len(names := problems["feature"][problems["code"] == "other-use"].unique()):
+        more = len(names) - _NAMED
+        listed = Message("report.and-more", names=names[:_NAMED], more=more) if more > 0 else names
+        contents.paragraph(
+            Message("report_conclusion.other-use", count=len(names), names=listed, law=judged.wording.title),
+            kind="notice",
+        )
     contents.paragraph(judged.wording.notice, kind="notice")
     if not len(judged.assessment.points) and "request" not in judged.info:
         contents.paragraph(Message("report_conclusion.earlier-release"), kind="notice")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from ...analysis.design.package import Design, conclusions, design_notice, surface_name
+from ...analysis.design.package import Design, conclusions, surface_name
 from ...language import Message
 from ...law import REGIMES
 from ...writing.words import yes_or_no
@@ -25,9 +25,15 @@ def design_conclusions(subject: Subject, design: Design) -> list[Message]:
     lines = [line for line in conclusions(info)[:-1] if line.code not in _FOR_THE_DESIGNER]
     if info["met"] and info["clusters"] > 1:
         worthy = sum(bool(account["worthwhile"]) for account in info["accounts"])
-        lines.insert(2, Message("report_measures.clusters-worthwhile", count=info["clusters"], worthy=worthy))
+        code = "report_measures.all-worthwhile" if info["worthwhile"] else "report_measures.clusters-worthwhile"
+        lines.insert(2, Message(code, count=info["clusters"], worthy=worthy))
+    if info["met"] and len(design.roads):
+        lines.append(Message("report_measures.paved", length=design.roads.length.sum(), road=info["road"]))
+        lines += [Message("report_measures.no-barrier")] * (not len(design.screens))
     if not (info["met"] and info["worthwhile"]) and (left := info["worthwhile_package"]["dwellings_over"]):
         lines.append(Message("report_measures.left", what=Message("report.dwellings", count=left)))
+    if caveat := REGIMES[info["regime"]].measures.caveats.get(info["source_type"]):
+        lines.append(caveat)
     if judged and judged.info["regime"] == info["regime"]:
         others = [judged.source_name(own) for own in judged.at_issue["source"].unique() if own != info["source"]]
         lines += [
@@ -69,7 +75,7 @@ def _add_points(contents: Contents, design: Design) -> None:
     columns = [
         Column("name", Message("report_measures.package")),
         Column("surface", Message("headings.surface")),
-        Column("barrier_length", Message("headings.length"), ",.0f", barrier),
+        Column("barrier_length", Message("headings.length"), ",.1f", barrier),
         Column("barrier_height", Message("headings.height"), ".1f", barrier),
         Column("points", points, ",.0f"),
         *verdict,
@@ -104,7 +110,7 @@ def _add_barrier(contents: Contents, design: Design) -> None:
     columns = [
         Column("line", Message("report_measures.line"), ".0f", once=True),
         Column("start", Message("report_measures.start"), ".0f"),
-        Column("length", Message("headings.length"), ".0f"),
+        Column("length", Message("headings.length"), ".1f"),
         Column("height", Message("headings.height"), ".1f"),
         Column("alpha", Message("report_measures.absorption"), ".2f"),
         *(
@@ -137,6 +143,9 @@ def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None
         Column("earned", Message("report_measures.earned"), ",.0f"),
         *(Column(name, heading, forms[name], group) for name, heading in levels.items()),
     ]
+    if info["per_point"]:
+        rows["complies"] = [yes_or_no(not is_over) for is_over in rows["over"]]
+        columns.append(Column("complies", Message("report_measures.complies")))
     over = {
         "before": rows["over_before"],
         "after": rows["over"],
@@ -145,7 +154,11 @@ def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None
     marks: dict[str, list[Mark]] = {name: ["over" if is_over else "" for is_over in own] for name, own in over.items()}
     contents.table(Message("report_measures.dwellings"), rows, columns, marks, _ROWS)
     if len(rows):
-        contents.paragraph(Message("report_measures.marks", level=REGIMES[info["regime"]].level_caption), kind="note")
+        contents.paragraph(
+            Message("report_measures.marks", level=REGIMES[info["regime"]].level_caption),
+            Message("report_measures.own-point") if info["per_point"] else None,
+            kind="note",
+        )
 
 
 def add_design(contents: Contents, subject: Subject, designed: Designed) -> None:
@@ -159,4 +172,5 @@ def add_design(contents: Contents, subject: Subject, designed: Designed) -> None
     contents.figure(figure, Message("report_measures.before-and-after"))
     _add_barrier(contents, design)
     _add_dwellings(contents, subject, design)
-    contents.paragraph(design_notice(design.info), kind="notice")
+    if not (subject.judged and subject.judged.info["regime"] == design.info["regime"]):  # else the conclusion has it
+        contents.paragraph(REGIMES[design.info["regime"]].notice, kind="notice")

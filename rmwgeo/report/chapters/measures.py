@@ -14,7 +14,7 @@ from ..subject import Alternative, Subject
 from .designed import add_design, design_conclusions
 
 _SOURCES = 3
-_IN_CONCLUSION = 4
+_IN_CONCLUSION, _NAMED = 4, 24
 
 
 def _described(subject: Subject, other: Alternative) -> Message:
@@ -48,6 +48,10 @@ def _effects(subject: Subject, judged: Judged) -> Iterator[Message]:
         if (judged.at_issue["verdict"] == "exceeds").any() and len(left):
             code = "report_measures.left-over" if len(over) else "report_measures.none-over"
             yield Message(code, what=counted(over), term=judged.wording.maximum)
+            was_over = judged.buildings[judged.buildings["verdict"] == "exceeds"]
+            freed = was_over[~was_over["building"].isin(over["building"])]
+            if len(over) and 0 < len(freed) <= _NAMED:
+                yield Message("report_measures.freed", what=counted(freed), names=judged.range_of(freed))
 
 
 def what_helps(subject: Subject) -> list[list[Text]]:

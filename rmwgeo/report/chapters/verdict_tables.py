@@ -31,7 +31,7 @@ def _caption(judged: Judged, rows: pd.DataFrame, caption: Message) -> Message:
     """With the source, where there is one only and so no column names it."""
     if rows["source"].nunique() != 1:
         return caption
-    return Message("common.at", place=caption, message=judged.source_name(rows["source"].iloc[0]))
+    return Message("report_results.from-source", caption=caption, source=judged.source_name(rows["source"].iloc[0]))
 
 
 def _level_columns(judged: Judged) -> list[Column]:
@@ -42,7 +42,11 @@ def _level_columns(judged: Judged) -> list[Column]:
     forms = {"before": ".2f", "after": ".2f", "rise": ".2f", "legal": ".0f", "standard": ".2f", "maximum": ".0f"}
     if not (judged.rows["standard"].dropna() % 1).any():
         forms["standard"] = ".0f"
-    return [indicator, *(Column(name, Message(f"report_results.{name}"), form, group) for name, form in forms.items())]
+    headings = {name: Message(f"report_results.{name}") for name in forms}
+    if "reconstruction" in judged.rows:  # that rise counts from the test value, and not from the level before
+        forms = {name: forms[name] for name in ("before", "standard", "after", "rise", "legal", "maximum")}
+        headings["rise"] = Message("report_results.rise-over-base")
+    return [indicator, *(Column(name, headings[name], form, group) for name, form in forms.items())]
 
 
 def _add_note(contents: Contents, judged: Judged, *more: Message | None) -> None:
@@ -107,7 +111,7 @@ def add_buildings(contents: Contents, judged: Judged) -> None:
     columns.append(Column("verdict", Message("headings.verdict")))
     if not judged.compares:
         columns.append(Column("cumulated", Message("report_results.cumulated"), ".0f"))
-        columns.append(Column("quiet_side", Message("report_results.quiet-side")))
+    columns.append(Column("quiet_side", Message("report_results.quiet-side")))
     caption, marks = _caption(judged, rows, Message("report_results.buildings")), judged.marks(rows["verdict"])
     contents.table(caption, judged.in_words(rows), columns, {"legal": marks}, _BUILDING_ROWS)
     _add_note(
@@ -115,6 +119,23 @@ def add_buildings(contents: Contents, judged: Judged) -> None:
         judged,
         Message("report_results.only-at-issue") if len(rows) < len(_all_building_rows(judged)) else None,
     )
+
+
+def add_higher_values(contents: Contents, judged: Judged) -> None:
+    """The list that a decision on higher values copies, unless the table of buildings is that list already."""
+    rows = judged.at_issue[judged.at_issue["verdict"] == "higher-value"]
+    if len(rows) < len(_building_rows(judged)) <= _ALL_BUILDINGS:
+        columns = [
+            *building_columns(judged, with_ids=True),
+            Column("dwellings", Message("report_results.dwellings"), ".10g", once=True),
+        ]
+        columns += [
+            Column("source", judged.source_heading),
+            *_POINT,
+            Column("legal", Message("report_results.higher-value"), ".0f"),
+        ]
+        columns.append(Column("cumulated", Message("report_results.cumulated"), ".0f"))
+        contents.table(Message("report_results.higher-values"), judged.in_words(rows), columns)
 
 
 def _block_rows(judged: Judged) -> pd.DataFrame:
@@ -173,6 +194,8 @@ class FacadeTable:
             _STOREY,
             *_POINT,
         ]
+        if self.in_annex:  # it runs over several pages, each of which must say whose rows it starts with
+            columns = [column._replace(once=False) for column in columns]
         if judged.compares:
             columns += [*_source_columns(judged, rows), *_level_columns(judged), _JOINT]
             contents.table(_caption(judged, rows, caption), table, columns, {"legal": judged.marks(rows["verdict"])})
@@ -192,6 +215,9 @@ class FacadeTable:
             contents,
             judged,
             Message("report_results.joint-note"),
+            Message("report_results.cumulated-note")
+            if "cumulated" in rows and judged.at_issue["cumulated"].notna().any()
+            else None,
             Message("report_results.terms"),
             Message("report_results.untested")
             if judged.rows["verdict"].isin(["exempt", "outside-zone"]).any()

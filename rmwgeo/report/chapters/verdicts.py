@@ -7,7 +7,7 @@ from ..contents import Contents
 from ..judged import Judged
 from ..study_maps import clusters_of, sheets_for, storey_maps, verdict_map, verdict_panels
 from ..subject import Subject
-from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, printed_points
+from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, add_higher_values, printed_points
 
 
 def _add_maps(contents: Contents, subject: Subject, judged: Judged, named: pd.DataFrame) -> None:
@@ -43,6 +43,7 @@ def add_verdicts(contents: Contents, subject: Subject, judged: Judged, facades: 
     add_counts(contents, judged)
     add_buildings(contents, judged)
     add_blocks(contents, judged)
+    add_higher_values(contents, judged)
     contents.section(Message("report_results.per-facade"))
     contents.paragraph(
         Message("report_results.numbering"),
