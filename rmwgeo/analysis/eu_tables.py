@@ -35,6 +35,8 @@ class NoiseMap:
     """A row for each district, indicator and band. Without districts it is empty, as is the next."""
     districts: gpd.GeoDataFrame
     """Their residents and health effects."""
+    problems: gpd.GeoDataFrame
+    """The warnings and assumptions that the figures rest on, as in any results."""
     variants: Mapping[str, "NoiseMap"] = field(default_factory=dict)
     """The same for each variant, by name."""
 
@@ -146,4 +148,6 @@ def noise_map_of(run: ResultLayers, districts: Districts, km2: np.ndarray, incid
         _district_tables(sums, districts, incidence) if districts.names else (pd.DataFrame(), gpd.GeoDataFrame())
     )
     links = _ranked_links(run.checked.roads.layer, run.annoyed_by)
-    return NoiseMap(_exposure(sums.in_bands.sum(axis=0)), health, links, *by_district)
+    return NoiseMap(
+        _exposure(sums.in_bands.sum(axis=0)), health, links, *by_district, run.checked.problems.frame(run.checked.crs)
+    )

@@ -61,7 +61,11 @@ def eu_map(
         str | None, Option(metavar="all|NAME,NAME", help="Also map these variants, and compare them in people.")
     ] = None,
 ) -> None:
-    """Make the EU noise map, by CNOSSOS-EU at 4 m, with its exposure and health figures."""
+    """Make the EU noise map, by CNOSSOS-EU at 4 m, with its exposure and health figures.
+
+    The directive fixes the method and the heights, whatever the defaults below say. The flags of SRM2 and of its
+    contours have no effect.
+    """
     from ..workflows.check import as_model
     from ..workflows.noise_map import NoiseMapRun
 

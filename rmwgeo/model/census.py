@@ -3,12 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from .._errors import InputError
 from ..language import Message
 from ..law.eu_exposure import USABLE_FLOOR
-from .layer import Layer
+from .building_uses import uses_of
+from .checking import Checked, as_layer
+from .layer import FEATURE, FILE, Layer
+from .problems import Problems
 from .settings import Settings
 from .whole_buildings import main_parts, storey_heights, whole_buildings
 
@@ -33,8 +37,44 @@ def _usable_floor_areas(buildings: Layer, settings: Settings) -> np.ndarray:
     return USABLE_FLOOR * np.bincount(main_parts(buildings), gross, len(buildings))
 
 
-def take_census(buildings: Layer, settings: Settings, household: float | None, floor_area: float | None) -> Census:
+def _covered(checked: Checked) -> pd.DataFrame:
+    """The buildings that were left out for lying under another: their counts and use, and that one as `host`."""
+    found, buildings = checked.problems.frame(), checked.layers["buildings"]
+    found = found[found["wording"] == Message("buildings.duplicate").to_json()].dropna(subset="geometry")
+    given = as_layer("buildings", checked.model.buildings if len(found) else None, Problems())
+    table = pd.DataFrame({name: given.number(name) for name in ("dwellings", "residents")})
+    table = table.assign(use=uses_of(given.text("use")), file=given[FILE], feature=given[FEATURE]).astype(
+        {"file": object, "feature": object}
+    )
+    part = shapely.STRtree(buildings.geometry).nearest(np.asarray(found.geometry.array)) if len(found) else []
+    hosts = pd.DataFrame(found[["file", "feature"]]).assign(host=main_parts(buildings)[part])
+    return hosts.merge(table).drop_duplicates()
+
+
+def _add_covered(census: Census, checked: Checked, household: float | None) -> None:
+    """Count them with the building that covers them, unless that has the same counts, as a copy would."""
+    buildings, covered = checked.layers["buildings"], _covered(checked)
+    host, (dwellings, residents) = covered["host"].to_numpy(int), covered[["dwellings", "residents"]].to_numpy(float).T
+    np.logical_or.at(census.school, host, (covered["use"] == "school").to_numpy(bool))
+    np.logical_or.at(census.hospital, host, (covered["use"] == "care").to_numpy(bool))
+    stated = buildings.frame[["dwellings", "residents"]].fillna(0).to_numpy(float)[host]
+    lived_in = (dwellings > 0) | (residents > 0)
+    copy = lived_in & (stated == np.nan_to_num([dwellings, residents]).T).all(axis=1)
+    if not household and (count := int((lived_in & ~copy & np.isnan(residents)).sum())):
+        raise InputError(Message("eu_map.no-household", count=count))
+    residents = np.where(np.isnan(residents), dwellings * (household or 0), residents)
+    dwellings = np.where(dwellings > 0, dwellings, residents / (household or np.nan))
+    added = lived_in & ~copy
+    moved = np.bincount(host[added], residents[added], len(buildings))
+    np.add.at(census.dwellings, host[added], dwellings[added])
+    census.residents[:] += moved
+    buildings.report(np.unique(host[added]), "warning", "covered", Message("eu_map.covered"), value=moved)
+    buildings.report(np.unique(host[copy]), "warning", "covered", Message("eu_map.copy"))
+
+
+def take_census(checked: Checked, household: float | None, floor_area: float | None) -> Census:
     """Stated counts go first. `household` is in residents per dwelling, and `floor_area` in usable m² per resident."""
+    buildings, settings = checked.layers["buildings"], checked.settings
     if not len(buildings):
         raise InputError(Message("eu_map.no-buildings"))
     wholes = whole_buildings(buildings).reindex(range(len(buildings)))
@@ -58,8 +98,6 @@ def take_census(buildings: Layer, settings: Settings, household: float | None, f
         buildings.report(
             unknown & (use == "dwelling"), "assumption", "dwellings-by-use", Message("eu_map.one-dwelling")
         )
-        if not ((dwellings > 0) | (residents > 0) | np.isin(use, ("school", "care"))).any():
-            raise InputError(Message("eu_map.nobody"))
         buildings.report(unknown & (use == ""), "warning", "dwellings-unknown", Message("eu_map.unknown"), "dwellings")
 
     to_fill, without_dwellings = (dwellings > 0) & np.isnan(residents), (residents > 0) & ~(dwellings > 0)
@@ -74,4 +112,21 @@ def take_census(buildings: Layer, settings: Settings, household: float | None, f
     if not household:
         dwellings[without_dwellings] = np.nan
         buildings.report(without_dwellings, "warning", "residents-only", Message("eu_map.residents-only"), "residents")
-    return Census(dwellings, np.nan_to_num(residents), use == "school", use == "care")
+    census = Census(dwellings, np.nan_to_num(residents), use == "school", use == "care")
+    _add_covered(census, checked, household)
+    if not census.residents.any() and (unknown.any() or not census.counted.any()):
+        raise InputError(Message("eu_map.nobody"))
+    return census
+
+
+def report_idle_edits(variant: Checked, unedited: Checked) -> None:
+    """Where a variant changes the dwellings of a building that states its residents, it changes nobody."""
+    now, before = (
+        own.layers["buildings"].frame.groupby("id")[["dwellings", "residents"]].sum() for own in (variant, unedited)
+    )
+    before, buildings = before.reindex(now.index), variant.layers["buildings"]
+    idle = (
+        (now["dwellings"] != before["dwellings"]) & (now["residents"] == before["residents"]) & (now["residents"] > 0)
+    )
+    rows = buildings.frame["id"].isin(now.index[idle]).to_numpy()
+    buildings.report(rows, "warning", "residents-stay", Message("eu_map.residents-stay"), "dwellings")

@@ -24,6 +24,7 @@ _NAMES = (
     "gm_naam",
     "statnaam",
 )
+_BEYOND = 0.01  # of a district's area
 _SLIVER = 1.0  # m²
 
 
@@ -53,6 +54,9 @@ def check_districts(frame: Any, checked: Checked) -> Districts:
         layer.remark("error", "no-overlap", Message("eu_map.districts-elsewhere"))
     checked.problems.raise_errors()
     names = layer.text(next((column for column in _NAMES if column in layer), "name"))
+    layer.report(names == "", "assumption", "unnamed", Message("eu_map.district-unnamed"))
+    beyond = shapely.area(shapely.difference(layer.geometry, checked.extent)) > _BEYOND * shapely.area(layer.geometry)
+    layer.report(beyond, "warning", "district-beyond", Message("eu_map.district-beyond"))
     district, names = pd.factorize(np.where(names == "", layer.ids(), names))
     one, other = shapely.STRtree(layer.geometry).query(layer.geometry, "intersects")
     one, other = one[later := district[one] > district[other]], other[later]

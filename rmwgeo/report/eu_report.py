@@ -40,7 +40,7 @@ from .labels import Labels
 _WORST_LINKS, _DISTRICTS, _GREY = 10, 60, "#b9b9bd"
 _STUB = 50.0  # m; no measure is taken on a shorter link alone
 _HALF_PAGE = 3.7  # inches
-_OF_THE_COUNT = ("floor-area", "household", "dwellings-by-use", "no-uses", "left-out", "unreached")
+_OF_THE_COUNT = ("floor-area", "household", "dwellings-by-use", "no-uses", "left-out", "unreached", "mapped-area")
 """The assumptions that the figures rest on."""
 
 
@@ -190,7 +190,7 @@ def _add_method(contents: Contents, results: Results, problems: pd.DataFrame) ->
 
 
 def noise_map_report(
-    folder: Path, results: Results, noise_map: NoiseMap, unedited: NoiseMap, problems: pd.DataFrame, language: str
+    folder: Path, results: Results, noise_map: NoiseMap, unedited: NoiseMap, language: str
 ) -> Contents:
     """`folder` has the run's layers, and `unedited` is the map that this one may be a variant of."""
     contents, info, title = Contents(language), results.info, Message("eu_map.title")
@@ -216,5 +216,5 @@ def noise_map_report(
     contents.figure(_link_map(results, noise_map, unedited, language), Message("eu_map.links-caption"))
     _add_links(contents, noise_map)
     contents.chapter(Message("eu_map.method-heading"))
-    _add_method(contents, results, problems)
+    _add_method(contents, results, noise_map.problems)
     return contents

@@ -14,7 +14,7 @@ from ..analysis.eu_tables import NoiseMap, as_reported, noise_map_of
 from ..analysis.side_by_side import UNEDITED
 from ..language import Message
 from ..law.eu_exposure import HEIGHT, WIDEST_SPACING
-from ..model.census import take_census
+from ..model.census import report_idle_edits, take_census
 from ..model.checking import Checked
 from ..model.map_districts import check_districts
 from ..model.model import Model
@@ -57,6 +57,14 @@ def _by_the_directive(model: Model) -> Model:
     return replace(model, settings=changed(settings, fixed), _origin=replace(model._origin, problems=problems))
 
 
+def _report_area(plan: Plan) -> None:
+    problems, km2 = plan.checked.problems, plan.area.area / 1e6
+    if plan.grid and plan.checked.area is None:
+        problems.add("warning", "mapped-area", "grid", Message("eu_map.default-area", km2=km2))
+    elif plan.grid:
+        problems.add("assumption", "mapped-area", "grid", Message("eu_map.mapped-area", km2=km2))
+
+
 class NoiseMapRun(RunKind):
     """A model and its variants, checked and with their people counted, ready to be mapped."""
 
@@ -72,12 +80,13 @@ class NoiseMapRun(RunKind):
         self.districts = check_districts(districts, self.checked)
         self.variants = check_variants(self.checked, variants)
         models, people = [self.checked, *self.variants.values()], self.population
-        censuses = [
-            take_census(own.layers["buildings"], own.settings, people.household, people.floor_area) for own in models
-        ]
+        censuses = [take_census(own, people.household, people.floor_area) for own in models]
+        for own in self.variants.values():
+            report_idle_edits(own, self.checked)
         self._plans = plans_for(models, censuses)
         for plan, census in zip(self._plans, censuses, strict=True):
             keep_links_apart(plan.checked.roads)
+            _report_area(plan)
             if (left_out := census.counted & ~plan.chosen).any():
                 message = Message(
                     "eu_map.left-out", count=int(left_out.sum()), residents=census.residents[left_out].sum()
@@ -135,8 +144,7 @@ class NoiseMapRun(RunKind):
             about = {"format": HEALTH_FORMAT, "method": run_tags(plan.checked.settings)["method"]}
             write_json(staging / "health.json", about | dict(own.health) | self.population.model_dump())
             write_noise_map_project(staging / "eu-map.qgz", run, own, maps[0], plan.area.bounds)
-            problems = plan.checked.problems.frame()
-            report = [noise_map_report(staging, run, own, maps[0], problems, language_of(run.info))]
+            report = [noise_map_report(staging, run, own, maps[0], language_of(run.info))]
             (staging / "eu-report.html").write_bytes(as_html(report))
             (staging / "eu-report.docx").write_bytes(as_docx(report))
 

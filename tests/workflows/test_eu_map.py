@@ -219,6 +219,24 @@ def test_what_the_tables_cannot_show_is_stated():
     assert "no-uses" in codes(problems) and problems.query("code == 'unreached'")["feature"].tolist() == ["#2"]
 
 
+def test_a_covered_building_counts_with_its_cover_and_a_copy_once():
+    shapes = [box(0, 20, 40, 40), box(5, 25, 20, 35), box(25, 25, 30, 30), HOUSE, HOUSE]
+    buildings = layer(shapes, height=[9, 8, 8, 6, 6], dwellings=[3, 70, 0, 1, 1], use=["", "", "school", "", ""])
+    found = mapped(buildings)[1]
+    assert found.health["residents"] == 2 * (3 + 70 + 1) and found.exposure["schools"].sum() == 2
+    assert found.problems.query("code == 'covered'")["value"].tolist() == ["140", ""]
+
+
+def test_a_variant_that_changes_nobody_and_districts_beyond_the_map_are_reported():
+    model, edit = (
+        replace(TOWN, buildings=TOWN.buildings.assign(residents=[40, 2, 0])),
+        {"where": "id = 'block'", "set": {"dwellings": 40}},
+    )
+    run = NoiseMapRun(model, {}, layer(box(0, 0, 900, 900), name="Oost"), {"more": {"buildings": [edit]}})
+    assert "district-beyond" in codes(run.checked.problems.frame(), "warning")
+    assert run.variants["more"].problems.frame().query("code == 'residents-stay'")["feature"].tolist() == ["block"]
+
+
 def test_where_the_residents_come_from():
     shapes = [box(20 * n, 20, 20 * n + 10, 30) for n in range(6)]
     columns = {"dwellings": [2, 2, None, None, None, None], "residents": [7, None, 9, None, None, 30]}
@@ -239,6 +257,7 @@ def test_where_the_residents_come_from():
     [
         (TOWN.buildings, {}, "household"),
         (layer(HOUSE, height=6), {"household": 2}, "floor_area"),
+        (layer([HOUSE, SCHOOL], height=6, use=["", "school"]), {"household": 2}, "floor_area"),
         (None, {"household": 2}, "no buildings"),
         (TOWN.buildings, {"household": 0.2}, "household"),
         (TOWN.buildings, {"household": 2, "incidence": 400}, "0.004"),
