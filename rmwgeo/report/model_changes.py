@@ -78,7 +78,7 @@ def _of_screens(before: Results, after: Results) -> list[Message]:
     return changes
 
 
-def _new_buildings(frame: gpd.GeoDataFrame, other: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def buildings_only_in(frame: gpd.GeoDataFrame, other: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """A footprint that only got a neighbour's overlap or lost it is still the same building."""
     return only_in(frame, other).loc[lambda own: ~(own["id"].isin(other["id"]) & _covered(own, other))]
 
@@ -92,8 +92,8 @@ def model_changes(before: Results, after: Results) -> list[Message]:
     """Parts of a sentence, each about roads, screens, buildings or junctions."""
     changes = []
     for code, own in (
-        ("report_plan.buildings-gone", _new_buildings(before.buildings, after.buildings)),
-        ("report_plan.buildings-new", _new_buildings(after.buildings, before.buildings)),
+        ("report_plan.buildings-gone", buildings_only_in(before.buildings, after.buildings)),
+        ("report_plan.buildings-new", buildings_only_in(after.buildings, before.buildings)),
     ):
         changes += [Message(code, count=len(own))] * bool(len(own))
     changes += _of_roads(before, after) + _of_screens(before, after)

@@ -28,10 +28,11 @@ from .drawing import (
 )
 from .judged import Judged
 from .labels import Labels
-from .model_changes import only_in
+from .model_changes import buildings_only_in, only_in
 from .subject import Subject
 
 _OTHER_BUILDING, _STUDIED, _MAIN_ROAD, _OLD_ROAD = "#d6d6d9", "#d55e00", "#75205f", "#0072b2"
+_DEMOLISHED: dict[str, Any] = {"edgecolor": _OLD_ROAD, "linewidth": 0.7, "linestyle": "--"}
 _REACH = 500  # m from the study, within which a road that matters is brought into view
 _SHEET = (175, 205)  # the most metres across and up at which the numbers of points can be read
 _SHEETS = 6
@@ -68,8 +69,14 @@ def situation_map(subject: Subject, judged: Judged, language: str) -> Figure:
     if subject.earlier and len(gone := only_in(subject.earlier.inputs["roads"], links)):
         draw_lines(axes, gone.geometry, color=_OLD_ROAD, linewidth=0.8, zorder=3)
         keys.append(line_key(Message("report_maps.old-road"), language, color=_OLD_ROAD, linewidth=0.8))
+    if subject.earlier and len(gone := buildings_only_in(subject.earlier.buildings, subject.results.buildings)):
+        draw_areas(axes, gone.geometry, facecolor="none", **_DEMOLISHED)
+        keys.append(area_key(Message("report_maps.demolished"), language, "none", **_DEMOLISHED))
     scale_and_north(labels, language)
     name_roads(labels, links, subject.roads)
+    for own in clusters_of(judged.buildings):
+        west, _, east, north = own.total_bounds
+        labels.beside(shapely.Point((west + east) / 2, north), judged.range_of(own).text(language)[:40], 6.5, 0)
     legend(figure, keys)
     return figure
 

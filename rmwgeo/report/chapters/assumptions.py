@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from ...acoustics.srm2.editions import EDITIONS
+from ...acoustics.vehicles import VEHICLES
 from ...language import Message, named
 from ...model.method_traits import foreign_settings
 from ...model.problems import Group, grouped
@@ -20,6 +21,7 @@ _OF_LEVELS = (
     *("edition", "reflections", "max_distance", "default_ground", "object_gap", "spreading", "tyre_correction"),
     *("favourable", "temperature", "humidity", "wall_alpha", "studded", "heights", "spacing", "grid", "grid_height"),
 )
+_OF_VEHICLES = re.compile(f"[qv]_({'|'.join(VEHICLES)})")
 _FOR_THE_OPERATOR = re.compile(r"`|(?<![\w-])--\w")
 
 
@@ -30,6 +32,9 @@ def _for_a_reader(message: str) -> str:
 
 def _concerning(group: Group) -> Message:
     layer, shown = named("layers", group["layer"]), group["examples"][:_EXAMPLES]
+    vehicles = dict.fromkeys(own[1] for column in group["columns"] if (own := _OF_VEHICLES.match(column)))
+    if vehicles and not shown:
+        return Message("report.all-of", parts=[Message(f"report_model.{name}") for name in vehicles])
     names: Text | list[Text] = shown
     if group["count"] > len(shown):
         names = Message("report.and-more", names=shown, more=group["count"] - len(shown))

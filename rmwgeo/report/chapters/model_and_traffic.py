@@ -28,6 +28,7 @@ def _add_method(contents: Contents, subject: Subject) -> None:
     contents.section(Message("report_model.method"))
     contents.paragraph(
         Message(f"report_model.{method_of(info)}", regulation=regulation_of(info), version=info["version"]),
+        Message("report_model.not-in-force") if subject.has_legal_values and not subject.judged else None,
         Message(paths, count=settings["reflections"], distance=settings["max_distance"]),
         Message("report_model.incident"),
         Message("report_model.no-measurements"),

@@ -9,6 +9,8 @@ from ..study_maps import clusters_of, sheets_for, storey_maps, verdict_map, verd
 from ..subject import Subject
 from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, add_higher_values, printed_points
 
+_ON_STOREY_MAPS = 25  # buildings, beyond which those maps keep to the ones at issue
+
 
 def _add_maps(contents: Contents, subject: Subject, judged: Judged, named: pd.DataFrame) -> None:
     language, listed = contents.language, judged.buildings[judged.buildings["building"].isin(named["building"])]
@@ -30,9 +32,12 @@ def _add_maps(contents: Contents, subject: Subject, judged: Judged, named: pd.Da
         contents.figure(verdict_map(subject, judged, subject.bounds, None, language), Message("report_maps.verdicts"))
         contents.paragraph(Message("report_results.too-large"), kind="note")
         return
-    for buildings in (clusters or [listed]) if len(judged.assessment.points) else ():
+    focus = listed[listed["at_issue"]] if len(listed) > _ON_STOREY_MAPS and listed["at_issue"].any() else listed
+    for buildings in (clusters or [focus]) if len(judged.assessment.points) else ():
         figure, with_values = storey_maps(subject, judged, buildings, language, 3.6 if clusters else 5.6)
         which = Message("report_maps.of", names=judged.range_of(buildings)) if clusters else ""
+        if not clusters and len(buildings) < len(listed):
+            which = Message("report_maps.of", names=Message("report_maps.at-issue"))
         values = Message("report_maps.values") if with_values else ""
         contents.figure(figure, Message("report_maps.storeys", which=which, values=values))
 
