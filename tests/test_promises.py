@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import shutil
+import zipfile
 
 import pydantic
 import pytest
@@ -14,7 +15,10 @@ from scenes import ROOT
 import rmwgeo
 import rmwgeo.methods
 from rmwgeo.cli.main import app
+from rmwgeo.model.problems import grouped
 from rmwgeo.running.checkpoints import Checkpoints
+from rmwgeo.stored.stored_assessment import read_assessment
+from rmwgeo.stored.stored_design import read_design
 
 STORED = ROOT / "tests" / "stored"
 
@@ -80,6 +84,24 @@ def test_results_of_format_1_open(tmp_path):
     (out / "run.json").write_text(json.dumps({**results.info, "format": 99}))
     with pytest.raises(rmwgeo.InputError, match="Upgrade rmwgeo"):
         rmwgeo.read_results(out)
+
+
+@pytest.mark.parametrize("format", [1, 2])
+def test_a_stored_study_opens_whole(format, tmp_path):
+    """Two runs of which one has twice the traffic, the assessment of that change, and a design."""
+    with zipfile.ZipFile(STORED / f"study-{format}.zip") as archive:
+        archive.extractall(tmp_path)
+    before, after = (rmwgeo.read_results(tmp_path / name) for name in ("before", "results"))
+    assert int(after.info["format"]) == format
+    assert (after.facades["lden"] - before.facades["lden"]).to_numpy() == approx(3.01, abs=0.002)
+    assert all(group["message"].text("nl") != str(group["message"]) for group in grouped(after.problems))
+    stored, anew = read_assessment(tmp_path / "results"), rmwgeo.assess(after, "urban", before=before)
+    for dwellings in (stored.dwellings, anew.dwellings):
+        assert set(dwellings.query("road == 'Dijk' and reconstruction")["building"]) == {"007", "8"}
+    design = read_design(tmp_path / "design")
+    assert design.info["met"] and design.screens.length.sum() == approx(design.info["barrier_length"])
+    for file in tmp_path.glob("results/.rmwgeo/tiles/*.npz"):
+        assert Checkpoints(tmp_path / "results").get(file.stem).spectrum.shape[1:] == (3, 8)
 
 
 def test_a_checkpoint_of_format_1_opens(tmp_path):
