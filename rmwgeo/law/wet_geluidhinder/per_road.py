@@ -16,7 +16,7 @@ from ..deduction import ON_FAST_ROAD, ON_SLOW_ROAD, RAISED, deduction, deduction
 from ..insulation import INDOORS, LEAST_INSULATION, insulation
 from ..measure_points import QUIET_SURFACES, MeasureRules
 from ..regime import DEAF, EXCEEDS, MEETS, Columns, Facts, Judgement, Limits, PointLevels, Regime, Remark, Wording
-from ..source_types import NATIONAL
+from ..source_types import NATIONAL, SOURCE_TYPES
 from .higher_values import HIGHEST, PREFERRED, PRESCRIBED_EDITIONS, ZONING, highest_value
 from .reconstruction import CAPS, LEAST_RISE, LOW_BEFORE, MOST_RISE, OTHER_CAP, cap, change, is_reconstruction
 
@@ -44,7 +44,12 @@ class WetGeluidhinder(Regime):
     verdicts = (DEAF, "exempt", "outside-zone", MEETS, NO_RECONSTRUCTION, HIGHER_VALUE, EXCEEDS)
     options = ("area", "lanes", "motorways", "exempt", "granted")
     measures = MeasureRules(
-        Message("wgh.measures"), QUIET_SURFACES, PREFERRED, may_spend_all=True, caveats={}, plain_surfaces={}
+        Message("wgh.measures"),
+        QUIET_SURFACES,
+        PREFERRED,
+        may_spend_all=True,
+        caveats=dict.fromkeys(("", *SOURCE_TYPES), Message("wgh.measures-elsewhere")),
+        plain_surfaces={},
     )
 
     def settle(self, case: str | None, area: str | None, compared: bool) -> tuple[str, list[Remark]]:
@@ -124,7 +129,7 @@ class WetGeluidhinder(Regime):
         maximum, by_motorway = highest_value(facts.case, area), highest_value(facts.case, "motorway")
         limits = [
             Message(
-                "wgh.frame-limits",
+                "wgh.frame-new" if facts.compared else "wgh.frame-limits",
                 preferred=PREFERRED,
                 area=named("law", area),
                 case=named("law", facts.case),
@@ -145,19 +150,25 @@ class WetGeluidhinder(Regime):
             self.notice,
             Message("wgh.frame-zones", urban=sorted(set(urban)), rural=rural, speed=ZONING.zoneless_speed),
             Message("common.sentences", parts=[Message("wgh.frame-level"), deduction_note(facts.edition)]),
-            Message("common.sentences", parts=limits),
             *[changed] * facts.compared,
+            Message("common.sentences", parts=limits),
             Message("wgh.frame-cumulation", preferred=PREFERRED),
-            Message("wgh.frame-insulation", indoors=INDOORS, least=LEAST_INSULATION),
+            Message("wgh.frame-indoors", indoors=INDOORS)
+            if facts.compared
+            else Message("wgh.frame-insulation", indoors=INDOORS, least=LEAST_INSULATION),
             Message("wgh.frame-quiet-side", level=PREFERRED if facts.quiet_side is None else facts.quiet_side),
         ]
+        granting = [Message("wgh.decide-higher-value"), *[Message("wgh.decide-indoors")] * facts.compared]
         return Wording(
             self.title,
             self.notice,
             self.level_caption,
             **{term: Message(f"wgh.{term}") for term in ("standard", "maximum", "deaf")},
             frame=frame,
-            decisions={HIGHER_VALUE: Message("wgh.decide-higher-value"), EXCEEDS: Message("wgh.decide-exceeds")},
+            decisions={
+                HIGHER_VALUE: Message("common.sentences", parts=granting),
+                EXCEEDS: Message("wgh.decide-exceeds"),
+            },
         )
 
 
