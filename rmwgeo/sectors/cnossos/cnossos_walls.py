@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...acoustics.cnossos.reflectors import SMALLEST_FACE, STEEPEST_TILT, absorption_loss
+from ...language import Message
 from ...model.checking import Checked
 from ...model.geometry import components
 from ..lanes import Carriageways
@@ -49,6 +50,8 @@ def cnossos_obstacles(checked: Checked, ways: Carriageways, scene_cache: SceneCa
     layers, terrain = checked.layers, checked.terrain
     lines = scene_cache.get("bends", lambda: bends(terrain), terrain.given and terrain)
     crests = terrain_crests(checked, scene_cache) if lines is None else np.zeros(0, WALL)
+    if lines is None:
+        layers["terrain"].remark("warning", "sampled-terrain", Message("engine.sampled-terrain"))
     losses, of_buildings, of_screens = _faces(checked)
     screens, height = screen_walls(layers["screens"], of_screens, terrain, ways.deck_edges)
     screens["left"][height < _LEAST_HEIGHT] = screens["right"][height < _LEAST_HEIGHT] = NONE
