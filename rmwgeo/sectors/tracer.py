@@ -26,13 +26,16 @@ from .scene import (
 from .view import (
     ALL_PATHS,
     CLEARANCE,
+    END_ON,
     FACADE_REACH,
     HIDDEN,
     IN_PLANE,
     IN_VIEW,
     NARROWEST,
     behind_corner,
+    end_on_parts,
     hiding_height,
+    is_end_on,
     slanting_parts,
     stands_between,
 )
@@ -52,9 +55,10 @@ class Tracer:
         """Every path to a point, leg by leg. They hold for all its heights."""
         facade = self._own_facade(point)
         for start, end in _sectors(point, self.tracing):
-            parts = self._divided(point, start, end, facade) if self.tracing.follows_view else [(start, end, ALL_PATHS)]
-            for low, high, takes in parts:
-                yield from self._follow(sector(point, low, high), facade, takes)
+            if self.tracing.follows_view:
+                yield from self._follow_view(point, start, end, facade)
+            else:
+                yield from self._follow(sector(point, start, end), facade)
 
     def along(self, point: Record, bearing: float) -> Iterator[Leg]:
         """The legs of the ray that leaves a point on exactly this bearing: the direct one, then the mirrored ones."""
@@ -78,9 +82,27 @@ class Tracer:
             hits = self._cross(leg)
         return leg
 
+    def _follow_view(self, point: Record, start: float, end: float, facade: Hit | None) -> Iterator[Paths]:
+        middle = sector(point, start, end).axis
+
+        def end_on(paths: Paths) -> np.ndarray:
+            dx, dy = (paths.lanes[f"b{axis}"] - paths.lanes[f"a{axis}"] for axis in "xy")
+            return np.asarray(is_end_on(dx, dy, *middle)) & (not paths.leg.mirrors)
+
+        for low, high, takes in self._divided(point, start, end, facade):
+            for paths in self._follow(sector(point, low, high), facade, takes):
+                if not (apart := end_on(paths)).all():
+                    yield paths.chosen(~apart)
+                if not apart.any():
+                    continue
+                for narrow in pairwise(np.linspace(low, high, end_on_parts(high - low) + 1)):
+                    for own in self._follow(sector(point, *narrow), facade, END_ON):
+                        if end_on(own).any():
+                            yield own.chosen(end_on(own))
+
     def _follow(self, leg: Leg, facade: Hit | None, takes: int = ALL_PATHS) -> Iterator[Paths]:
         paths = None if takes == HIDDEN else self._sources(leg)
-        may_reflect = len(leg.mirrors) < self.rules.reflections
+        may_reflect = len(leg.mirrors) < self.rules.reflections and takes != END_ON
         if paths is None and not may_reflect:
             return
         hits = self._cross(leg)

@@ -7,10 +7,11 @@ import math
 
 from ..acoustics.maths import Mask, Value, formula
 
-ALL_PATHS, IN_VIEW, HIDDEN = range(3)
+ALL_PATHS, IN_VIEW, HIDDEN, END_ON = range(4)
 """What a part of a sector traces. Between corners these are the direct paths and those by a mirror in view.
 
 The paths by a hidden mirror are screened wherever the corners lie, so two halves of the sector serve for them.
+The direct paths from lanes seen end-on are in none of these, but in narrow parts of their own.
 """
 NARROWEST = 0.03
 """No part of a sector is narrower than this many degrees."""
@@ -46,6 +47,19 @@ def slanting_parts(width: float, distance: float, cosine: float) -> int:
     """
     change = math.radians(width) * math.sqrt(max(1 - cosine * cosine, 0.0)) / max(cosine, 1e-9)
     return 1 + int(min(change / _SLANT, _MOST_PARTS - 1)) * (distance > _NEAR_WALL)
+
+
+@formula
+def is_end_on(dx: Value, dy: Value, ux: float, uy: float) -> Mask:
+    """Whether a lane runs within 4° of the middle of a sector. Much of it then lies in that sector, off its plane."""
+    across = ux * dy - uy * dx
+    return across * across < 0.005 * (dx * dx + dy * dy)
+
+
+@formula
+def end_on_parts(width: float) -> int:
+    """Into how many parts so many degrees are split for such lanes."""
+    return 1 + int(width / 0.19)
 
 
 @formula

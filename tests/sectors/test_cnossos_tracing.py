@@ -5,7 +5,21 @@ import pandas as pd
 import pytest
 import shapely
 from pytest import approx
-from scenes import SHARED, along, compute, day, layer, needs_shared, points, road, save, stub, village, write_raster
+from scenes import (
+    SHARED,
+    along,
+    codes,
+    compute,
+    day,
+    layer,
+    needs_shared,
+    points,
+    road,
+    save,
+    stub,
+    village,
+    write_raster,
+)
 from shapely import LineString, Point, affinity, box
 
 import rmwgeo
@@ -155,3 +169,21 @@ def test_variants_equal_ordinary_runs_and_a_second_run_resumes(tmp_path):
         for humidity in (70, 70, 40)
     ]
     assert [(bool(own["computed"]), bool(own["resumed"])) for own in tiles] == [(1, 0), (0, 1), (1, 0)]
+
+
+def test_a_far_road_seen_end_on_beside_its_hard_strip_may_lie_anywhere_in_its_sector():
+    """The whole road fills a quarter of a sector, and its paths leave the strip at very different distances."""
+    layers = {"roads": road(along(0, half=100)), "ground": layer(box(-500, -4, 500, 4), b=0)}
+    layers["receivers"] = points(*[(300, y, 1.5) for y in (4.5, 5, 6, 8)])
+    centre = layers["receivers"].geometry[0]
+    levels = [
+        level(**{name: own.set_geometry(own.rotate(turn, centre)) for name, own in layers.items()}, default_ground=1)
+        for turn in (0, 0.5, 1.1, 1.6)
+    ]
+    assert np.ptp(levels, axis=0).max() < 0.15
+
+
+def test_sampled_terrain_is_a_warning_and_drawn_terrain_is_not(tmp_path):
+    for raster in (False, True):
+        run = compute(stub(), points((0, 20, 4)), method="cnossos", terrain=random_terrain(0, raster, tmp_path))
+        assert ("sampled-terrain" in codes(run.problems, "warning")) == raster

@@ -263,7 +263,7 @@ def divide(
 
 @inlined
 def evaluate(scene: IndexedScene, visit: Visit, rules: Rules, scratch: Scratch, work: Workspace) -> None:
-    if visit.slots or visit.depth < rules.reflections:
+    if visit.slots or (visit.depth < rules.reflections and visit.farthest > 0):
         _evaluate_leg(scene, visit, rules, scratch, work)
 
 

@@ -10,10 +10,12 @@ from ..scene import NONE, Record, Records, Rules
 from ..view import (
     ALL_PATHS,
     CLEARANCE,
+    END_ON,
     HIDDEN,
     IN_VIEW,
     NARROWEST,
     behind_corner,
+    end_on_parts,
     hiding_height,
     slanting_parts,
     stands_between,
@@ -27,6 +29,7 @@ from .trace import (
     add_part,
     facing,
     find_edges,
+    find_sources,
     in_view,
     nearest_distance,
     open_mirror,
@@ -154,6 +157,23 @@ def _mirrored_corners(scene: IndexedScene, hits: Records, rules: Rules, scratch:
 
 
 @inlined
+def _add_end_on(
+    scene: IndexedScene, point: Record, start: float, end: float, count: int, rules: Rules, scratch: Scratch
+) -> int:
+    """If a sector has lanes seen end-on, append narrow parts for them within its `count` others."""
+    leg, parts = scratch.legs[0], scratch.parts
+    open_sector(point, start, end, scratch)
+    leg.middle_x, leg.middle_y, leg.takes = leg.ux, leg.uy, END_ON
+    if find_sources(scene, leg, rules, scratch)[0]:
+        for part in parts[:count]:
+            narrow = 0 if part.takes == HIDDEN else end_on_parts(part.end - part.start)
+            for n in range(narrow):
+                width = (part.end - part.start) / narrow
+                count = add_part(parts, count, part.start + n * width, part.start + (n + 1) * width, END_ON)
+    return count
+
+
+@inlined
 def split_at_corners(
     scene: IndexedScene, point: Record, start: float, end: float, rules: Rules, scratch: Scratch, corners: Corners
 ) -> int:
@@ -178,4 +198,4 @@ def split_at_corners(
         elif rules.reflections:
             count = add_part(parts, count, low, (low + high) / 2, HIDDEN)
             count = add_part(parts, count, (low + high) / 2, high, HIDDEN)
-    return count
+    return _add_end_on(scene, point, start, end, count, rules, scratch)

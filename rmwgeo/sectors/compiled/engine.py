@@ -24,7 +24,7 @@ from ..scene import (
     sector_end,
     with_common_lanes,
 )
-from ..view import HIDDEN
+from ..view import END_ON, HIDDEN
 from .elementary import OPTIONS, inlined, register_formulas
 from .ground_profile import find_ground
 from .index import IndexGrid, enter_segments
@@ -50,7 +50,8 @@ class Traffic(NamedTuple):
 @inlined
 def _cross(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) -> tuple[int, float]:
     """Find all that lies on a leg. Returns `Visit.slots` and `Visit.farthest`."""
-    leg, may_reflect = scratch.legs[depth], depth < rules.reflections
+    leg = scratch.legs[depth]
+    may_reflect = depth < rules.reflections and leg.takes != END_ON
     count, farthest = (signed(0), 0.0) if leg.takes == HIDDEN else find_sources(scene, leg, rules, scratch)
     far = rules.max_distance if may_reflect else farthest
     if far > leg.start:

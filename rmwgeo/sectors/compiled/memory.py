@@ -17,7 +17,7 @@ DISTANCE, LEVEL, SLOPE, AREA, HIGHEST = range(5)
 
 _LEG = np.dtype(
     [(name, "f8") for name in ("x", "y", "lx", "ly", "rx", "ry", "ux", "uy", "base", "gx", "gy")]
-    + [(name, "f8") for name in ("start", "nx", "ny", "top", "lowest")]
+    + [(name, "f8") for name in ("start", "nx", "ny", "top", "lowest", "middle_x", "middle_y")]
     + [(name, "i8") for name in ("deck", "edges", "changes", "samples", "next", "stretch", "takes")]
 )
 _HIT = np.dtype(
@@ -95,7 +95,7 @@ class Visit(NamedTuple):
 
 def empty_parts() -> Records:
     """Room for the most parts that a sector can have."""
-    return np.zeros(2 * round(SECTOR / NARROWEST), _PART)
+    return np.zeros(4 * round(SECTOR / NARROWEST), _PART)
 
 
 def allocate(scene: IndexedScene, rules: Rules, totals: int, periods: int, room: int) -> Scratch:

@@ -10,7 +10,7 @@ import numpy as np
 from ...acoustics.lane_pieces import LanePiece
 from ...acoustics.maths import Mask, Value, maximum, minimum, where
 from ..scene import NONE, ORDINARY, TOUCH, Record, Records, Rules, needs_halving
-from ..view import ALL_PATHS, CLEARANCE, FACADE_REACH, IN_PLANE, IN_VIEW, hiding_height
+from ..view import ALL_PATHS, CLEARANCE, END_ON, FACADE_REACH, IN_PLANE, IN_VIEW, hiding_height, is_end_on
 from .elementary import compiled, inlined
 from .index import Wedge, circles_across, segments_across, segments_in
 from .memory import AX, AY, AZ, BX, BY, BZ, DECK, EMITTER, POROUS, IndexedScene, Scratch
@@ -103,6 +103,9 @@ def find_sources(scene: IndexedScene, leg: Record, rules: Rules, scratch: Scratc
         az, bz, emitter, code = four_columns(scene.lanes, found, at, 4)
         deck = abs(fill(code)) - 2
         real = (fill(high - low) > 0) & (slots() < count - at) & ((deck == leg.deck) | (leg.deck == NONE))
+        if rules.tracing.follows_view and leg.start == 0:
+            end_on = is_end_on(bx - ax, by - ay, leg.middle_x, leg.middle_y)
+            real = real & (end_on if leg.takes == END_ON else ~end_on)
         px, py = where(real, fill(ax + low * (bx - ax)), 1.0), where(real, fill(ay + low * (by - ay)), 0.0)
         qx, qy = where(real, fill(ax + high * (bx - ax)), 1.0), where(real, fill(ay + high * (by - ay)), 0.1)
         store(pieces, AX, at, px)
@@ -336,7 +339,7 @@ def next_leg(scene: IndexedScene, depth: int, rules: Rules, scratch: Scratch) ->
     """Open the next leg of a sector, depth first, and return its depth; −1 when none is left."""
     for parent in range(min(depth, rules.reflections - 1), -1, -1):
         leg, hits = scratch.legs[parent], scratch.hits[parent, : scratch.legs[parent].edges]
-        while leg.next < leg.edges:
+        while leg.next < leg.edges and leg.takes != END_ON:
             n = leg.next
             leg.next += 1
             taken = leg.takes == ALL_PATHS or in_view(scene.walls, hits, hits[n]) == (leg.takes == IN_VIEW)
