@@ -79,7 +79,9 @@ def test_the_bgt_download_gives_the_levels_of_the_model_made_from_it(tmp_path):
         for height, a in ours.facades.groupby("height")
     ]
     error = pd.concat(pairs).eval("abs(lden_left - lden_right)")
-    assert len(ours.buildings) == 1711 and (error <= 0.3).sum() >= 0.95 * len(ours.facades) > 500
+    assert len(rmwgeo.load(tmp_path).buildings) == 1711
+    assert len(ours.buildings) == 1711 - 7  # seven pands are drawn as two adjoining parts under one BAG id
+    assert (error <= 0.3).sum() >= 0.95 * len(ours.facades) > 500
 
 
 @needs_shared
