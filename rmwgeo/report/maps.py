@@ -1,6 +1,6 @@
 """The maps of a run: its levels, its change from another run, and its model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -32,6 +32,7 @@ from .drawing import (
 )
 from .labels import Labels
 
+_LINK = "#75205f"
 _LABELLED = 60
 _GREY_BUILDING: dict[str, Any] = {"facecolor": "#b9b9bd", "edgecolor": "#444444", "linewidth": 0.15}
 _NOT_COMPUTED: dict[str, Any] = {"edgecolor": "#c4c4c4", "hatch": "//////", "linewidth": 0}
@@ -171,8 +172,21 @@ def _draw_ground(axes: Axes, results: Results) -> None:
             draw_areas(axes, areas.geometry, facecolor=colour, edgecolor="#7fae86", linewidth=0.15)
 
 
-def input_map(results: Results, bounds: Any, language: str) -> Figure:
-    """The model as it was computed."""
+def _label_links(labels: Labels, links: gpd.GeoDataFrame) -> bool:
+    """Whether any is in view."""
+    (west, east), (south, north) = labels.axes.get_xlim(), labels.axes.get_ylim()
+    seen = links.assign(geometry=links.clip_by_rect(west, south, east, north))
+    seen = seen[seen.length > 0].drop_duplicates("id")
+    middles = seen.interpolate(0.5, normalized=True)
+    labels.axes.scatter(middles.x, middles.y, 6, _LINK, marker="s", linewidths=0, zorder=5)
+    labels.keep_clear(middles, 1.5)
+    for name, middle in zip(seen["id"], middles, strict=True):
+        labels.beside(middle, name[:24], 5.5, color=_LINK)
+    return bool(len(seen))
+
+
+def input_map(results: Results, bounds: Any, language: str, links: Sequence[str] = ()) -> Figure:
+    """The model as it was computed, with the ids of these `links`."""
     figure, axes = map_axes(bounds, tallest=4)
     labels = Labels(axes)
     _draw_ground(axes, results)
@@ -190,7 +204,10 @@ def input_map(results: Results, bounds: Any, language: str) -> Figure:
             axes.scatter(frame.geometry.x, frame.geometry.y, 14, _MARK, marker=marker, ec="black", lw=0.4, zorder=5)
             labels.keep_clear(frame.geometry, 2)
             keys.append(point_key(named("words", role), language, _MARK, marker))
-    name_roads(labels, results.inputs["roads"])
+    roads = results.inputs["roads"]
+    name_roads(labels, roads)
+    if len(links) and _label_links(labels, roads[roads["id"].isin(links)]):
+        keys.append(point_key(Message("report_maps.link"), language, _LINK, "s", 3))
     for frame, colour in ((results.receivers, "black"), (results.inputs.get("screens"), SCREEN)):
         if frame is not None and len(frame := frame[in_view(axes, frame.geometry)].drop_duplicates("id")) <= _LABELLED:
             for name, point in zip(frame["id"], frame.representative_point(), strict=True):

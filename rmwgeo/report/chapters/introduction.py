@@ -9,10 +9,10 @@ from ...law import legal_column_note
 from ...writing.words import road_name
 from ..contents import Column, Contents
 from ..judged import Judged, counted
-from ..maps import input_map
 from ..model_changes import model_changes
-from ..study_maps import reach_of, situation_map
+from ..study_maps import situation_map
 from ..subject import Subject
+from .model_and_traffic import add_model_map
 
 _LOUDEST = 6
 REQUIRED_ITEMS = ("client", "author", "date", "purpose", "traffic_source", "traffic_date", "traffic_year")
@@ -52,7 +52,7 @@ def add_plan(contents: Contents, subject: Subject) -> None:
         Message("report_plan.receivers", count=results.receivers["id"].nunique()) if len(results.receivers) else None,
         roads,
     )
-    contents.figure(input_map(results, reach_of(subject), contents.language), Message("report_maps.model"))
+    add_model_map(contents, subject)
 
 
 def _add_limits(contents: Contents, judged: Judged) -> None:

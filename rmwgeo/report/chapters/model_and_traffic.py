@@ -114,6 +114,7 @@ def _sections(subject: Subject, results: Results) -> pd.DataFrame:
         length=own["length"].sum(),
         gradient=own["gradient"].agg(lambda slopes: slopes.abs().max() or None),
         links=own["id"].agg(_some),
+        ids=pd.Series({key: list(ids.unique()[:_LINKS]) for key, ids in own["id"]}, dtype=object),
         code=first["surface"],
         surface=[surfaces.get(code, code) for code in first["surface"]],
         section=first.groupby("name").cumcount() + 1,
@@ -121,6 +122,13 @@ def _sections(subject: Subject, results: Results) -> pd.DataFrame:
     if "authority" in first:
         first["authority"] = [named("report_model", kind) if kind else "" for kind in first["authority"].fillna("")]
     return first
+
+
+def add_model_map(contents: Contents, subject: Subject) -> None:
+    sections = _sections(subject, subject.results)
+    links = [link for ids in sections["ids"][sections["section"] <= _SECTIONS] for link in ids]
+    figure = input_map(subject.results, reach_of(subject), contents.language, links)
+    contents.figure(figure, Message("report_maps.model"))
 
 
 def _some(ids: pd.Series) -> Message:
@@ -204,7 +212,7 @@ def add_model_and_traffic(contents: Contents, subject: Subject) -> None:
     contents.chapter(Message("report_model.title"))
     _add_method(contents, subject)
     if subject.judged:
-        contents.figure(input_map(subject.results, reach_of(subject), contents.language), Message("report_maps.model"))
+        add_model_map(contents, subject)
     _add_objects(contents, subject)
     contents.section(Message("report_model.traffic"))
     keys = ("traffic_source", "traffic_date", "traffic_year")
