@@ -9,6 +9,7 @@ from ..judged import Judged
 
 _ALL_BUILDINGS, _BUILDING_ROWS, _BLOCK_ROWS = 150, 500, 40
 _FACADE_ROWS, _STOREY_ROWS, _IN_CHAPTER = 450, 300, 110
+_ON_A_PAGE = 40  # rows
 _SOURCES = 5  # columns
 _JOINT = Column("joint", Message("report_results.joint"), ".0f")
 _STOREY = Column("storey", Message("headings.storey"))
@@ -136,6 +137,13 @@ def add_higher_values(contents: Contents, judged: Judged) -> None:
         ]
         columns.append(Column("cumulated", Message("report_results.cumulated"), ".0f"))
         contents.table(Message("report_results.higher-values"), judged.in_words(rows), columns)
+        dashes = "cumulated" in rows and rows["cumulated"].isna().nunique() > 1
+        exceeded = len(rows) and (judged.at_issue["verdict"] == "exceeds").any()
+        contents.paragraph(
+            Message("report_results.not-cumulated") if dashes else None,
+            Message("report_results.not-listed") if exceeded else None,
+            kind="note",
+        )
 
 
 def _block_rows(judged: Judged) -> pd.DataFrame:
@@ -194,7 +202,7 @@ class FacadeTable:
             _STOREY,
             *_POINT,
         ]
-        if self.in_annex:  # it runs over several pages, each of which must say whose rows it starts with
+        if len(rows) > _ON_A_PAGE:  # each page must say whose rows it starts with
             columns = [column._replace(once=False) for column in columns]
         if judged.compares:
             columns += [*_source_columns(judged, rows), *_level_columns(judged), _JOINT]
