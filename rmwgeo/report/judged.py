@@ -39,6 +39,15 @@ def counted(buildings: pd.DataFrame) -> Message:
     return Message("report.all-of", parts=parts)
 
 
+def point_numbers(rows: pd.DataFrame) -> pd.Series:
+    """The id of each `point` without that of its `building`."""
+    numbers = [
+        point.removeprefix(f"{building}/") if isinstance(point, str) else None
+        for point, building in zip(rows["point"], rows["building"], strict=True)
+    ]
+    return pd.Series(numbers, rows.index, dtype=object)
+
+
 def storey_name(storey: float) -> Message:
     return Message("report.storey", number=int(storey)) if storey else Message("report.ground-floor")
 
@@ -76,12 +85,8 @@ class Judged:
 
     def _listed(self, layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         rows = layer.rename(columns={self.info["unit"]: "source", "id": "point"}).join(self.names, "building")
-        own_number = [
-            point.removeprefix(f"{building}/") if isinstance(point, str) else None
-            for point, building in zip(rows["point"], rows["building"], strict=True)
-        ]
         rows = rows.assign(
-            number=pd.Series(own_number, rows.index, dtype=object),
+            number=point_numbers(rows),
             at_issue=rows["verdict"].isin(list(self.wording.decisions)),
             rank=rows["verdict"].map({name: n for n, name in enumerate(self.info["verdicts"])}),
         )

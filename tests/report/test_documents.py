@@ -200,6 +200,26 @@ def test_a_road_change_gives_before_after_and_rise_of_one_point(road_change, rea
     assert len(rows) > 10 and any("annex IVe" in text and "indication" in text for text in paragraphs[:12])
 
 
+def test_the_design_for_a_changed_road_names_its_points_and_its_surface_once(tmp_path):
+    houses = layer([box(-25, 30, -17, 38), box(15, 45, 23, 53)], id=["a", "b"], height=6, dwellings=1)
+    model = rmwgeo.Model(road(along(0, half=70), name="Dijk", authority="municipal"), houses)
+    busier = rmwgeo.Model(road(along(0, half=70), name="Dijk", authority="municipal", correction=2), houses)
+    settings = {"edition": 2012, "grid": None, "spacing": 50, "default_ground": 1, "threads": 1}
+    before, after = (rmwgeo.run(own, tmp_path / name, **settings) for name, own in (("a", model), ("b", busier)))
+    rmwgeo.assess(after, "urban", before=before)
+    coarse = {"step": 1, "stretch": 40, "max_height": 2, "seconds": 1, "before": before, "out": tmp_path / "d"}
+    rmwgeo.design(busier, "Dijk", layer(along(6, half=60)), **coarse, **settings)
+    paragraphs, tables = html_document(rmwgeo.write_report(after, design=tmp_path / "d", language="en"))
+    points = gpd.read_file(after / "assessment.gpkg", layer="points").set_index(["id", "height"])
+    rows = records(tables, "without and with the measures")
+    for row in rows:
+        own = points.loc[(f"{row['Building'][0]}/{row['Point'][0]}", figure(row["Height (m)"]))]
+        assert [figure(row["Limit"]), figure(row["Without"])] == approx([own["standard"], own["legal"]], abs=0.011)
+    surface = records(tables, "packages of measures")[0]["Surface"][0]
+    assert len(rows) == 2 and any(f"No exceedance is left with {surface} (" in text for text in paragraphs)
+    assert any(f"‘{surface}’" in text or f"'{surface}'" in text for text in paragraphs)
+
+
 def test_the_word_document_can_be_restyled(housing):
     document = docx.Document(housing / "report.docx")
     headings = [own.text for own in document.paragraphs if own.style.name == "Heading 1"]

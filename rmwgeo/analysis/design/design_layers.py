@@ -80,6 +80,8 @@ def _dwellings(search: Search, chosen: Package, worthy: Package, per_point: bool
         "cluster": search.clusters.of_building + 1,
         "dwellings": goal.buildings["dwellings"],
         "earned": search.by_building(search.earned).round(1),
+        "point": goal.places["id"].to_numpy()[neediest] if per_point else None,
+        "height": goal.places["height"].to_numpy()[neediest] if per_point else np.nan,
         "limit": search.limits.value[neediest].round(2),
         **{name: own[neediest] if per_point else np.fmax.reduceat(own, first) for name, own in levels.items()},
         "over_before": _over(search, search.before > 1),

@@ -57,8 +57,9 @@ def surface_name(package: Mapping[str, Any] | str | None) -> Message:
     return Message(f"design.surface-{(name or 'present').casefold().replace(' ', '-')}")
 
 
-def _described(own: Mapping[str, Any]) -> Message:
-    surface = Message("design.surface", name=surface_name(own), code=own["surface"], links=len(own["links"]))
+def _described(own: Mapping[str, Any], names: Mapping[str, Message | str]) -> Message:
+    name = names.get(own["surface"]) or surface_name(own)
+    surface = Message("design.surface", name=name, code=own["surface"], links=len(own["links"]))
     barrier = Message("design.barrier", length=own["barrier_length"], height=own["barrier_height"])
     parts = [surface] * bool(own["surface"]) + [barrier] * bool(own["barrier_length"])
     return Message("design.package", parts=parts or [Message("design.no-measures")], points=own["points"])
@@ -74,8 +75,8 @@ def _weighed(account: Mapping[str, Any], least_gain: float) -> Message:
     )
 
 
-def conclusions(info: Mapping[str, Any]) -> list[Message]:
-    """The outcome in a few sentences, of which the last is the notice."""
+def conclusions(info: Mapping[str, Any], surface_names: Mapping[str, Message | str] | None = None) -> list[Message]:
+    """The outcome in a few sentences, of which the last is the notice. `surface_names` go by the surface's code."""
     regime, worthy = REGIMES[info["regime"]], info["worthwhile_package"]
     limit = Message("design.own-limit") if info["per_point"] else Message("design.limit", level=info["limit"])
     source = named("law", info["source"]) if regime.unit == "source" else info["source"]
@@ -84,14 +85,14 @@ def conclusions(info: Mapping[str, Any]) -> list[Message]:
     if not info["met"]:
         lines.append(Message("design.not-met", height=info["max_height"]))
     else:
-        lines.append(Message("design.met", package=_described(info)))
+        lines.append(Message("design.met", package=_described(info, surface_names or {})))
         lines += [] if info["gap"] is None else [Message("design.gap", percent=100 * info["gap"])]
         for account in (account for account in info["accounts"] if account["points"]):
             weighed = _weighed(account, regime.measures.least_gain)
             several = Message("design.cluster", number=account["cluster"], points=account["points"], weighed=weighed)
             lines.append(several if info["clusters"] > 1 else weighed)
     if not (info["met"] and info["worthwhile"]):
-        lines.append(Message("design.best-worthwhile", package=_described(worthy)))
+        lines.append(Message("design.best-worthwhile", package=_described(worthy, surface_names or {})))
         over, more = worthy["over_limit"][:_MOST_NAMED], len(worthy["over_limit"][_MOST_NAMED:])
         rest = Message("design.more", count=more) if more else ""
         lines += [Message("design.stay-over", names=over, more=rest)] if over else []

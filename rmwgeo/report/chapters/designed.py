@@ -9,20 +9,32 @@ import shapely
 from ...analysis.design.package import Design, conclusions, surface_name
 from ...language import Message
 from ...law import REGIMES
+from ...writing.captions import surface_text
 from ...writing.words import yes_or_no
 from .. import design_plots
 from ..contents import Column, Contents, Mark, Text
+from ..judged import point_numbers
 from ..model_changes import model_changes
 from ..subject import Designed, Subject
 
 _ROWS, _STRETCHES, _LINES = 70, 25, 4
 _FOR_THE_DESIGNER = ("design.gap", "design.variant", "design.stay-over", "design.cluster")
 """Conclusions that the tables of this chapter give better, or that are of no use to a reader."""
+_OF_A_CHANGE = {"design.over-before": "design.exceeded", "design.met": "design.removed"}
+"""A level may stay a little over its test value without being an exceedance in law."""
+
+
+def _surface_names(subject: Subject) -> dict[str, Text]:
+    """As the rest of the report calls them. A design knows only the class in which the regulation prices them."""
+    surfaces = subject.designed.after.info["surfaces"] if subject.designed else []
+    return {own["code"]: surface_text(own, "name") for own in surfaces}
 
 
 def design_conclusions(subject: Subject, design: Design) -> list[Message]:
     info, judged = design.info, subject.judged
-    lines = [line for line in conclusions(info)[:-1] if line.code not in _FOR_THE_DESIGNER]
+    lines = [line for line in conclusions(info, _surface_names(subject))[:-1] if line.code not in _FOR_THE_DESIGNER]
+    if info["per_point"]:
+        lines = [Message(_OF_A_CHANGE.get(line.code, line.code), **dict(line.fields)) for line in lines]
     if info["met"] and info["clusters"] > 1:
         worthy = sum(bool(account["worthwhile"]) for account in info["accounts"])
         code = "report_measures.all-worthwhile" if info["worthwhile"] else "report_measures.clusters-worthwhile"
@@ -52,22 +64,22 @@ def other_situation(subject: Subject, designed: Designed) -> list[Message]:
     return warnings
 
 
-def _package(name: Message, own: Mapping[str, Any]) -> dict[str, Any]:
+def _package(subject: Subject, name: Message, own: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **own,
         "name": name,
-        "surface": surface_name(own) if own["surface"] else "",
+        "surface": _surface_names(subject).get(own["surface"], surface_name(own)) if own["surface"] else "",
         "barrier_length": own["barrier_length"] or None,
         "barrier_height": own["barrier_height"] or None,
         "worthwhile": yes_or_no(own["worthwhile"]),
     }
 
 
-def _add_points(contents: Contents, design: Design) -> None:
+def _add_points(contents: Contents, subject: Subject, design: Design) -> None:
     info, barrier, points = design.info, Message("report_measures.barrier"), Message("report_measures.points")
-    rows = [_package(Message("report_measures.meets-limit"), info)] if info["met"] else []
+    rows = [_package(subject, Message("report_measures.meets-limit"), info)] if info["met"] else []
     if not (info["met"] and info["worthwhile"]):
-        rows.append(_package(Message("report_measures.best-worthwhile"), info["worthwhile_package"]))
+        rows.append(_package(subject, Message("report_measures.best-worthwhile"), info["worthwhile_package"]))
     verdict = [
         Column("budget", Message("report_measures.earned"), ",.0f"),
         Column("worthwhile", Message("report_measures.worthwhile")),
@@ -122,8 +134,15 @@ def _add_barrier(contents: Contents, design: Design) -> None:
     contents.table(Message("report_measures.stretches"), screens, columns, most=_STRETCHES)
 
 
-def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None:
+def listed_dwellings(design: Design) -> pd.DataFrame:
+    """Those over their limit, with the `number` of their point if the design names one."""
     rows = pd.DataFrame(design.dwellings[design.dwellings["over_before"] | design.dwellings["over"]])
+    rows["point"] = rows.get("point")
+    return rows.assign(number=point_numbers(rows))
+
+
+def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None:
+    rows = listed_dwellings(design)
     rows["name"] = rows["address"].where(rows["address"].fillna("") != "", rows["building"])
     columns = [Column("name", Message("report_results.building"))]
     if subject.judged:
@@ -141,6 +160,8 @@ def _add_dwellings(contents: Contents, subject: Subject, design: Design) -> None
     columns += [
         Column("dwellings", Message("headings.dwellings"), ".10g"),
         Column("earned", Message("report_measures.earned"), ",.0f"),
+        Column("number", Message("report_results.point")),
+        Column("height", Message("headings.height"), ".1f"),
         *(Column(name, heading, forms[name], group) for name, heading in levels.items()),
     ]
     if info["per_point"]:
@@ -167,7 +188,7 @@ def add_design(contents: Contents, subject: Subject, designed: Designed) -> None
     contents.paragraph(*other_situation(subject, designed), kind="notice")
     regulation = REGIMES[design.info["regime"]].measures.regulation
     contents.paragraph(Message("report_measures.weighed", regulation=regulation), *design_conclusions(subject, design))
-    _add_points(contents, design)
+    _add_points(contents, subject, design)
     figure = design_plots.before_and_after(design, designed.before, designed.after, contents.language, signed=False)
     contents.figure(figure, Message("report_measures.before-and-after"))
     _add_barrier(contents, design)

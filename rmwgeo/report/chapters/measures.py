@@ -116,7 +116,6 @@ def add_measures(contents: Contents, subject: Subject) -> None:
         contents.paragraph(Message("report_measures.none-needed"))
     elif judged and not (own or subject.alternatives or subject.designed):
         contents.paragraph(Message("report_measures.none-computed"))
-        contents.facts([(Message("report_measures.weighing"), None)])
     if subject.alternatives:
         contents.section(Message("report_measures.variants"))
         contents.paragraph(Message("report_measures.variants-differ"))
@@ -130,3 +129,5 @@ def add_measures(contents: Contents, subject: Subject) -> None:
             _add_mapped_variants(contents, subject)
     if subject.designed:
         add_design(contents, subject, subject.designed)
+    if judged and len(judged.at_issue) and not own:  # a decision needs the reasons, which no calculation gives
+        contents.facts([(Message("report_measures.weighing"), None)])

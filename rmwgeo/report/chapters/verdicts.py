@@ -7,6 +7,7 @@ from ..contents import Contents
 from ..judged import Judged
 from ..study_maps import clusters_of, sheets_for, storey_maps, verdict_map, verdict_panels
 from ..subject import Subject
+from .designed import listed_dwellings
 from .verdict_tables import FacadeTable, add_blocks, add_buildings, add_counts, add_higher_values, printed_points
 
 _ON_STOREY_MAPS = 25  # buildings, beyond which those maps keep to the ones at issue
@@ -55,6 +56,9 @@ def add_verdicts(contents: Contents, subject: Subject, judged: Judged, facades: 
         Message(f"report_results.table-{facades.kind}") if len(judged.assessment.points) else None,
         Message("report_results.in-annex") if facades.in_annex else None,
     )
-    _add_maps(contents, subject, judged, printed_points(judged, facades))
+    named = printed_points(judged, facades)
+    if subject.designed and len(more := listed_dwellings(subject.designed.design).dropna(subset="point")):
+        named = pd.concat([named, more[named.columns]]).drop_duplicates()
+    _add_maps(contents, subject, judged, named)
     if len(facades.rows) and not facades.in_annex:
         facades.add_to(contents)
