@@ -174,7 +174,7 @@ def test_compare(tmp_path):
     [
         ({"grid": 20}, "cells differ"),
         ({"spacing": 4}, "other places"),
-        ({"edition": 2012}, "--across-editions"),
+        ({"edition": 2012}, "across_editions=True"),
         ({"crs": "EPSG:25831"}, "coordinate systems"),
     ],
 )
