@@ -14,10 +14,7 @@ from .._errors import InputError
 from ..language import Message
 from . import limits
 from .method_traits import METHOD_TRAITS, MethodTraits
-from .method_traits import foreign_settings as foreign_settings
-from .strict import Strict as Strict
-from .strict import complaints as complaints
-from .strict import validated as validated
+from .strict import Strict, validated
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
